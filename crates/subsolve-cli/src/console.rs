@@ -1,0 +1,117 @@
+//! What every command shares: output, colour, progress, time limits and exit codes.
+
+use std::io::{IsTerminal, Write};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use subsolve::{Budget, Unknown};
+use subsolve_source::Diagnostic;
+
+/// How a run ended. A later variant wins over an earlier one, so combine them with `max`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Outcome {
+    Good,
+    Conflict,
+    Unknown,
+    BadInput,
+}
+
+impl Outcome {
+    pub fn exit_code(self) -> u8 {
+        match self {
+            Outcome::Good => 0,
+            Outcome::Conflict => 1,
+            Outcome::BadInput => 2,
+            Outcome::Unknown => 3,
+        }
+    }
+}
+
+/// The `--timeout` option.
+#[derive(Clone, Copy, Debug, clap::Args)]
+pub struct Timeout {
+    /// Give up on a problem, or on a program file, after this long
+    #[arg(long = "timeout", value_name = "SECONDS", default_value = "60", value_parser = parse_seconds)]
+    limit: Duration,
+}
+
+impl Timeout {
+    /// A budget whose clock starts now.
+    pub fn start(self) -> Budget {
+        let started = Instant::now();
+        Budget::unlimited().cancel_when(move || started.elapsed() >= self.limit)
+    }
+
+    /// Words an unknown answer. The only cancelling here is the clock's.
+    pub fn reason(self, why: &Unknown) -> String {
+        match why {
+            Unknown::Cancelled => format!("timeout after {} s", self.limit.as_secs_f64()),
+            other => other.to_string(),
+        }
+    }
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or_else(|| "expected a number of seconds, such as 10 or 0.5".to_owned())
+}
+
+/// The `--finite` and `--recursive` options.
+#[derive(Clone, Copy, Debug, clap::Args)]
+pub struct Depth {
+    /// Allow only finite types, whatever the file says
+    #[arg(long, conflicts_with = "recursive")]
+    finite: bool,
+    /// Allow recursive types, whatever the file says
+    #[arg(long)]
+    recursive: bool,
+}
+
+impl Depth {
+    /// Whether types are recursive, if the command line says.
+    pub fn recursive(self) -> Option<bool> {
+        (self.finite || self.recursive).then_some(self.recursive)
+    }
+}
+
+/// Whether results may be coloured.
+pub fn colour() -> bool {
+    wants_colour(&std::io::stdout())
+}
+
+fn wants_colour(stream: &impl IsTerminal) -> bool {
+    let set = |name| std::env::var_os(name).filter(|value| !value.is_empty());
+    stream.is_terminal() && set("NO_COLOR").is_none() && set("TERM").is_none_or(|term| term != "dumb")
+}
+
+/// Writes results. Ends the process quietly if the reader has gone, as `head` does.
+pub fn print(text: &str) {
+    let mut out = std::io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Ok(()) => {}
+        Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => std::process::exit(0),
+        Err(error) => {
+            let outcome = refuse(&Diagnostic::new(format!("cannot write the results: {error}")));
+            std::process::exit(outcome.exit_code().into())
+        }
+    }
+}
+
+/// Reports bad input on standard error.
+pub fn refuse(error: &Diagnostic) -> Outcome {
+    // With standard error closed there is nowhere left to complain.
+    let _ = writeln!(std::io::stderr(), "{}", error.render(wants_colour(&std::io::stderr())));
+    Outcome::BadInput
+}
+
+/// A bar on standard error that counts `unit`s. It is drawn only on a terminal, and is erased when dropped.
+pub fn progress(total: usize, unit: &'static str) -> ProgressBar {
+    if !std::io::stderr().is_terminal() {
+        return ProgressBar::hidden();
+    }
+    let style = ProgressStyle::with_template("{spinner} {pos}/{len} {msg} {wide_bar} {elapsed}");
+    let bar = ProgressBar::new(total as u64).with_message(unit);
+    bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    bar.enable_steady_tick(Duration::from_millis(200));
+    bar
+}

@@ -1,0 +1,3 @@
+//! The `subsolve` command.
+
+fn main() {}

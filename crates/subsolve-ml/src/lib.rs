@@ -1,0 +1,1 @@
+//! Type inference for the core of OCaml, with subtyping over any order.

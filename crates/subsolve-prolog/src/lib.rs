@@ -1,0 +1,1 @@
+//! A type checker for ISO Prolog and SWI-Prolog.

@@ -1,0 +1,1 @@
+//! Answers of subsolve as text, JSON and DOT.

@@ -1,0 +1,153 @@
+//! A decoded file, and places in it.
+
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use crate::Diagnostic;
+
+/// The largest file that is read. Decoding at most doubles it, so offsets fit in 32 bits.
+pub const MAX_FILE_BYTES: u64 = 1 << 29;
+
+/// A range of bytes in a [`Source`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    /// The first byte.
+    pub start: u32,
+    /// One past the last byte.
+    pub end: u32,
+}
+
+impl Span {
+    /// The smallest span that covers both.
+    pub fn to(self, other: Span) -> Span {
+        Span { start: self.start.min(other.start), end: self.end.max(other.end) }
+    }
+
+    /// The span as an index into the text.
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+impl From<Range<usize>> for Span {
+    fn from(range: Range<usize>) -> Span {
+        Span { start: range.start as u32, end: range.end as u32 }
+    }
+}
+
+/// A place as an editor shows it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position {
+    /// Counted from 1.
+    pub line: u32,
+    /// Counted from 1, in characters.
+    pub column: u32,
+}
+
+/// A named text whose lines end in `\n`. Clones share it.
+#[derive(Clone, Debug)]
+pub struct Source(Arc<Contents>);
+
+#[derive(Debug)]
+struct Contents {
+    name: String,
+    text: String,
+    line_starts: OnceLock<Vec<u32>>,
+}
+
+impl Source {
+    /// Takes text that is already decoded. Drops a byte-order mark, and turns CRLF and CR into LF.
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Source {
+        let mut text = text.into();
+        if text.starts_with('\u{feff}') {
+            text.remove(0);
+        }
+        if text.contains('\r') {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        Source(Arc::new(Contents { name: name.into(), text, line_starts: OnceLock::new() }))
+    }
+
+    /// Decodes UTF-8, or UTF-16 with or without a byte-order mark. Anything else is taken for Windows-1252.
+    pub fn decode(name: impl Into<String>, bytes: Vec<u8>) -> Source {
+        let wide = match bytes[..] {
+            [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => Some(encoding_rs::UTF_16LE),
+            [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => Some(encoding_rs::UTF_16BE),
+            _ => None,
+        };
+        let text = match wide {
+            Some(encoding) => encoding.decode(&bytes).0.into_owned(),
+            None => String::from_utf8(bytes)
+                .unwrap_or_else(|error| encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
+        };
+        Source::new(name, text)
+    }
+
+    /// Reads and decodes a file, or standard input if the path is `-`.
+    pub fn read(path: &Path) -> Result<Source, Diagnostic> {
+        let from_stdin = path == Path::new("-");
+        let name = if from_stdin { "<stdin>".to_owned() } else { path.display().to_string() };
+        let mut bytes = Vec::new();
+        let read = if from_stdin {
+            std::io::stdin().take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)
+        } else {
+            std::fs::File::open(path).and_then(|file| {
+                bytes.reserve(file.metadata()?.len().min(MAX_FILE_BYTES) as usize + 1);
+                file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)
+            })
+        };
+        match read {
+            Err(error) => Err(Diagnostic::new(format!("cannot read {name}: {error}"))),
+            Ok(size) if size as u64 > MAX_FILE_BYTES => {
+                Err(Diagnostic::new(format!("{name} is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20)))
+            }
+            Ok(_) => Ok(Source::decode(name, bytes)),
+        }
+    }
+
+    /// The name that messages show.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The whole text.
+    pub fn text(&self) -> &str {
+        &self.0.text
+    }
+
+    /// The line of a byte offset, counted from 1.
+    pub fn line(&self, offset: u32) -> u32 {
+        self.line_starts().partition_point(|&start| start <= offset) as u32
+    }
+
+    /// The line and column of a byte offset.
+    pub fn position(&self, offset: u32) -> Position {
+        let line = self.line(offset);
+        let start = self.line_starts()[line as usize - 1] as usize;
+        Position { line, column: self.text()[start..self.boundary(offset)].chars().count() as u32 + 1 }
+    }
+
+    /// The bytes of the lines `first..=last`, without the final line break.
+    pub(crate) fn lines(&self, first: u32, last: u32) -> Range<usize> {
+        let starts = self.line_starts();
+        let end = starts.get(last as usize).map_or(self.text().len(), |&next| next as usize - 1);
+        starts[first as usize - 1] as usize..end
+    }
+
+    /// The nearest character boundary at or before the offset.
+    pub(crate) fn boundary(&self, offset: u32) -> usize {
+        (0..=self.text().len().min(offset as usize)).rfind(|&at| self.text().is_char_boundary(at)).unwrap_or(0)
+    }
+
+    pub(crate) fn same_as(&self, other: &Source) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    fn line_starts(&self) -> &[u32] {
+        self.0.line_starts.get_or_init(|| {
+            std::iter::once(0).chain(self.text().match_indices('\n').map(|(at, _)| at as u32 + 1)).collect()
+        })
+    }
+}

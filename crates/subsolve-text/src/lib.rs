@@ -1,0 +1,1 @@
+//! Reads and prints subsolve's problem files.

@@ -1,0 +1,1 @@
+//! Solves subtype inequalities over any partial order of type constructors.
