@@ -1,1 +1,62 @@
-//! Solves subtype inequalities over any partial order of type constructors.
+//! Solves systems of subtype inequalities over any partial order of type constructors.
+//!
+//! Declare the constructors and their order in a [`Signature`], build types and constraints in a [`Solver`], and ask
+//! for an [`Answer`]: a [`Solution`] that an independent checker has accepted, or a [`Conflict`] of the few
+//! constraints that cannot hold together. The order need not be a lattice.
+//!
+//! ```
+//! use subsolve::{Answer, Budget, Signature, Solver, Variance::Co};
+//!
+//! let mut declared = Signature::builder();
+//! let [nat, int, text] = ["nat", "int", "text"].map(|name| declared.constant(name));
+//! let list = declared.constructor("list", [("elem", Co)]);
+//! declared.order(nat, int);
+//! let signature = declared.build()?;
+//!
+//! // An origin is any type that you like; here it is a line number.
+//! let mut solver: Solver<u32> = Solver::new(&signature);
+//! let items = solver.fresh();
+//! for (element, line) in [(nat, 1), (int, 2)] {
+//!     let literal = solver.apply(list, [element]);
+//!     solver.subtype(literal, items, line);
+//! }
+//! let Answer::Sat(solution) = solver.solve(&Budget::default()) else { panic!() };
+//! assert_eq!(solution.display(items), "list(int)");
+//!
+//! // Would an overload on `list(text)` fit?
+//! let trial = solver.snapshot();
+//! let texts = solver.apply(list, [text]);
+//! solver.subtype(items, texts, 3);
+//! let conflict = solver.check().unwrap();
+//! assert_eq!(conflict.origins(), [1, 3]);
+//! solver.rollback(trial);
+//! assert!(!solver.has_clash());
+//! # Ok::<(), subsolve::SignatureError>(())
+//! ```
+//!
+//! The library does no I/O and has no clock, never recurses on the depth of its input, and gives the same answer to
+//! the same calls on every computer.
+
+mod budget;
+mod check;
+mod closure;
+mod conflict;
+mod decompose;
+mod engine;
+mod graph;
+mod incidence;
+mod minimise;
+mod print;
+mod signature;
+mod solution;
+mod solver;
+mod system;
+mod terms;
+
+pub use budget::{Budget, Unknown};
+pub use conflict::{Conflict, ConflictKind, Explanation, Step};
+pub use print::quoted;
+pub use signature::{Head, Pattern, Signature, SignatureBuilder, SignatureError, SignatureFault, Variance};
+pub use solution::{Node, Solution};
+pub use solver::{Answer, Snapshot, Solver};
+pub use terms::{Type, View};

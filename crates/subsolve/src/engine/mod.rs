@@ -1,0 +1,133 @@
+//! The engines, and the choice among them. `docs/engines.md` says what each decides, and why it is right.
+
+mod choice;
+mod contract;
+mod families;
+mod flat;
+mod fold;
+pub(crate) mod inhabit;
+mod peel;
+mod sat;
+mod search;
+pub(crate) mod sets;
+pub(crate) mod shapes;
+pub(crate) mod states;
+
+use self::flat::Taste;
+use self::fold::Fold;
+use self::inhabit::Inhabitants;
+use self::shapes::{Labels, Shapes};
+use self::states::States;
+use crate::budget::{Meter, Metered, Unknown};
+use crate::check::check;
+use crate::closure::Closure;
+use crate::incidence::{Incidence, User};
+use crate::system::{Model, System};
+use crate::terms::Type;
+
+pub(crate) enum Verdict {
+    Sat(Model),
+    Unsat(Refutation),
+}
+
+/// Where to look for a core.
+pub(crate) enum Refutation {
+    /// These constraints have no solution.
+    Among(Vec<u32>),
+    /// Nor have those tied to this node, and the fault is likely near it.
+    Near(Type),
+}
+
+/// Decides a system. A model that is returned has passed the checker.
+pub(crate) fn decide(system: &System, meter: &Meter) -> Metered<Verdict> {
+    let mut verdict = match peel_with(system, Taste::Nearest, meter)? {
+        Some(verdict) => verdict,
+        None => decide_parts(system, meter)?,
+    };
+    if let Verdict::Sat(model) = &mut verdict {
+        check(system, model, meter)?.map_err(|_| Unknown::Rejected)?;
+    }
+    Ok(verdict)
+}
+
+fn peel_with(system: &System, taste: Taste, meter: &Meter) -> Metered<Option<Verdict>> {
+    if system.is_generic() {
+        return Ok(None);
+    }
+    let shapes = Shapes::new(system, Labels::All, meter)?;
+    shapes.depths().map_or(Ok(None), |depths| peel::solve(system, (&shapes, &depths), taste, meter))
+}
+
+/// The lists of constraints that share no variable with one another.
+pub(crate) fn independent_parts(system: &System) -> Vec<Vec<u32>> {
+    let incidence = Incidence::of(&system.terms, &system.pairs);
+    let mut walk = incidence.walk(&system.terms, &system.pairs);
+    let part_of = |constraint| {
+        walk.seed(User::Constraint(constraint));
+        let mut part: Vec<u32> = walk.by_ref().collect();
+        part.sort_unstable();
+        (!part.is_empty()).then_some(part)
+    };
+    (0..system.pairs.len() as u32).filter_map(part_of).collect()
+}
+
+/// Keeps the costly engines to the parts that need them.
+fn decide_parts(system: &System, meter: &Meter) -> Metered<Verdict> {
+    let parts = independent_parts(system);
+    let mut model = Model { graph: system.terms.sibling(), values: Vec::new() };
+    model.values = system.terms.all().map(|_| model.graph.variable()).collect();
+    let mut undecided = None;
+    for constraints in &parts {
+        let part = system.part(constraints.iter().copied());
+        let easy = if parts.len() > 1 { peel_with(&part.system, Taste::Nearest, meter)? } else { None };
+        match easy.map_or_else(|| decide_hard(&part.system, meter), Ok) {
+            Ok(Verdict::Sat(found)) => model.absorb(&found, &part.outer),
+            Ok(Verdict::Unsat(Refutation::Near(node))) => {
+                return Ok(Verdict::Unsat(Refutation::Near(node.through(&part.outer))));
+            }
+            Ok(Verdict::Unsat(Refutation::Among(inner))) => {
+                return Ok(Verdict::Unsat(Refutation::Among(
+                    inner.iter().map(|&at| constraints[at as usize]).collect(),
+                )));
+            }
+            // A later part may still refute the whole.
+            Err(limit @ Unknown::Limit(_)) => undecided = Some(limit),
+            Err(stop) => return Err(stop),
+        }
+    }
+    undecided.map_or_else(|| Ok(Verdict::Sat(model.minimised())), Err)
+}
+
+/// Decides one connected part that peeling has left open: polynomial refutations first, then search.
+fn decide_hard(system: &System, meter: &Meter) -> Metered<Verdict> {
+    let refuted = || Ok(Verdict::Unsat(Refutation::Among((0..system.pairs.len() as u32).collect())));
+    let refuted_near = |node| Ok(Verdict::Unsat(Refutation::Near(node)));
+    let (mut closure, mut terms) = (Closure::default(), system.terms.clone().into_owned());
+    if let Some(clash) = closure.catch_up(system.signature, &mut terms, &system.pairs, meter)? {
+        return Ok(Verdict::Unsat(Refutation::Among(crate::conflict::derivation(&closure, &clash))));
+    }
+    if shapes::fault(system, meter)?.is_some() {
+        return refuted();
+    }
+    if !system.is_structural()
+        && let Some(verdict) = peel_with(system, Taste::FewestLabels, meter)?
+    {
+        return Ok(verdict);
+    }
+    let mut states = States::new(system, terms, &closure, meter)?;
+    if let Some(variable) = states.narrow(&closure)? {
+        return refuted_near(variable);
+    }
+    let mut inhabitants = Inhabitants::new(system.recursive);
+    for variable in system.terms.all().filter(|&ty| system.terms.is_variable(ty)) {
+        let state = states.of(variable)?;
+        if !inhabitants.exist(&mut states, state)? {
+            return refuted_near(variable);
+        }
+    }
+    let shapes = (!system.is_generic()).then(|| Shapes::new(system, Labels::All, meter)).transpose()?;
+    match Fold::new(system, &mut states, &mut inhabitants, shapes.as_ref()).solve()? {
+        Some(model) => Ok(Verdict::Sat(model)),
+        None => refuted(),
+    }
+}

@@ -1,0 +1,301 @@
+//! The fast engine: solves a problem whose shapes have no cycle, one level at a time, from the outside in.
+//!
+//! When a level's turn comes, all the constraints on it are known, and they are a flat problem. Each variable then
+//! gets new variables for the arguments of its head, and decomposing the edges hands constraints to deeper levels.
+//! A failure is a refutation as long as no variable was given a label that it could have done without.
+
+use rustc_hash::FxHashMap;
+
+use super::contract::{Contraction, contract};
+use super::families::{LabelSets, Level};
+use super::flat::{Flat, Heads, Taste};
+use super::sets::{Set, Sets};
+use super::shapes::Shapes;
+use super::{Refutation, Verdict};
+use crate::budget::{Meter, Metered};
+use crate::decompose::{Flow, decompose};
+use crate::graph::Graph;
+use crate::signature::{Head, Signature, Way};
+use crate::system::{Model, System};
+use crate::terms::{Arg, Terms, Type};
+
+/// Expansion can be exponential. Past this many new nodes, and a multiple of the input, other engines take over.
+const SPARE_NODES: usize = 6_000_000;
+/// A larger domain is not read through to see whether all its heads have a label.
+const HEADS_READ: usize = 64;
+
+/// `None` if this engine cannot tell.
+pub(super) fn solve(
+    system: &System,
+    (shapes, depths): (&Shapes, &[u32]),
+    taste: Taste,
+    meter: &Meter,
+) -> Metered<Option<Verdict>> {
+    let terms = system.terms.clone().into_owned();
+    let level_count = depths.iter().max().map_or(0, |&deepest| deepest as usize + 1);
+    let node = |(index, &class)| Node { class, origin: Type::at(index), value: Type::at(index), place: 0 };
+    let mut peel = Peel {
+        signature: system.signature,
+        shapes,
+        depths,
+        taste,
+        meter,
+        nodes: shapes.class_of.iter().enumerate().map(node).collect(),
+        levels: std::iter::repeat_with(Pending::default).take(level_count).collect(),
+        sets: Sets::new(system.signature.order(), meter),
+        label_sets: None,
+        anything: None,
+        flows: Vec::new(),
+        guessed: false,
+        terms,
+    };
+    system.terms.all().for_each(|ty| peel.enlist(ty));
+    for (index, &pair) in system.pairs.iter().enumerate() {
+        if !peel.post(pair) {
+            return Ok(Some(Verdict::Unsat(Refutation::Among(vec![index as u32]))));
+        }
+    }
+    for depth in 0..level_count {
+        if let Err(node) = peel.level(depth)? {
+            let origin = peel.nodes[node.index()].origin;
+            return Ok((!peel.guessed).then_some(Verdict::Unsat(Refutation::Near(origin))));
+        }
+        if peel.terms.len() > SPARE_NODES + 16 * system.terms.len() {
+            return Ok(None);
+        }
+    }
+    Ok(Some(Verdict::Sat(peel.model(system.terms.len()))))
+}
+
+#[derive(Clone, Copy)]
+struct Node {
+    class: u32,
+    /// The node of the problem that this one is, or lies within.
+    origin: Type,
+    /// For a variable: the term or constant that it has become, or a variable that stays free.
+    value: Type,
+    /// Its number within its level.
+    place: u32,
+}
+
+/// The nodes of one level, and the edges posted to it so far.
+#[derive(Default)]
+struct Pending {
+    nodes: Vec<Type>,
+    edges: Vec<(Type, Type)>,
+}
+
+struct Peel<'a> {
+    signature: &'a Signature,
+    shapes: &'a Shapes,
+    depths: &'a [u32],
+    taste: Taste,
+    meter: &'a Meter,
+    terms: Terms,
+    nodes: Vec<Node>,
+    levels: Vec<Pending>,
+    sets: Sets<'a>,
+    label_sets: Option<LabelSets>,
+    /// The one free variable for all arguments that nothing can constrain.
+    anything: Option<Type>,
+    flows: Vec<Flow>,
+    /// Some variable has a label that another choice would have spared it.
+    guessed: bool,
+}
+
+impl Peel<'_> {
+    fn pending(&mut self, ty: Type) -> &mut Pending {
+        &mut self.levels[self.depths[self.nodes[ty.index()].class as usize] as usize]
+    }
+
+    fn enlist(&mut self, ty: Type) {
+        let members = &mut self.pending(ty).nodes;
+        members.push(ty);
+        self.nodes[ty.index()].place = members.len() as u32 - 1;
+    }
+
+    /// Hands an edge to its level. False if it joins two constants that are not ordered.
+    #[inline]
+    fn post(&mut self, (low, high): (Type, Type)) -> bool {
+        match (low.constant(), high.constant()) {
+            (Some(low), Some(high)) => return self.signature.order().is_below(low, high),
+            (None, _) => self.pending(low).edges.push((low, high)),
+            (Some(_), None) => self.pending(high).edges.push((low, high)),
+        }
+        true
+    }
+
+    /// Fails with a node near the fault.
+    fn level(&mut self, depth: usize) -> Metered<Result<(), Type>> {
+        let edges = std::mem::take(&mut self.levels[depth].edges);
+        if edges.is_empty() {
+            return Ok(Ok(()));
+        }
+        let mut members = self.levels[depth].nodes.clone();
+        self.meter.tick(3 * (members.len() + edges.len()))?;
+        let mut constants = FxHashMap::default();
+        let mut place = |ty: Type| match ty.slot() {
+            Some(slot) => self.nodes[slot].place,
+            None => *constants.entry(ty).or_insert_with(|| {
+                members.push(ty);
+                members.len() as u32 - 1
+            }),
+        };
+        let local: Vec<(u32, u32)> = edges.iter().map(|&(low, high)| (place(low), place(high))).collect();
+        let fixed: Vec<bool> = members.iter().map(|&ty| !self.terms.is_variable(ty)).collect();
+        let deep = members.iter().any(|&ty| !self.terms.args(ty).is_empty());
+        let contraction = contract(&fixed, &local, deep);
+        if let Err(node) = self.choose(&members, &contraction)? {
+            return Ok(Err(node));
+        }
+        for (&ty, &leader) in members.iter().zip(&contraction.stands_for).filter(|(ty, _)| ty.slot().is_some()) {
+            self.nodes[ty.index()].value = self.value(members[leader as usize]);
+        }
+        for (low, high) in contraction.graph.edges() {
+            let pair = (self.value(members[low as usize]), self.value(members[high as usize]));
+            let mut flows = std::mem::take(&mut self.flows);
+            let fits = decompose(self.signature, &mut self.terms, pair, &mut flows).is_ok();
+            if !fits || !flows.iter().all(|flow| self.post((flow.low, flow.high))) {
+                let merged_here =
+                    |&(a, b): &(u32, u32)| [a, b].map(|n| contraction.stands_for[n as usize]) == [low, high];
+                let (low, high) = edges[local.iter().position(merged_here).unwrap_or(0)];
+                return Ok(Err(if low.slot().is_some() { low } else { high }));
+            }
+            self.flows = flows;
+        }
+        Ok(Ok(()))
+    }
+
+    #[inline]
+    fn value(&self, ty: Type) -> Type {
+        ty.slot().map_or(ty, |slot| self.nodes[slot].value)
+    }
+
+    /// Gives a value to each variable that contraction has left.
+    fn choose(&mut self, members: &[Type], contraction: &Contraction) -> Metered<Result<(), Type>> {
+        let variables = &contraction.variables;
+        if variables.is_empty() {
+            return Ok(Ok(()));
+        }
+        let mut number = vec![None; members.len()];
+        variables.iter().enumerate().for_each(|(at, &node)| number[node as usize] = Some(at as u32));
+        let mut bounds = [(); 2].map(|()| vec![Set::ALL; variables.len()]);
+        let (mut inner, mut terms_beyond) = (Vec::new(), [Vec::new(), Vec::new()]);
+        for (low, high) in contraction.graph.edges() {
+            let (variable, bound, way) = match (number[low as usize], number[high as usize]) {
+                (Some(low), Some(high)) => {
+                    inner.push((low, high));
+                    continue;
+                }
+                (None, Some(variable)) => (variable, members[low as usize], Way::Up),
+                (Some(variable), None) => (variable, members[high as usize], Way::Down),
+                (None, None) => continue,
+            };
+            let Some(head) = self.terms.head(bound) else { continue };
+            let set = &mut bounds[way as usize][variable as usize];
+            *set = self.sets.and(*set, Set::cone(head, way))?;
+            terms_beyond[way.opposite() as usize].extend(head.is_family().then(|| (variable, bound.index() as u32)));
+        }
+        let upwards = Graph::new(variables.len(), inner.iter().copied());
+        let downwards = upwards.reversed();
+        let mut flat = Flat { graphs: [upwards, downwards], bounds };
+        let variable = |node: u32| members[variables[node as usize] as usize];
+        let heads = match flat.solve(self.signature, &mut self.sets, self.taste, self.meter)? {
+            Ok(heads) => heads,
+            Err(node) => return Ok(Err(variable(node))),
+        };
+        let family_labels = self.family_labels(&flat, &heads, terms_beyond)?;
+        let mut free_pieces = heads.contains(&None).then(|| flat.pieces());
+        for (node, head) in (0..).zip(heads) {
+            let ty = variable(node);
+            self.nodes[ty.index()].value = match head {
+                None => variable(free_pieces.as_mut().map_or(node, |pieces| pieces.find(node))),
+                Some(head) if self.signature.is_constant(head) => head.into(),
+                Some(head) => {
+                    self.guessed = self.guessed || !self.is_forced(&flat, node, head)?;
+                    self.expand(ty, head, family_labels.get(node as usize).copied().flatten())
+                }
+            };
+        }
+        Ok(Ok(()))
+    }
+
+    fn family_labels(&mut self, flat: &Flat, heads: &Heads, beyond: [Vec<(u32, u32)>; 2]) -> Metered<Vec<Option<u32>>> {
+        if !heads.iter().flatten().any(|head| head.is_family()) {
+            return Ok(Vec::new());
+        }
+        let terms_beyond = &beyond.map(|edges| Graph::new(flat.len(), edges.iter().copied()));
+        let level = Level { flat, heads, terms_beyond, terms: &self.terms };
+        let (labels, generous) =
+            level.labels(self.label_sets.get_or_insert_with(LabelSets::new), self.taste, self.meter)?;
+        self.guessed |= generous;
+        Ok(labels)
+    }
+
+    /// Whether every head that the node could have has the labels of this one.
+    fn is_forced(&mut self, flat: &Flat, node: u32, head: Head) -> Metered<bool> {
+        if self.signature.component(head).structural {
+            return Ok(true);
+        }
+        let (domain, component) = (flat.domain(&mut self.sets, node)?, self.sets.component(head));
+        let domain = self.sets.and(domain, component)?;
+        let needed = self.signature.label_ids(head);
+        let agrees = |other: Head| {
+            other == head || (!head.is_family() && needed.iter().all(|l| self.signature.label_ids(other).contains(l)))
+        };
+        // A tuple's length may have spread from a neighbour that need not be a tuple.
+        Ok(head != Head::TUPLE
+            && self.sets.heads(domain).enumerate().all(|(at, other)| at < HEADS_READ && agrees(other)))
+    }
+
+    /// A term for `variable`, with a new variable for each argument.
+    fn expand(&mut self, variable: Type, head: Head, family_labels: Option<u32>) -> Type {
+        let parent = self.nodes[variable.index()];
+        let labels = match (family_labels, &self.label_sets) {
+            (Some(set), Some(sets)) => sets.get(set),
+            _ => self.signature.label_ids(head),
+        };
+        let mut args: smallvec::SmallVec<[Arg; 4]> = labels.iter().map(|&label| Arg { label, ty: variable }).collect();
+        for arg in &mut args {
+            arg.ty = match (self.shapes.child(parent.class, arg.label), self.anything) {
+                (None, Some(anything)) => anything,
+                (class, _) => {
+                    let child = self.terms.variable();
+                    self.nodes.push(Node { class: class.unwrap_or(parent.class), value: child, ..parent });
+                    match class {
+                        Some(_) => self.enlist(child),
+                        None => self.anything = Some(child),
+                    }
+                    child
+                }
+            };
+        }
+        let term = self.terms.push(head, args);
+        self.nodes.push(Node { value: term, ..parent });
+        self.pending(term).nodes.push(term);
+        term
+    }
+
+    /// Builds the values as a shared graph, deepest level first.
+    fn model(&self, problem_nodes: usize) -> Model {
+        let mut graph = self.terms.sibling();
+        let mut values = vec![Type::at(0); self.terms.len()];
+        self.anything.inspect(|anything| values[anything.index()] = graph.variable());
+        let mut args = Vec::new();
+        for level in self.levels.iter().rev() {
+            for &ty in level.nodes.iter().filter(|&&ty| self.value(ty) == ty) {
+                args.clear();
+                args.extend(self.terms.args(ty).iter().map(|arg| Arg { ty: arg.ty.through(&values), ..*arg }));
+                values[ty.index()] = match self.terms.head(ty) {
+                    Some(head) => graph.shared(head, &args),
+                    None => graph.variable(),
+                };
+            }
+            for &ty in &level.nodes {
+                values[ty.index()] = self.value(ty).through(&values);
+            }
+        }
+        values.truncate(problem_nodes);
+        Model { graph, values }
+    }
+}

@@ -1,0 +1,222 @@
+//! States: what lies below a place in a type, and what lies above it (Coquery and Fages, 2003, section 3.1).
+//!
+//! A variable's state is itself on both sides. The state of an argument holds the arguments, at that label, of the
+//! terms below and above. There are finitely many states, and one that no type fits refutes the problem.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::sets::{Set, Sets};
+use crate::budget::{Meter, Metered};
+use crate::closure::Closure;
+use crate::decompose::argument_as;
+use crate::graph::Graph;
+use crate::signature::{Head, Signature, Variance, Way};
+use crate::system::System;
+use crate::terms::{Label, Terms, Type};
+
+/// A sorted list of nodes, as an id. Zero is the empty list.
+type List = u32;
+
+/// The nodes below a place, and those above it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct State([List; 2]);
+
+/// A head that a state may have, with the labels that it must then have.
+#[derive(Clone, Debug)]
+pub(crate) struct Shape {
+    pub head: Head,
+    pub labels: Vec<Label>,
+}
+
+pub(crate) struct States<'a> {
+    pub signature: &'a Signature,
+    /// The system's nodes, then the closure's, then any that are made later.
+    pub terms: Terms,
+    pub sets: Sets<'a>,
+    pub meter: &'a Meter,
+    lists: IndexSet<Box<[Type]>, FxBuildHasher>,
+    /// For each node, the terms and constants below it, and those above it.
+    bounds: [Vec<List>; 2],
+    domains: Vec<Set>,
+    closed: FxHashMap<(List, usize), List>,
+    tuple_lengths: Vec<usize>,
+}
+
+impl<'a> States<'a> {
+    /// `terms` is the arena in which `closure` has closed the system, without a clash.
+    pub fn new(system: &System<'a>, terms: Terms, closure: &Closure, meter: &'a Meter) -> Metered<States<'a>> {
+        let tuples = terms.all().filter(|&ty| terms.head(ty) == Some(Head::TUPLE)).map(|ty| terms.args(ty).len());
+        let inherited = system.signature.views().patterns().flat_map(|pattern| pattern.tuple_lengths());
+        let mut tuple_lengths: Vec<usize> = tuples.collect();
+        tuple_lengths.extend(system.is_generic().then_some(inherited).into_iter().flatten());
+        tuple_lengths.extend(tuple_lengths.is_empty().then_some(2));
+        tuple_lengths.sort_unstable();
+        tuple_lengths.dedup();
+        let mut states = States {
+            signature: system.signature,
+            sets: Sets::new(system.signature.order(), meter),
+            meter,
+            lists: IndexSet::from_iter([Box::default()]),
+            bounds: [Vec::new(), Vec::new()],
+            domains: vec![Set::ALL; terms.len()],
+            closed: FxHashMap::default(),
+            tuple_lengths,
+            terms,
+        };
+        states.bounds = [states.gather(closure, false)?, states.gather(closure, true)?];
+        for ty in states.terms.all() {
+            if states.terms.is_variable(ty) && !closure.is_conduit(ty) {
+                states.domains[ty.index()] = states.between(states.bounds.each_ref().map(|side| side[ty.index()]))?;
+            }
+        }
+        Ok(states)
+    }
+
+    /// Narrows the variables' domains by one another's. Gives a variable that is left without a head.
+    pub fn narrow(&mut self, closure: &Closure) -> Metered<Option<Type>> {
+        let real = |ty: Type| self.terms.is_variable(ty) && !closure.is_conduit(ty);
+        let edges = closure.edges().filter(|&(low, high)| real(low) && real(high));
+        let upwards =
+            Graph::new(self.domains.len(), edges.map(|(low, high)| (low.index() as u32, high.index() as u32)));
+        let emptied = self.sets.make_consistent([&upwards, &upwards.reversed()], &mut self.domains)?;
+        Ok(emptied.map(|node| Type::at(node as usize)))
+    }
+
+    /// For each variable, the terms that reach it from below, or from above.
+    fn gather(&mut self, closure: &Closure, from_above: bool) -> Metered<Vec<List>> {
+        let inwards = closure.edges().map(|(low, high)| if from_above { (low, high) } else { (high, low) });
+        let inwards: Vec<(Type, Type)> = inwards.filter(|&(node, _)| self.terms.is_variable(node)).collect();
+        let numbered = (0..).zip(&inwards).map(|(edge, (node, _))| (node.index() as u32, edge));
+        let edges_of = Graph::new(self.terms.len(), numbered);
+        let linked = inwards.iter().filter(|&&(_, source)| self.terms.is_variable(source));
+        let links =
+            Graph::new(self.terms.len(), linked.map(|(node, source)| (node.index() as u32, source.index() as u32)));
+        let components = links.components();
+        let mut found = vec![0; self.terms.len()];
+        for members in (0..components.len() as u32).map(|component| components.of(component)) {
+            let sources = members.iter().flat_map(|&node| edges_of.of(node)).map(|&edge| inwards[edge as usize].1);
+            let list = self.close(sources.collect(), |variable| found[variable.index()])?;
+            members.iter().for_each(|&node| found[node as usize] = list);
+        }
+        Ok(found)
+    }
+
+    /// Replaces each variable among `nodes` by a list of terms.
+    fn close(&mut self, mut nodes: Vec<Type>, terms_of: impl Fn(Type) -> List) -> Metered<List> {
+        let mut lists: Vec<List> = nodes.extract_if(.., |ty| self.terms.is_variable(*ty)).map(terms_of).collect();
+        lists.retain(|&list| list != 0);
+        lists.sort_unstable();
+        lists.dedup();
+        if let ([], &[only]) = (&nodes[..], &lists[..]) {
+            return Ok(only);
+        }
+        lists.iter().for_each(|&list| nodes.extend(&self.lists[list as usize]));
+        self.intern(nodes)
+    }
+
+    fn intern(&mut self, mut nodes: Vec<Type>) -> Metered<List> {
+        self.meter.tick(1 + nodes.len())?;
+        nodes.sort();
+        nodes.dedup();
+        Ok(self.lists.insert_full(nodes.into()).0 as List)
+    }
+
+    pub fn of(&mut self, variable: Type) -> Metered<State> {
+        Ok(State([self.intern(vec![variable])?; 2]))
+    }
+
+    /// The terms and constants below a state, and those above it.
+    pub fn terms_around(&mut self, state: State) -> Metered<[&[Type]; 2]> {
+        let lists = [self.closed_side(state, 0)?, self.closed_side(state, 1)?];
+        Ok(lists.map(|list| &*self.lists[list as usize]))
+    }
+
+    fn closed_side(&mut self, state: State, side: usize) -> Metered<List> {
+        if let Some(&known) = self.closed.get(&(state.0[side], side)) {
+            return Ok(known);
+        }
+        let bounds = std::mem::take(&mut self.bounds[side]);
+        let list = self.close(self.lists[state.0[side] as usize].to_vec(), |variable| bounds[variable.index()]);
+        self.bounds[side] = bounds;
+        self.closed.insert((state.0[side], side), list.clone()?);
+        list
+    }
+
+    pub fn domain(&mut self, state: State) -> Metered<Set> {
+        self.between(state.0)
+    }
+
+    fn between(&mut self, lists: [List; 2]) -> Metered<Set> {
+        let mut domain = Set::ALL;
+        for (list, way) in lists.into_iter().zip([Way::Up, Way::Down]) {
+            self.meter.tick(1 + self.lists[list as usize].len())?;
+            for &node in &self.lists[list as usize] {
+                let allowed = match self.terms.head(node) {
+                    Some(head) => Set::cone(head, way),
+                    None => self.sets.closure(self.domains[node.index()], way)?,
+                };
+                domain = self.sets.and(domain, allowed)?;
+            }
+        }
+        Ok(domain)
+    }
+
+    /// The ways in which a state can have this head: one, or for `tuple` one for each length that may serve.
+    pub fn shapes(&mut self, state: State, head: Head) -> Metered<Vec<Shape>> {
+        if !head.is_family() {
+            return Ok(vec![Shape { head, labels: self.signature.label_ids(head).to_vec() }]);
+        }
+        let [below, above] = self.members_around(state, head)?;
+        if head == Head::TUPLE {
+            let fits = |&&length: &&usize| below.iter().chain(&above).all(|&ty| self.terms.args(ty).len() == length);
+            let shape = |&length: &usize| Shape { head, labels: (0..length).map(Label::position).collect() };
+            return Ok(self.tuple_lengths.iter().filter(fits).map(shape).collect());
+        }
+        let demanding = if head == Head::RECORD { above } else { below };
+        let mut labels: Vec<Label> =
+            demanding.iter().flat_map(|&ty| self.terms.args(ty)).map(|arg| arg.label).collect();
+        self.meter.tick(labels.len())?;
+        labels.sort();
+        labels.dedup();
+        Ok(vec![Shape { head, labels }])
+    }
+
+    /// The terms with this head below a state, and above it.
+    pub fn members_around(&mut self, state: State, head: Head) -> Metered<[Vec<Type>; 2]> {
+        let around = self.terms_around(state)?.map(<[Type]>::to_vec);
+        Ok(around.map(|side| side.into_iter().filter(|&ty| self.terms.head(ty) == Some(head)).collect()))
+    }
+
+    /// The state of the argument at `label`, for a type of this state that has this head.
+    pub fn child(&mut self, state: State, head: Head, label: Label) -> Metered<State> {
+        let [below, above] = self.terms_around(state)?.map(<[Type]>::to_vec);
+        self.meter.tick(below.len() + above.len())?;
+        let mut sides = [Vec::new(), Vec::new()];
+        let mut put = |side: usize, variance: Variance, ty: Type| {
+            sides[side].extend((variance != Variance::Contra).then_some(ty));
+            sides[1 - side].extend((variance != Variance::Co).then_some(ty));
+        };
+        for term in below {
+            let argument = argument_as(self.signature, &mut self.terms, term, head, label);
+            argument.into_iter().for_each(|ty| put(0, label.variance(), ty));
+        }
+        for term in above {
+            match self.terms.head(term).and_then(|high| self.signature.views().get(head, high)) {
+                None if self.signature.component(head).generic && self.terms.head(term) != Some(head) => {}
+                None => self.terms.arg(term, label).into_iter().for_each(|ty| put(1, label.variance(), ty)),
+                // Only an argument that is passed on as it is bounds ours directly.
+                Some(view) => {
+                    let own = (!head.is_family()).then(|| self.signature.label_name(label));
+                    for (pattern, arg) in view.iter().zip(self.terms.args(term)) {
+                        if own.is_some() && pattern.as_ref().and_then(|pattern| pattern.as_label()) == own {
+                            put(1, arg.label.variance(), arg.ty);
+                        }
+                    }
+                }
+            }
+        }
+        let [below, above] = sides;
+        Ok(State([self.intern(below)?, self.intern(above)?]))
+    }
+}

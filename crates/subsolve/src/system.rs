@@ -1,0 +1,157 @@
+//! A problem as the engines see it, without origins, and the model that solves it.
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashMap;
+
+use crate::signature::Signature;
+use crate::terms::{Arg, Terms, Type};
+
+/// Inequalities over an arena in which arguments come before their terms.
+#[derive(Clone)]
+pub(crate) struct System<'a> {
+    pub signature: &'a Signature,
+    pub terms: Cow<'a, Terms>,
+    pub pairs: Cow<'a, [(Type, Type)]>,
+    pub recursive: bool,
+}
+
+/// Some constraints of a system, copied into an arena of their own.
+pub(crate) struct Part<'a> {
+    pub system: System<'a>,
+    /// For each node of the part, the node that it copies.
+    pub outer: Vec<Type>,
+    /// The inverse of `outer`.
+    pub inner: FxHashMap<Type, Type>,
+}
+
+/// A type for each node of a system.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Model {
+    /// May have cycles. Its variables are free: any one type will do for each.
+    pub graph: Terms,
+    pub values: Vec<Type>,
+}
+
+impl<'a> System<'a> {
+    pub fn size(&self) -> usize {
+        self.terms.size() + self.pairs.len()
+    }
+
+    /// Copies the given constraints, in the given order. The cost follows their size, not the system's.
+    pub fn part(&self, constraints: impl IntoIterator<Item = u32>) -> Part<'a> {
+        let system = System {
+            signature: self.signature,
+            terms: Cow::Owned(self.terms.sibling()),
+            pairs: Cow::Owned(Vec::new()),
+            recursive: self.recursive,
+        };
+        let mut part = Part { system, outer: Vec::new(), inner: FxHashMap::default() };
+        for index in constraints {
+            let (low, high) = self.pairs[index as usize];
+            let pair = (part.copy(&self.terms, low), part.copy(&self.terms, high));
+            part.system.pairs.to_mut().push(pair);
+        }
+        part
+    }
+
+    /// Whether some head of the system lies in a component that has supertypes with arguments.
+    pub fn is_generic(&self) -> bool {
+        self.signature.views().patterns().next().is_some()
+            && self.heads().any(|head| self.signature.component(head).generic)
+    }
+
+    /// Whether related types always have the same shape.
+    pub fn is_structural(&self) -> bool {
+        self.heads().all(|head| self.signature.component(head).structural)
+    }
+
+    fn heads(&self) -> impl Iterator<Item = crate::Head> {
+        let arguments = self.terms.all().flat_map(|ty| self.terms.args(ty).iter().map(|arg| arg.ty).chain([ty]));
+        let sides = self.pairs.iter().flat_map(|&(low, high)| [low, high]);
+        arguments.chain(sides).filter_map(|ty| self.terms.head(ty))
+    }
+}
+
+impl Part<'_> {
+    /// Copies a type of the outer arena, unless it is here already.
+    pub fn copy(&mut self, from: &Terms, root: Type) -> Type {
+        let known = |inner: &FxHashMap<Type, Type>, ty: Type| ty.constant().map(Type::from).or(inner.get(&ty).copied());
+        if let Some(copy) = known(&self.inner, root) {
+            return copy;
+        }
+        let terms = self.system.terms.to_mut();
+        let mut path: smallvec::SmallVec<[_; 4]> = smallvec::smallvec![(root, from.args(root).iter())];
+        while let Some((ty, rest)) = path.last_mut() {
+            if let Some(arg) = rest.find(|arg| known(&self.inner, arg.ty).is_none()) {
+                path.push((arg.ty, from.args(arg.ty).iter()));
+                continue;
+            }
+            let args =
+                from.args(*ty).iter().map(|arg| Arg { ty: known(&self.inner, arg.ty).unwrap_or(arg.ty), ..*arg });
+            let copy = match from.head(*ty) {
+                Some(head) => terms.push(head, args),
+                None => terms.variable(),
+            };
+            self.inner.insert(*ty, copy);
+            self.outer.push(*ty);
+            path.pop();
+        }
+        Type::at(self.outer.len() - 1)
+    }
+}
+
+impl Model {
+    /// Takes in the model of a part, whose nodes stand for `outer`.
+    pub fn absorb(&mut self, part: &Model, outer: &[Type]) {
+        let offset = self.graph.len();
+        let moved = |ty: Type| ty.slot().map_or(ty, |slot| Type::at(slot + offset));
+        for ty in part.graph.all() {
+            let args: Vec<Arg> = part.graph.args(ty).to_vec();
+            // Supertypes can bring in fields that only the part has seen.
+            let mut args: Vec<Arg> = args
+                .into_iter()
+                .map(|Arg { label, ty }| Arg {
+                    label: if label.is_field() { self.graph.field(part.graph.field_name(label)) } else { label },
+                    ty: moved(ty),
+                })
+                .collect();
+            match part.graph.head(ty) {
+                Some(head) => {
+                    if head.is_family() {
+                        args.sort_unstable();
+                    }
+                    self.graph.push(head, args)
+                }
+                None => self.graph.variable(),
+            };
+        }
+        outer.iter().zip(&part.values).for_each(|(ty, &value)| self.values[ty.index()] = moved(value));
+    }
+
+    /// The same types, with equal ones as one node and unreachable ones gone.
+    pub fn minimised(&self) -> Model {
+        let classes = crate::minimise::equal_nodes(&self.graph);
+        let mut graph = self.graph.sibling();
+        let mut copies: Vec<Option<Type>> = vec![None; self.graph.len()];
+        let mut copy = |graph: &mut Terms, ty: Type| match ty.slot() {
+            None => ty,
+            Some(slot) => *copies[classes[slot] as usize].get_or_insert_with(|| match self.graph.head(ty) {
+                Some(head) => graph.push(head, self.graph.args(ty).iter().copied()),
+                None => graph.variable(),
+            }),
+        };
+        let values = self.values.iter().map(|&value| copy(&mut graph, value)).collect();
+        let mut next = 0;
+        while next < graph.len() {
+            let node = Type::at(next);
+            for position in 0..graph.args(node).len() {
+                let child = graph.args(node)[position].ty;
+                graph.args_mut(node)[position].ty = copy(&mut graph, child);
+            }
+            graph.share(node);
+            next += 1;
+        }
+        Model { graph, values }
+    }
+}

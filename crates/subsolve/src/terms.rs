@@ -1,0 +1,287 @@
+//! The arena that holds types: those of a problem, and the graph of a solution alike.
+
+use std::sync::Arc;
+
+use indexmap::{Equivalent, IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+use crate::signature::{Head, Signature, Variance};
+
+/// A type of a [`Solver`](crate::Solver): a variable, a constant, or a constructor with arguments.
+///
+/// Two ids may stand for equal types: building `list(int)` twice gives two.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Type(u32);
+
+/// Marks a constant, which is its head and takes no room in an arena.
+const CONSTANT: u32 = 1 << 31;
+
+impl From<Head> for Type {
+    #[inline]
+    fn from(constant: Head) -> Type {
+        Type(constant.0 | CONSTANT)
+    }
+}
+
+impl Type {
+    #[inline]
+    pub(crate) fn at(index: usize) -> Type {
+        Type(index as u32)
+    }
+
+    /// The place in the arena; a constant has none.
+    #[inline]
+    pub(crate) fn slot(self) -> Option<usize> {
+        (self.0 & CONSTANT == 0).then_some(self.0 as usize)
+    }
+
+    /// The place in the arena of a type that is no constant.
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        debug_assert!(self.slot().is_some());
+        self.0 as usize
+    }
+
+    #[inline]
+    pub(crate) fn constant(self) -> Option<Head> {
+        (self.0 & CONSTANT != 0).then_some(Head(self.0 & !CONSTANT))
+    }
+
+    /// Looks the type up in a table by slot. A constant stays itself.
+    #[inline]
+    pub(crate) fn through(self, table: &[Type]) -> Type {
+        self.slot().map_or(self, |slot| table[slot])
+    }
+}
+
+/// Names an argument: a declared label with its variance, a field or tag, or a position in a tuple.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Label(u32);
+
+impl Label {
+    const FIELD: u32 = 3;
+    const POSITION: u32 = 4;
+
+    pub fn declared(index: usize, variance: Variance) -> Label {
+        Label((index as u32) << 3 | variance as u32)
+    }
+
+    pub fn position(index: usize) -> Label {
+        Label((index as u32) << 3 | Label::POSITION)
+    }
+
+    pub fn index(self) -> usize {
+        (self.0 >> 3) as usize
+    }
+
+    pub fn is_field(self) -> bool {
+        self.0 & 7 == Label::FIELD
+    }
+
+    pub fn is_position(self) -> bool {
+        self.0 & 7 == Label::POSITION
+    }
+
+    #[inline]
+    pub fn variance(self) -> Variance {
+        match self.0 & 7 {
+            1 => Variance::Contra,
+            2 => Variance::Invariant,
+            _ => Variance::Co,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Arg {
+    pub label: Label,
+    pub ty: Type,
+}
+
+/// The outermost layer of a type, whose parts are `T`s.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum View<'a, T = Type> {
+    /// A variable. In a solution it is a place where any one type will do.
+    Variable,
+    /// A constant, a function or another named constructor, with its arguments in the order of its labels.
+    Apply(Head, Vec<T>),
+    /// A tuple.
+    Tuple(Vec<T>),
+    /// A record, sorted by field.
+    Record(Vec<(&'a str, T)>),
+    /// A variant, sorted by tag.
+    Variant(Vec<(&'a str, T)>),
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    head: Head,
+    start: u32,
+    end: u32,
+}
+
+const VARIABLE: Head = Head(u32::MAX);
+
+/// Nodes in the order of their making. The arguments of a record, variant or tuple are sorted by label.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Terms {
+    entries: Vec<Entry>,
+    args: Vec<Arg>,
+    fields: Arc<IndexSet<Box<str>, FxBuildHasher>>,
+    shared: IndexMap<(Head, SmallVec<[Arg; 2]>), Type, FxBuildHasher>,
+}
+
+#[derive(Hash)]
+struct Probe<'a>(Head, &'a [Arg]);
+
+impl Equivalent<(Head, SmallVec<[Arg; 2]>)> for Probe<'_> {
+    fn equivalent(&self, key: &(Head, SmallVec<[Arg; 2]>)) -> bool {
+        self.0 == key.0 && *self.1 == *key.1
+    }
+}
+
+impl Terms {
+    /// An arena with no nodes, in which this one's fields keep their labels.
+    pub fn sibling(&self) -> Terms {
+        Terms { fields: self.fields.clone(), ..Terms::default() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// The number of nodes and of arguments.
+    pub fn size(&self) -> usize {
+        self.entries.len() + self.args.len()
+    }
+
+    pub fn all(&self) -> impl DoubleEndedIterator<Item = Type> + Clone + use<> {
+        (0..self.len()).map(Type::at)
+    }
+
+    #[inline]
+    pub fn variable(&mut self) -> Type {
+        self.push(VARIABLE, [])
+    }
+
+    /// A new node, even if an equal one exists.
+    #[inline]
+    pub fn push(&mut self, head: Head, args: impl IntoIterator<Item = Arg>) -> Type {
+        let start = self.args.len() as u32;
+        self.args.extend(args);
+        self.entries.push(Entry { head, start, end: self.args.len() as u32 });
+        Type::at(self.entries.len() - 1)
+    }
+
+    /// The one node with this head and these arguments among those that were made here or given to `share`.
+    pub fn shared(&mut self, head: Head, args: &[Arg]) -> Type {
+        if args.is_empty() && !head.is_family() {
+            return head.into();
+        }
+        self.shared.get(&Probe(head, args)).copied().unwrap_or_else(|| {
+            let node = self.push(head, args.iter().copied());
+            self.share(node);
+            node
+        })
+    }
+
+    pub fn share(&mut self, node: Type) {
+        if let Some(head) = self.head(node) {
+            let key = (head, self.args(node).into());
+            self.shared.entry(key).or_insert(node);
+        }
+    }
+
+    /// `None` for a variable.
+    #[inline]
+    pub fn head(&self, ty: Type) -> Option<Head> {
+        ty.constant().or_else(|| Some(self.entries[ty.index()].head).filter(|&head| head != VARIABLE))
+    }
+
+    #[inline]
+    pub fn is_variable(&self, ty: Type) -> bool {
+        self.head(ty).is_none()
+    }
+
+    #[inline]
+    pub fn args(&self, ty: Type) -> &[Arg] {
+        ty.slot().map_or(&[], |slot| &self.args[self.entries[slot].start as usize..self.entries[slot].end as usize])
+    }
+
+    /// Lets a node point at later ones, as a recursive type must.
+    pub fn args_mut(&mut self, ty: Type) -> &mut [Arg] {
+        let entry = self.entries[ty.index()];
+        &mut self.args[entry.start as usize..entry.end as usize]
+    }
+
+    pub fn arg(&self, ty: Type, label: Label) -> Option<Type> {
+        let args = self.args(ty);
+        let found = if label.is_field() || label.is_position() {
+            args.binary_search_by_key(&label, |arg| arg.label).ok()
+        } else {
+            args.iter().position(|arg| arg.label == label)
+        };
+        found.map(|at| args[at].ty)
+    }
+
+    /// The label of a field or tag.
+    pub fn field(&mut self, name: &str) -> Label {
+        let index = self.fields.get_index_of(name);
+        let index = index.unwrap_or_else(|| Arc::make_mut(&mut self.fields).insert_full(name.into()).0);
+        Label((index as u32) << 3 | Label::FIELD)
+    }
+
+    pub fn field_name(&self, label: Label) -> &str {
+        &self.fields[label.index()]
+    }
+
+    /// Forgets the newest nodes.
+    pub fn truncate(&mut self, len: usize) {
+        if let Some(first) = self.entries.get(len) {
+            self.args.truncate(first.start as usize);
+            self.entries.truncate(len);
+        }
+        while self.shared.last().is_some_and(|(_, node)| node.index() >= len) {
+            self.shared.pop();
+        }
+    }
+
+    /// Whether `ty` is a type of this arena and signature.
+    #[inline]
+    pub fn holds(&self, signature: &Signature, ty: Type) -> bool {
+        match ty.constant() {
+            Some(head) => signature.has(head) && signature.is_constant(head),
+            None => ty.index() < self.len(),
+        }
+    }
+
+    pub fn view<T>(&self, ty: Type, wrap: impl Fn(Type) -> T) -> View<'_, T> {
+        let known = ty.slot().is_none_or(|slot| slot < self.len());
+        let Some(head) = known.then(|| self.head(ty)).flatten() else { return View::Variable };
+        let items = || self.args(ty).iter().map(|arg| wrap(arg.ty)).collect();
+        let fields = || {
+            let mut fields: Vec<_> =
+                self.args(ty).iter().map(|arg| (self.field_name(arg.label), wrap(arg.ty))).collect();
+            fields.sort_by_key(|&(name, _)| name);
+            fields
+        };
+        match head {
+            Head::RECORD => View::Record(fields()),
+            Head::VARIANT => View::Variant(fields()),
+            Head::TUPLE => View::Tuple(items()),
+            _ => View::Apply(head, items()),
+        }
+    }
+}
+
+/// Words a constructor that is applied to the wrong number of arguments.
+pub(crate) fn arity_message(name: &str, head: Head, wanted: usize, given: usize) -> String {
+    match head {
+        Head::TUPLE => "a tuple has at least two items".to_owned(),
+        Head::RECORD | Head::VARIANT => format!("`{name}` is a family of types, not a type"),
+        _ if name.is_empty() => "a constructor of another signature is used".to_owned(),
+        _ => format!("`{name}` takes {wanted} argument{}, not {given}", if wanted == 1 { "" } else { "s" }),
+    }
+}
