@@ -104,6 +104,11 @@ pub fn refuse(error: &Diagnostic) -> Outcome {
     Outcome::BadInput
 }
 
+/// Reports each of a file's errors.
+pub fn refuse_all(errors: &[Diagnostic]) -> Outcome {
+    errors.iter().map(refuse).max().unwrap_or(Outcome::BadInput)
+}
+
 /// A bar on standard error that counts `unit`s. It is drawn only on a terminal, and is erased when dropped.
 pub fn progress(total: usize, unit: &'static str) -> ProgressBar {
     if !std::io::stderr().is_terminal() {

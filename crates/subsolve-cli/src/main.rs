@@ -1,3 +1,61 @@
 //! The `subsolve` command.
 
-fn main() {}
+mod commands;
+mod console;
+mod parallel;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::console::Outcome;
+
+const AFTER_HELP: &str = "\
+Examples:
+  subsolve solve examples/animals.sub
+  echo \"type nat <: int
+  nat <: 'a <: int\" | subsolve solve -
+
+Exit codes:
+  0  everything is satisfiable or well typed
+  1  something is not
+  2  bad input or usage
+  3  something is unknown";
+
+/// Solves subtype inequalities over any partial order of type constructors
+#[derive(Parser)]
+#[command(name = "subsolve", version, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Use this many threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(commands::solve::Args),
+    /// Print a completion script for a shell
+    Completions {
+        shell: clap_complete::Shell,
+    },
+}
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    if let Some(threads) = cli.threads {
+        // It fails only if a pool exists already, and none does.
+        _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+    }
+    let outcome = match cli.command {
+        Command::Solve(args) => commands::solve::run(&args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "subsolve", &mut script);
+            console::print(&String::from_utf8_lossy(&script));
+            Outcome::Good
+        }
+    };
+    outcome.exit_code().into()
+}

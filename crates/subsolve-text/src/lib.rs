@@ -1,1 +1,25 @@
-//! Reads and prints subsolve's problem files.
+//! Reads subsolve's problem files. `docs/format.md` describes them.
+//!
+//! ```
+//! use subsolve::Budget;
+//! use subsolve_source::Source;
+//! use subsolve_text::Document;
+//!
+//! let source = Source::new("example.sub", "type nat <: int\nnat <: 'a <: int");
+//! let document = Document::parse(&source, None).unwrap();
+//! let problem = document.problem(0).unwrap();
+//! assert!(problem.solver.solve(&Budget::default()).is_sat());
+//! ```
+
+mod declarations;
+mod document;
+mod lexer;
+mod problem;
+mod statements;
+mod term;
+
+pub use document::Document;
+pub use problem::Problem;
+
+/// After this many errors, the rest of a file goes unreported.
+const MOST_ERRORS: usize = 20;

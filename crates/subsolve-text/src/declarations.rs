@@ -1,0 +1,307 @@
+//! `type`, `types` and `include` statements, and the signature that they make.
+
+use std::path::{Path, PathBuf};
+
+use subsolve::{Head, Pattern, Signature, SignatureBuilder, SignatureError, SignatureFault, Variance};
+use subsolve_source::{Diagnostic, Source, Span};
+
+use crate::MOST_ERRORS;
+use crate::lexer::{Cursor, Parsed, Token};
+use crate::statements::{first_word, split};
+use crate::term::{Target, TermReader};
+
+const DEEPEST_INCLUDE: usize = 64;
+/// How many declarations an error about a cycle shows.
+const SHOWN_IN_A_CYCLE: usize = 6;
+
+/// Where a constructor is named in a `type` statement. `head` is `None` for `_`.
+struct Mention {
+    head: Option<Head>,
+    file: u32,
+    span: Span,
+    /// The mentions of one group have the same number, and the next group of the chain has the next.
+    group: u32,
+    arguments: Arguments,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Arguments {
+    None,
+    Labels,
+    Types,
+}
+
+pub(crate) struct Declarations {
+    builder: SignatureBuilder,
+    files: Vec<Source>,
+    mentions: Vec<Mention>,
+    /// A subtype, and the mention of its supertype with arguments. Those are read last, when all names are known.
+    supertypes: Vec<(Head, usize)>,
+    /// The files that are being read, and all that have been.
+    including: Vec<PathBuf>,
+    included: rustc_hash::FxHashSet<PathBuf>,
+    /// What the outermost file that says so says, and how deeply it is included.
+    recursive: Option<(bool, usize)>,
+    pub errors: Vec<Diagnostic>,
+}
+
+impl Declarations {
+    pub fn new(source: &Source, path: Option<&Path>) -> Declarations {
+        Declarations {
+            builder: Signature::builder(),
+            files: vec![source.clone()],
+            mentions: Vec::new(),
+            supertypes: Vec::new(),
+            including: vec![path.and_then(|path| path.canonicalize().ok()).unwrap_or_default()],
+            included: Default::default(),
+            recursive: None,
+            errors: Vec::new(),
+        }
+    }
+
+    pub fn is_recursive(&self) -> bool {
+        self.recursive.is_some_and(|(recursive, _)| recursive)
+    }
+
+    /// Reads a statement of the file with this number if it is a declaration, and says whether it is.
+    pub fn read(&mut self, source: &Source, file: u32, path: Option<&Path>, statement: Span) -> bool {
+        let keyword = first_word(&source.text()[statement.range()]);
+        if !matches!(keyword, "type" | "types" | "include") {
+            return false;
+        }
+        let mut cursor = Cursor::new(source, statement);
+        cursor.advance();
+        let read = match keyword {
+            "type" => self.chain(&mut cursor, file),
+            "types" => self.depth(&mut cursor),
+            _ => self.include(&mut cursor, path),
+        };
+        self.errors.extend(read.err().filter(|_| self.errors.len() < MOST_ERRORS).map(|error| *error));
+        true
+    }
+
+    fn depth(&mut self, cursor: &mut Cursor) -> Parsed<()> {
+        let (span, recursive) = (cursor.span(), cursor.take_word("recursive"));
+        if !recursive && !cursor.take_word("finite") {
+            return Err(cursor.unexpected("`finite` or `recursive`"));
+        }
+        match self.recursive {
+            Some((said, depth)) if depth == 1 && self.including.len() == 1 && said != recursive => {
+                return Err(cursor.error(span, "types are declared both finite and recursive"));
+            }
+            Some((_, depth)) if depth < self.including.len() => {}
+            _ => self.recursive = Some((recursive, self.including.len())),
+        }
+        cursor.expect(Token::End, "the end of the statement")
+    }
+
+    fn include(&mut self, cursor: &mut Cursor, from: Option<&Path>) -> Parsed<()> {
+        let (name, span) = cursor.name("a file's name in double quotes")?;
+        cursor.expect(Token::End, "the end of the statement")?;
+        let path = from.and_then(Path::parent).unwrap_or(Path::new("")).join(&*name);
+        let unreadable =
+            |why: &dyn std::fmt::Display| cursor.error(span, format!("cannot read {}: {why}", path.display()));
+        let identity = path.canonicalize().map_err(|error| unreadable(&error))?;
+        if self.including.contains(&identity) {
+            return Err(cursor.error(span, format!("{} includes itself", path.display())));
+        }
+        if self.including.len() > DEEPEST_INCLUDE {
+            return Err(cursor.error(span, format!("includes are nested more than {DEEPEST_INCLUDE} deep")));
+        }
+        // A pipe or a device could block, or never end.
+        if !identity.is_file() || path == Path::new("-") {
+            return Err(unreadable(&"it is not a plain file"));
+        }
+        if self.included.insert(identity.clone()) {
+            let source = Source::read(&path).map_err(|error| cursor.error(span, error.message))?;
+            let file = self.files.len() as u32;
+            self.files.push(source.clone());
+            self.including.push(identity);
+            split(source.text()).for_each(|statement| _ = self.read(&source, file, Some(&path), statement));
+            self.including.pop();
+        }
+        Ok(())
+    }
+
+    fn chain(&mut self, cursor: &mut Cursor, file: u32) -> Parsed<()> {
+        let first = self.mentions.len();
+        let mut group = self.mentions.last().map_or(0, |mention| mention.group + 2);
+        loop {
+            self.mention(cursor, file, group)?;
+            if cursor.take(Token::Below) {
+                group += 1;
+            } else if !cursor.take(Token::Comma) {
+                cursor.expect(Token::End, "`<:`, `,` or the end of the statement")?;
+                return self.order(cursor, first);
+            }
+        }
+    }
+
+    fn mention(&mut self, cursor: &mut Cursor, file: u32, group: u32) -> Parsed<()> {
+        let start = cursor.span().start;
+        let (mut head, mut arguments) = (None, Arguments::None);
+        if !cursor.take(Token::Wildcard) {
+            let (name, _) = cursor.name("a type's name")?;
+            head = Some(self.builder.constant(&name));
+            if cursor.take(Token::OpenRound) {
+                arguments = if variance(cursor.token).is_some() { Arguments::Labels } else { Arguments::Types };
+            }
+            match arguments {
+                Arguments::Labels => {
+                    _ = self.builder.constructor(&name, labels(cursor)?.iter().map(|(l, v)| (&**l, *v)))
+                }
+                Arguments::Types => skip_arguments(cursor)?,
+                Arguments::None => {}
+            }
+        }
+        self.mentions.push(Mention { head, file, span: cursor.since(start), group, arguments });
+        Ok(())
+    }
+
+    /// Puts each group of a statement, whose mentions start at `first`, below the next.
+    fn order(&mut self, cursor: &Cursor, first: usize) -> Parsed<()> {
+        let statement = &self.mentions[first..];
+        let heads = |group: &[Mention]| group.iter().filter_map(|mention| mention.head).collect::<Vec<_>>();
+        let mut below: &[Mention] = &[];
+        let mut index = first;
+        for group in statement.chunk_by(|a, b| a.group == b.group) {
+            let below_others = below.iter().any(|low| low.head.is_none());
+            for high in group {
+                let lows = below.iter().filter_map(|low| low.head);
+                match (high.head, high.arguments) {
+                    (None, _) if below_others => return Err(cursor.error(high.span, "`_` cannot be below itself")),
+                    (None, _) => self.builder.order_others(&heads(below), &[], &heads(statement)),
+                    (Some(_), Arguments::Types) if below.is_empty() || below_others => {
+                        let error =
+                            cursor.error(high.span, "only the supertype of a named type can have types as arguments");
+                        return Err(Box::new(
+                            error.note("a label needs its variance, as in `list(+elem)`: `+`, `-` or `=`"),
+                        ));
+                    }
+                    (Some(_), Arguments::Types) => self.supertypes.extend(lows.map(|low| (low, index))),
+                    (Some(high), _) => lows.for_each(|low| self.builder.order(low, high)),
+                }
+                index += 1;
+            }
+            if below_others {
+                self.builder.order_others(&[], &heads(group), &heads(statement));
+            }
+            below = group;
+        }
+        Ok(())
+    }
+
+    pub fn finish(&mut self) -> Result<Signature, Vec<Diagnostic>> {
+        if !self.errors.is_empty() {
+            return Err(std::mem::take(&mut self.errors));
+        }
+        let mut builder = std::mem::replace(&mut self.builder, Signature::builder());
+        if !self.supertypes.is_empty() {
+            let names = builder.clone().build().map_err(|error| vec![self.place(error)])?;
+            for &(low, mention) in &self.supertypes {
+                let Mention { file, span, .. } = self.mentions[mention];
+                let mut cursor = Cursor::new(&self.files[file as usize], span);
+                let pattern =
+                    TermReader::new().read(&mut cursor, &mut Patterns(&names)).map_err(|error| vec![*error])?;
+                builder.supertype(low, pattern);
+            }
+        }
+        builder.build().map_err(|error| vec![self.place(error)])
+    }
+
+    /// Finds the declarations that an error is about.
+    fn place(&self, error: SignatureError) -> Diagnostic {
+        let heads = &error.heads;
+        let labelled =
+            |head| self.mentions.iter().filter(move |m| m.head == Some(head) && m.arguments == Arguments::Labels);
+        let mut blamed: Vec<&Mention> = match (error.fault, &heads[..]) {
+            (SignatureFault::Cycle, _) => {
+                let edges = heads.iter().zip(heads.iter().cycle().skip(1)).take(SHOWN_IN_A_CYCLE);
+                edges.filter_map(|(&low, &high)| self.edge(low, high)).collect()
+            }
+            (SignatureFault::Transitivity, &[middle, high, low]) => {
+                [self.edge(middle, high), self.edge(low, middle)].into_iter().flatten().collect()
+            }
+            (_, &[low, high, ..]) => self.edge(low, high).into_iter().collect(),
+            (_, &[head]) => labelled(head).take(SHOWN_IN_A_CYCLE).collect(),
+            (_, []) => Vec::new(),
+        };
+        if blamed.is_empty() {
+            blamed.extend(self.mentions.iter().rfind(|mention| mention.head == heads.first().copied()));
+        }
+        // The last declaration is the one that broke what held before it.
+        blamed.sort_by_key(|mention| std::cmp::Reverse((mention.group, mention.span)));
+        let label = |error: Diagnostic, at: &&Mention| error.label(&self.files[at.file as usize], at.span, "");
+        blamed.iter().fold(Diagnostic::new(error.message), label)
+    }
+
+    /// The mention of `high` in a statement that puts `low` directly below it.
+    fn edge(&self, low: Head, high: Head) -> Option<&Mention> {
+        let find = |low: Option<Head>, high: Option<Head>| {
+            let groups: rustc_hash::FxHashSet<u32> =
+                self.mentions.iter().filter(|m| m.head == low).map(|m| m.group + 1).collect();
+            self.mentions.iter().rfind(|mention| mention.head == high && groups.contains(&mention.group))
+        };
+        find(Some(low), Some(high)).or_else(|| find(None, Some(high))).or_else(|| find(Some(low), None))
+    }
+}
+
+fn variance(token: Token) -> Option<Variance> {
+    match token {
+        Token::Plus => Some(Variance::Co),
+        Token::Minus => Some(Variance::Contra),
+        Token::Equals => Some(Variance::Invariant),
+        _ => None,
+    }
+}
+
+fn labels<'a>(cursor: &mut Cursor<'a>) -> Parsed<Vec<(std::borrow::Cow<'a, str>, Variance)>> {
+    let mut labels = Vec::new();
+    loop {
+        let variance = variance(cursor.token).ok_or_else(|| cursor.unexpected("`+`, `-` or `=` and a label"))?;
+        cursor.advance();
+        labels.push((cursor.name("a label")?.0, variance));
+        if !cursor.take(Token::Comma) || cursor.token == Token::CloseRound {
+            return cursor.expect(Token::CloseRound, "`,` or `)`").map(|()| labels);
+        }
+    }
+}
+
+fn skip_arguments(cursor: &mut Cursor) -> Parsed<()> {
+    let mut open = 1usize;
+    while open > 0 {
+        match cursor.token {
+            Token::OpenRound => open += 1,
+            Token::CloseRound => open -= 1,
+            Token::End | Token::Stray | Token::Below => return Err(cursor.unexpected("a type or `)`")),
+            _ => {}
+        }
+        cursor.advance();
+    }
+    Ok(())
+}
+
+struct Patterns<'a>(&'a Signature);
+
+impl<'a> Target<'a> for Patterns<'_> {
+    type Term = Pattern;
+
+    /// Building a pattern copies its parts at each level.
+    const DEEPEST: usize = 1000;
+
+    fn signature(&self) -> &Signature {
+        self.0
+    }
+
+    fn variable(&mut self, name: &str, _: Span) -> Pattern {
+        Pattern::label(name)
+    }
+
+    fn apply(&mut self, head: Head, args: impl Iterator<Item = Pattern>) -> Pattern {
+        Pattern::apply(head, args)
+    }
+
+    fn fields<'b>(&mut self, head: Head, fields: impl Iterator<Item = (&'b str, Pattern)>) -> Pattern {
+        if head == Head::RECORD { Pattern::record(fields) } else { Pattern::variant(fields) }
+    }
+}
