@@ -37,6 +37,7 @@
 //! The library does no I/O and has no clock, never recurses on the depth of its input, and gives the same answer to
 //! the same calls on every computer.
 
+mod best;
 mod budget;
 mod check;
 mod closure;
@@ -52,11 +53,14 @@ mod solution;
 mod solver;
 mod system;
 mod terms;
+mod verify;
 
+pub use best::{Alternatives, Optimality, Preference};
 pub use budget::{Budget, Unknown};
 pub use conflict::{Conflict, ConflictKind, Explanation, Step};
 pub use print::quoted;
-pub use signature::{Head, Pattern, Signature, SignatureBuilder, SignatureError, SignatureFault, Variance};
+pub use signature::{Classification, Gap, Obstacle, OrderKind, Head, Pattern, Signature, SignatureBuilder, SignatureError, SignatureFault, Variance};
 pub use solution::{Node, Solution};
 pub use solver::{Answer, Snapshot, Solver};
 pub use terms::{Type, View};
+pub use verify::Rejection;

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::best::Optimality;
 use crate::print;
 use crate::signature::Signature;
 use crate::system::Model;
@@ -21,9 +22,19 @@ pub struct Solution {
     pub(crate) model: Model,
     /// If only a part was solved: the place of each of its types among the model's values.
     pub(crate) places: Option<FxHashMap<Type, Type>>,
+    pub(crate) optimality: Option<Optimality>,
 }
 
 impl Solution {
+    pub(crate) fn new(signature: &Signature, model: Model, places: Option<FxHashMap<Type, Type>>) -> Solution {
+        Solution { signature: signature.clone(), model, places, optimality: None }
+    }
+
+    /// How well the solution meets the solver's [preferences](crate::Solver::prefer). `None` if there are none.
+    pub fn optimality(&self) -> Option<Optimality> {
+        self.optimality
+    }
+
     /// The value of a variable, or of any other type of the solver. `None` for one that this solve did not cover.
     pub fn get(&self, ty: impl Into<Type>) -> Option<Node> {
         let ty = ty.into();
@@ -46,7 +57,13 @@ impl Solution {
 
     /// A type's value as text, such as `int -> int`, or `'t1 where 't1 = list('t1)`.
     pub fn display(&self, ty: impl Into<Type>) -> String {
-        let mut lines = self.equations([("", ty.into())]).into_iter();
+        self.get(ty).map_or_else(|| "'_".to_owned(), |node| self.display_node(node))
+    }
+
+    /// A node as text, as [`display`](Solution::display) writes it.
+    pub fn display_node(&self, node: Node) -> String {
+        let known = self.model.graph.holds(&self.signature, node.0).then_some(("", node.0));
+        let mut lines = print::equations(&self.signature, &self.model.graph, known.as_slice()).into_iter();
         let text = lines.next().map_or_else(|| "'_".to_owned(), |(_, text)| text);
         let definitions: Vec<String> = lines.map(|(name, text)| format!("{name} = {text}")).collect();
         if definitions.is_empty() { text } else { format!("{text} where {}", definitions.join(" and ")) }

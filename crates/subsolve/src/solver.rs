@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 
+use crate::best::Preference;
 use crate::budget::{Budget, Meter, Unknown};
 use crate::closure::{Closure, ClosureMark};
 use crate::conflict::{Conflict, Core, derivation, shrink};
 use crate::engine::sets::{Set, Sets};
 use crate::engine::{Refutation, Verdict, decide, independent_parts};
 use crate::incidence::{Incidence, IncidenceMark, User};
-use crate::signature::{Head, Signature, Way};
+use crate::signature::{Head, Pattern, Signature, SignatureError, SignatureFault, Way};
 use crate::solution::Solution;
 use crate::system::System;
 use crate::terms::{Arg, Label, Terms, Type, View, arity_message};
@@ -50,6 +51,7 @@ pub struct Solver<O = ()> {
     pub(crate) group_of: Vec<u32>,
     pub(crate) origins: Vec<O>,
     pub(crate) recursive: bool,
+    pub(crate) preferences: Vec<(Type, Preference)>,
     misuse: Option<String>,
     /// The two indexes are built on first use, and from then on kept up at each snapshot.
     closure: Option<Closure>,
@@ -65,6 +67,7 @@ pub struct Snapshot {
     pub(crate) terms: usize,
     pub(crate) pairs: usize,
     origins: usize,
+    preferences: usize,
     misused: bool,
     closure: (u32, ClosureMark),
     incidence: IncidenceMark,
@@ -80,6 +83,7 @@ impl<O> Solver<O> {
             group_of: Vec::new(),
             origins: Vec::new(),
             recursive: false,
+            preferences: Vec::new(),
             misuse: None,
             closure: None,
             incidence: None,
@@ -103,6 +107,35 @@ impl<O> Solver<O> {
         if self.closure.is_some() && reordered() {
             (self.closure, self.epoch) = (Some(Closure::default()), self.epoch + 1);
         }
+    }
+
+    /// A rigid variable: a type of which only its bounds are known, as a generic function sees its own parameters.
+    ///
+    /// It is a new constant, above those of `below` and below the supertypes that `above` gives for it, which may
+    /// mention it. If the name is taken, it gets primes. The cost is that of building the signature again.
+    pub fn rigid(
+        &mut self,
+        name: &str,
+        below: &[Head],
+        above: impl FnOnce(Head) -> Vec<Pattern>,
+    ) -> Result<Head, SignatureError> {
+        let mut declared = self.signature.extend();
+        let mut name = name.to_owned();
+        while declared.find(&name).is_some() {
+            name.push('\'');
+        }
+        let rigid = declared.constant(&name);
+        below.iter().for_each(|&low| declared.order(low, rigid));
+        above(rigid).into_iter().for_each(|supertype| declared.supertype(rigid, supertype));
+        let signature = declared.build()?;
+        for (low, high) in signature.children(rigid).flat_map(|low| signature.parents(rigid).map(move |high| (low, high))) {
+            if !self.signature.is_below(low, high) {
+                let message = format!("no type lies between `{}` and `{}`", signature.name(low), signature.name(high));
+                return Err(SignatureError { fault: SignatureFault::Malformed, heads: vec![low, high], message });
+            }
+        }
+        self.set_signature(&signature);
+        Ok(rigid)
     }
 
     /// Whether a type may contain itself.
@@ -250,6 +283,7 @@ impl<O> Solver<O> {
             terms: self.terms.len(),
             pairs: self.pairs.len(),
             origins: self.origins.len(),
+            preferences: self.preferences.len(),
             misused: self.misuse.is_some(),
             closure: (self.epoch, self.closure.as_ref().map(Closure::mark).unwrap_or_default()),
             incidence: self.incidence.as_ref().map(Incidence::mark).unwrap_or_default(),
@@ -273,6 +307,7 @@ impl<O> Solver<O> {
         self.pairs.truncate(snapshot.pairs);
         self.group_of.truncate(snapshot.pairs);
         self.origins.truncate(snapshot.origins);
+        self.preferences.truncate(snapshot.preferences);
         self.misuse.take_if(|_| !snapshot.misused);
     }
 
@@ -324,7 +359,7 @@ impl<O: Clone> Solver<O> {
     pub fn solve(&self, budget: &Budget) -> Answer<O> {
         let answer = |meter: Meter| {
             Ok(match decide(&self.system(), &meter)? {
-                Verdict::Sat(model) => Answer::Sat(Solution { signature: self.signature.clone(), model, places: None }),
+                Verdict::Sat(model) => Answer::Sat(self.preferred(&self.system(), model, None, &meter)),
                 Verdict::Unsat(refutation) => Answer::Unsat(self.conflict(&self.core(refutation, &meter), &meter)),
             })
         };
@@ -349,7 +384,7 @@ impl<O: Clone> Solver<O> {
         let answer = |meter: Meter| {
             Ok(match decide(&part.system, &meter)? {
                 Verdict::Sat(model) => {
-                    Answer::Sat(Solution { signature: self.signature.clone(), model, places: Some(part.inner) })
+                    Answer::Sat(self.preferred(&part.system, model, Some(part.inner), &meter))
                 }
                 Verdict::Unsat(refutation) => Answer::Unsat(
                     self.conflict(&self.core_within(&part.system, &constraints, refutation, &meter), &meter),

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
-use crate::signature::Signature;
+use crate::signature::{Head, Signature};
 use crate::terms::{Arg, Terms, Type};
 
 /// Inequalities over an arena in which arguments come before their terms.
@@ -66,7 +66,7 @@ impl<'a> System<'a> {
         self.heads().all(|head| self.signature.component(head).structural)
     }
 
-    fn heads(&self) -> impl Iterator<Item = crate::Head> {
+    fn heads(&self) -> impl Iterator<Item = Head> {
         let arguments = self.terms.all().flat_map(|ty| self.terms.args(ty).iter().map(|arg| arg.ty).chain([ty]));
         let sides = self.pairs.iter().flat_map(|&(low, high)| [low, high]);
         arguments.chain(sides).filter_map(|ty| self.terms.head(ty))
@@ -104,32 +104,10 @@ impl Part<'_> {
 impl Model {
     /// Takes in the model of a part, whose nodes stand for `outer`.
     pub fn absorb(&mut self, part: &Model, outer: &[Type]) {
-        let offset = self.graph.len();
-        let moved = |ty: Type| ty.slot().map_or(ty, |slot| Type::at(slot + offset));
-        for ty in part.graph.all() {
-            let args: Vec<Arg> = part.graph.args(ty).to_vec();
-            // Supertypes can bring in fields that only the part has seen.
-            let mut args: Vec<Arg> = args
-                .into_iter()
-                .map(|Arg { label, ty }| Arg {
-                    label: if label.is_field() { self.graph.field(part.graph.field_name(label)) } else { label },
-                    ty: moved(ty),
-                })
-                .collect();
-            match part.graph.head(ty) {
-                Some(head) => {
-                    if head.is_family() {
-                        args.sort_unstable();
-                    }
-                    self.graph.push(head, args)
-                }
-                None => self.graph.variable(),
-            };
-        }
-        outer.iter().zip(&part.values).for_each(|(ty, &value)| self.values[ty.index()] = moved(value));
+        outer.iter().zip(self.graph.append(part)).for_each(|(ty, value)| self.values[ty.index()] = value);
     }
 
-    /// The same types, with equal ones as one node and unreachable ones gone.
+    /// The same types, with equal ones as one node, unreachable ones gone, and constants as constants.
     pub fn minimised(&self) -> Model {
         let classes = crate::minimise::equal_nodes(&self.graph);
         let mut graph = self.graph.sibling();
@@ -137,7 +115,8 @@ impl Model {
         let mut copy = |graph: &mut Terms, ty: Type| match ty.slot() {
             None => ty,
             Some(slot) => *copies[classes[slot] as usize].get_or_insert_with(|| match self.graph.head(ty) {
-                Some(head) => graph.push(head, self.graph.args(ty).iter().copied()),
+                Some(head) if self.graph.args(ty).is_empty() && !head.is_family() => head.into(),
+ Some(head) => graph.push(head, self.graph.args(ty).iter().copied()),
                 None => graph.variable(),
             }),
         };
@@ -151,6 +130,49 @@ impl Model {
             }
             graph.share(node);
             next += 1;
+        }
+        Model { graph, values }
+    }
+}
+
+impl Terms {
+    /// Copies a model's graph to the end of this one, and gives its values as they are here.
+    pub fn append(&mut self, model: &Model) -> Vec<Type> {
+        let offset = self.len();
+        let moved = |ty: Type| ty.slot().map_or(ty, |slot| Type::at(slot + offset));
+        for ty in model.graph.all() {
+            let Some(head) = model.graph.head(ty) else {
+                self.variable();
+                continue;
+            };
+            let args = model.graph.args(ty).iter().map(|arg| Arg { ty: moved(arg.ty), ..*arg });
+            let args = self.relabelled(&model.graph, head, args);
+            self.push(head, args);
+        }
+        model.values.iter().copied().map(moved).collect()
+    }
+
+    /// Arguments from another arena, with this one's labels. Supertypes can bring in fields that only one has seen.
+    pub fn relabelled(&mut self, from: &Terms, head: Head, args: impl Iterator<Item = Arg>) -> Vec<Arg> {
+        let own = |arg: Arg| if arg.label.is_field() { Arg { label: self.field(from.field_name(arg.label)), ..arg } } else { arg };
+        let mut args: Vec<Arg> = args.map(own).collect();
+        if head.is_family() {
+            args.sort_unstable();
+        }
+        args
+    }
+
+    /// A copy of the nodes that the roots reach, cycles included. The cost follows the copy.
+    pub fn excerpt(&self, roots: impl IntoIterator<Item = Type>) -> Model {
+        let mut nodes = indexmap::IndexSet::<Type, rustc_hash::FxBuildHasher>::default();
+        let number = |nodes: &mut indexmap::IndexSet<_, _>, ty: Type| ty.slot().map_or(ty, |_| Type::at(nodes.insert_full(ty).0));
+        let values = roots.into_iter().map(|root| number(&mut nodes, root)).collect();
+        let mut graph = self.sibling();
+        while let Some(&ty) = nodes.get_index(graph.len()) {
+            match self.head(ty) {
+                Some(head) => graph.push(head, self.args(ty).iter().map(|arg| Arg { ty: number(&mut nodes, arg.ty), ..*arg })),
+                None => graph.variable(),
+            };
         }
         Model { graph, values }
     }

@@ -233,6 +233,10 @@ impl Terms {
         Label((index as u32) << 3 | Label::FIELD)
     }
 
+    pub fn fields(&self) -> impl Iterator<Item = Label> + use<> {
+        (0..self.fields.len() as u32).map(|index| Label(index << 3 | Label::FIELD))
+    }
+
     pub fn field_name(&self, label: Label) -> &str {
         &self.fields[label.index()]
     }

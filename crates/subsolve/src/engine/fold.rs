@@ -23,7 +23,8 @@ use crate::terms::{Arg, Label, Type};
 
 /// How far below a variable folds are undone before the search gives up, beyond the problem's own size.
 const DEEPEST_UNFOLDING: usize = 40;
-const MOST_CLAUSES: usize = 30_000_000;
+const MOST_CLAUSES: usize = 10_000_000;
+const GAVE_UP: Unknown = Unknown::Limit("unfolding the types found neither a solution nor a refutation");
 
 /// An unknown type: a variable of the problem, or an argument of one.
 struct Place {
@@ -87,8 +88,8 @@ impl<'a, 'b> Fold<'a, 'b> {
         }
     }
 
-    /// A model, or `None` if there is none.
-    pub fn solve(mut self) -> Metered<Option<Model>> {
+    /// A model, or `None` if there is none. Gives up once folds have failed `patience` times.
+    pub fn solve(mut self, mut patience: usize) -> Metered<Option<Model>> {
         for ty in self.system.terms.all().filter(|&ty| self.system.terms.is_variable(ty)) {
             let class = self.shapes.map_or(NONE, |shapes| shapes.class_of[ty.index()]);
             let state = self.states.of(ty)?;
@@ -101,7 +102,7 @@ impl<'a, 'b> Fold<'a, 'b> {
         self.walk()?;
         loop {
             if self.sat.clauses() > MOST_CLAUSES {
-                return Err(Unknown::Limit("the search outgrew its limit of 30 million clauses"));
+                return Err(Unknown::Limit("the search outgrew its limit of 10 million clauses"));
             }
             if self.sat.solve(&self.folded.keys().copied().collect::<Vec<_>>())? {
                 let before = self.sat.clauses();
@@ -115,6 +116,7 @@ impl<'a, 'b> Fold<'a, 'b> {
             if failed.is_empty() {
                 return Ok(None);
             }
+            patience = patience.checked_sub(1).ok_or(GAVE_UP)?;
             failed.into_iter().try_for_each(|assumption| self.unfold(assumption))?;
         }
     }
@@ -127,7 +129,7 @@ impl<'a, 'b> Fold<'a, 'b> {
             place.depth
         });
         if depth > DEEPEST_UNFOLDING + self.system.terms.len() {
-            return Err(Unknown::Limit("unfolding the types found neither a solution nor a refutation"));
+            return Err(GAVE_UP);
         }
         Ok(())
     }
@@ -237,11 +239,8 @@ impl<'a, 'b> Fold<'a, 'b> {
             }
         }
         // The least record keeps the fields that all below it share, if it can.
-        let [records, _] = self.states.members_around(state, Head::RECORD)?;
-        for arg in records.first().map_or(Vec::new(), |&first| self.states.terms.args(first).to_vec()) {
-            if records.iter().all(|&record| self.states.terms.arg(record, arg.label).is_some()) {
-                self.label(ty, arg.label, true);
-            }
+        for field in self.states.optional_labels(state, Head::RECORD)?.unwrap_or_default() {
+            self.label(ty, field, true);
         }
         self.places.entry(ty).and_modify(|place| place.head = Some((needed, choice.clone())));
         Ok((needed, choice))
@@ -374,9 +373,7 @@ impl<'a, 'b> Fold<'a, 'b> {
     fn model(&self) -> Model {
         let terms = &self.states.terms;
         let free = Type::at(self.expansions.len());
-        let value = |ty: Type| {
-            self.expanded(ty).map_or(free, |at| self.expansions[at].constant().map_or(Type::at(at), Type::from))
-        };
+        let value = |ty: Type| self.expanded(ty).map_or(free, Type::at);
         let mut graph = terms.sibling();
         for &term in self.expansions.values() {
             graph.push(

@@ -5,6 +5,7 @@ mod contract;
 mod families;
 mod flat;
 mod fold;
+pub(crate) mod game;
 pub(crate) mod inhabit;
 mod peel;
 mod sat;
@@ -12,6 +13,9 @@ mod search;
 pub(crate) mod sets;
 pub(crate) mod shapes;
 pub(crate) mod states;
+mod structural;
+#[cfg(test)]
+mod tests;
 
 use self::flat::Taste;
 use self::fold::Fold;
@@ -23,11 +27,20 @@ use crate::check::check;
 use crate::closure::Closure;
 use crate::incidence::{Incidence, User};
 use crate::system::{Model, System};
-use crate::terms::Type;
+use crate::terms::{Terms, Type};
+
+/// How often folding may fail on a structural problem before the game, which always ends, takes over.
+const FOLDS_BEFORE_THE_GAME: usize = 8;
 
 pub(crate) enum Verdict {
     Sat(Model),
     Unsat(Refutation),
+}
+
+impl Verdict {
+    fn of(system: &System, model: Option<Model>) -> Verdict {
+        model.map_or_else(|| Verdict::Unsat(Refutation::Among((0..system.pairs.len() as u32).collect())), Verdict::Sat)
+    }
 }
 
 /// Where to look for a core.
@@ -100,34 +113,42 @@ fn decide_parts(system: &System, meter: &Meter) -> Metered<Verdict> {
 
 /// Decides one connected part that peeling has left open: polynomial refutations first, then search.
 fn decide_hard(system: &System, meter: &Meter) -> Metered<Verdict> {
-    let refuted = || Ok(Verdict::Unsat(Refutation::Among((0..system.pairs.len() as u32).collect())));
-    let refuted_near = |node| Ok(Verdict::Unsat(Refutation::Near(node)));
     let (mut closure, mut terms) = (Closure::default(), system.terms.clone().into_owned());
     if let Some(clash) = closure.catch_up(system.signature, &mut terms, &system.pairs, meter)? {
         return Ok(Verdict::Unsat(Refutation::Among(crate::conflict::derivation(&closure, &clash))));
     }
     if shapes::fault(system, meter)?.is_some() {
-        return refuted();
+        return Ok(Verdict::of(system, None));
     }
-    if !system.is_structural()
-        && let Some(verdict) = peel_with(system, Taste::FewestLabels, meter)?
-    {
-        return Ok(verdict);
+    if !system.is_structural() {
+        let modest = peel_with(system, Taste::FewestLabels, meter)?;
+        return modest.map_or_else(|| fold(system, terms, &closure, usize::MAX, meter), Ok);
     }
-    let mut states = States::new(system, terms, &closure, meter)?;
-    if let Some(variable) = states.narrow(&closure)? {
-        return refuted_near(variable);
+    // Folding gives smaller types than the game, and for lattices it never fails.
+    match fold(system, terms, &closure, FOLDS_BEFORE_THE_GAME, meter) {
+        Err(Unknown::Limit(_)) => game(system, meter),
+        decided => decided,
+    }
+}
+
+/// `terms` is the arena in which `closure` has closed the system, without a clash.
+fn fold(system: &System, terms: Terms, closure: &Closure, patience: usize, meter: &Meter) -> Metered<Verdict> {
+    let mut states = States::new(system, terms, closure, meter)?;
+    if let Some(variable) = states.narrow(closure)? {
+        return Ok(Verdict::Unsat(Refutation::Near(variable)));
     }
     let mut inhabitants = Inhabitants::new(system.recursive);
     for variable in system.terms.all().filter(|&ty| system.terms.is_variable(ty)) {
         let state = states.of(variable)?;
         if !inhabitants.exist(&mut states, state)? {
-            return refuted_near(variable);
+            return Ok(Verdict::Unsat(Refutation::Near(variable)));
         }
     }
     let shapes = (!system.is_generic()).then(|| Shapes::new(system, Labels::All, meter)).transpose()?;
-    match Fold::new(system, &mut states, &mut inhabitants, shapes.as_ref()).solve()? {
-        Some(model) => Ok(Verdict::Sat(model)),
-        None => refuted(),
-    }
+    Ok(Verdict::of(system, Fold::new(system, &mut states, &mut inhabitants, shapes.as_ref()).solve(patience)?))
+}
+
+/// The system is structural, its shapes unify, and no two of its constants clash.
+fn game(system: &System, meter: &Meter) -> Metered<Verdict> {
+    Ok(Verdict::of(system, structural::solve(system, &Shapes::new(system, Labels::All, meter)?, meter)?))
 }

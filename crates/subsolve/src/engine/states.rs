@@ -126,6 +126,11 @@ impl<'a> States<'a> {
         Ok(State([self.intern(vec![variable])?; 2]))
     }
 
+    /// The fields, tags and tuple lengths that a solution may need.
+    pub fn family_labels(&self) -> (Vec<Label>, &[usize]) {
+        (self.terms.fields().collect(), &self.tuple_lengths)
+    }
+
     /// The terms and constants below a state, and those above it.
     pub fn terms_around(&mut self, state: State) -> Metered<[&[Type]; 2]> {
         let lists = [self.closed_side(state, 0)?, self.closed_side(state, 1)?];
@@ -162,7 +167,7 @@ impl<'a> States<'a> {
         Ok(domain)
     }
 
-    /// The ways in which a state can have this head: one, or for `tuple` one for each length that may serve.
+    /// The ways in which a state can have this head: at most one, or for `tuple` one for each length that may serve.
     pub fn shapes(&mut self, state: State, head: Head) -> Metered<Vec<Shape>> {
         if !head.is_family() {
             return Ok(vec![Shape { head, labels: self.signature.label_ids(head).to_vec() }]);
@@ -173,13 +178,22 @@ impl<'a> States<'a> {
             let shape = |&length: &usize| Shape { head, labels: (0..length).map(Label::position).collect() };
             return Ok(self.tuple_lengths.iter().filter(fits).map(shape).collect());
         }
-        let demanding = if head == Head::RECORD { above } else { below };
+        let (demanding, supplying) = if head == Head::RECORD { (above, below) } else { (below, above) };
         let mut labels: Vec<Label> =
             demanding.iter().flat_map(|&ty| self.terms.args(ty)).map(|arg| arg.label).collect();
         self.meter.tick(labels.len())?;
         labels.sort();
         labels.dedup();
-        Ok(vec![Shape { head, labels }])
+        let supplied = supplying.iter().all(|&ty| labels.iter().all(|&label| self.terms.arg(ty, label).is_some()));
+        Ok(supplied.then_some(Shape { head, labels }).into_iter().collect())
+    }
+
+    /// The most that a record or a variant of this state can have: the fields that all records below it share, or the
+    /// tags that all variants above it share. `None` if there are no such terms, and so no limit.
+    pub fn optional_labels(&mut self, state: State, family: Head) -> Metered<Option<Vec<Label>>> {
+        let supplying = &self.members_around(state, family)?[usize::from(family == Head::VARIANT)];
+        let shared = |&label: &Label| supplying.iter().all(|&ty| self.terms.arg(ty, label).is_some());
+        Ok(supplying.first().map(|&first| self.terms.args(first).iter().map(|arg| arg.label).filter(shared).collect()))
     }
 
     /// The terms with this head below a state, and above it.

@@ -1,7 +1,9 @@
 //! Type constructors, their labelled arguments, and the order among them.
 
 mod builder;
+mod classify;
 mod coherence;
+mod completion;
 mod error;
 mod order;
 mod pattern;
@@ -11,6 +13,8 @@ mod views;
 use std::sync::Arc;
 
 pub use builder::SignatureBuilder;
+pub use classify::{Classification, Obstacle, OrderKind};
+pub use completion::Gap;
 pub use error::{SignatureError, SignatureFault};
 pub(crate) use order::{Order, Way};
 pub use pattern::Pattern;

@@ -26,6 +26,11 @@ pub(crate) fn intersection(a: &[Range], b: &[Range]) -> Vec<Range> {
     common
 }
 
+pub(crate) fn difference(a: &[Range], b: &[Range]) -> Vec<Range> {
+    let gaps = std::iter::once(0).chain(b.iter().map(|range| range.1)).zip(b.iter().map(|range| range.0).chain([u32::MAX]));
+    intersection(a, &gaps.filter(|(start, end)| start < end).collect::<Vec<_>>())
+}
+
 /// Turns any list of ranges into a set.
 pub(crate) fn normalised(mut ranges: Vec<Range>) -> Vec<Range> {
     // The stable sort merges runs that are already sorted, which is what a union hands us.

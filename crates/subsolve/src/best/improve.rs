@@ -1,0 +1,263 @@
+//! Bettering a solution of one independent part, one variable at a time, until nothing can be.
+
+use std::borrow::Cow;
+
+use super::escape::{Escape, Escapes, Finder, Rival};
+use super::extremal::extremal;
+use super::{Optimality, Wish};
+use crate::budget::{Meter, Metered, Unknown};
+use crate::check::Comparison;
+use crate::closure::Closure;
+use crate::engine::inhabit::Inhabitants;
+use crate::engine::states::States;
+use crate::engine::{Verdict, decide};
+use crate::signature::{Head, Way};
+use crate::system::{Model, System};
+use crate::terms::{Arg, Label, Terms, Type};
+
+/// A value that has grown this often is taken to be on an endless descent: `top`, `list(top)`, `list(list(top))`.
+const MOST_GROWTH: usize = 12;
+
+/// What a solution must satisfy beyond the constraints.
+#[derive(Clone)]
+pub(super) enum Condition {
+    /// The variable lies at the model's one value, or beyond it in this direction.
+    Beyond(Type, Way, Model),
+    Escapes(Escape),
+}
+
+pub(super) struct Best {
+    /// Its preferred variables have no free parts.
+    pub model: Model,
+    /// For each wish, whether its value is known to be as good as in any solution.
+    extreme: Vec<bool>,
+    /// No solution betters it.
+    pub optimal: bool,
+}
+
+pub(super) struct Improver<'a, 'b> {
+    system: System<'a>,
+    wishes: &'b [Wish],
+    states: States<'a>,
+    spare_field: Label,
+    /// For each wish, the best type that fits its bounds, if one is.
+    ideals: Vec<Option<Model>>,
+    /// A search ended at a limit, and so proved nothing.
+    undecided: bool,
+}
+
+impl<'a, 'b> Improver<'a, 'b> {
+    /// The system must have a solution.
+    pub fn new(system: &System<'a>, wishes: &'b [Wish], meter: &'a Meter) -> Metered<Improver<'a, 'b>> {
+        let mut system = system.clone();
+        // No file can write a field with a line break in its name.
+        let spare_field = system.terms.to_mut().field("\n");
+        let (mut closure, mut terms) = (Closure::default(), system.terms.clone().into_owned());
+        closure.catch_up(system.signature, &mut terms, &system.pairs, meter)?;
+        let mut states = States::new(&system, terms, &closure, meter)?;
+        states.narrow(&closure)?;
+        let mut inhabitants = Inhabitants::new(system.recursive);
+        let mut ideals = Vec::new();
+        for &(variable, way) in wishes {
+            let state = states.of(variable)?;
+            ideals.push(extremal(&mut states, &mut inhabitants, state, way)?);
+        }
+        Ok(Improver { system, wishes, states, spare_field, ideals, undecided: false })
+    }
+
+    /// A solution that no other betters, and that is as good as some solution of the conditions.
+    pub fn best(&mut self, conditions: &[Condition]) -> Metered<Option<Best>> {
+        let Some(model) = self.solve(conditions)? else { return Ok(None) };
+        let mut best = Best { model, extreme: vec![false; self.wishes.len()], optimal: true };
+        self.undecided = false;
+        // Usually every variable can have its ideal at once.
+        let at_once: Vec<Condition> = (0..self.wishes.len()).map(|at| self.ideal(at).unwrap_or_else(|| self.held(&best.model, at))).collect();
+        if let Some(model) = self.solve(&at_once)? {
+            best.model = model;
+        }
+        for at in 0..self.wishes.len() {
+            self.better(&mut best, at)?;
+        }
+        best.optimal &= !self.undecided;
+        Ok(Some(best))
+    }
+
+    /// Betters one variable as far as it goes, while no other gets worse.
+    fn better(&mut self, best: &mut Best, at: usize) -> Metered<()> {
+        let variable = self.wishes[at].0;
+        let mut growth = 0;
+        let mut ideal = self.ideal(at);
+        loop {
+            let present = best.model.graph.excerpt([variable.through(&best.model.values)]);
+            if self.ideals[at].as_ref().is_some_and(|ideal| self.is_same(ideal, &present)) {
+                best.extreme[at] = true;
+                return Ok(());
+            }
+            let escapes = self.escapes(&best.model, at, Rival::Better)?;
+            let (endless, bounded): (Vec<Escape>, Vec<Escape>) = escapes.all.into_iter().partition(|escape| escape.endless);
+            let steps = ideal.take().into_iter().chain(bounded.into_iter().map(Condition::Escapes));
+            let Some(model) = self.first_rival(&best.model, steps)? else {
+                let unbounded = self.first_rival(&best.model, endless.into_iter().map(Condition::Escapes))?.is_some();
+                best.optimal &= escapes.complete && !unbounded;
+                return Ok(());
+            };
+            growth += usize::from(model.graph.excerpt([variable.through(&model.values)]).graph.len() > present.graph.len());
+            if growth > MOST_GROWTH + self.system.terms.len() {
+                best.optimal = false;
+                return Ok(());
+            }
+            best.model = model;
+        }
+    }
+
+    /// A solution that is no worse than `model`, and satisfies the first of the steps that allows one.
+    fn first_rival(&mut self, model: &Model, steps: impl Iterator<Item = Condition>) -> Metered<Option<Model>> {
+        let mut conditions = Vec::new();
+        for step in steps {
+            conditions.extend((conditions.len()..self.wishes.len()).map(|at| self.held(model, at)));
+            conditions.push(step);
+            if let Some(rival) = self.solve(&conditions)? {
+                return Ok(Some(rival));
+            }
+            conditions.pop();
+        }
+        Ok(None)
+    }
+
+    /// What is proved of a solution. Looks for incomparable ones only if `thorough`.
+    pub fn judge(&mut self, best: &Best, thorough: bool) -> Metered<Optimality> {
+        if !best.optimal {
+            return Ok(Optimality::Unproven);
+        }
+        let mut complete = true;
+        for at in (0..self.wishes.len()).filter(|&at| !best.extreme[at]) {
+            if !thorough {
+                return Ok(Optimality::Optimal);
+            }
+            let escapes = self.escapes(&best.model, at, Rival::NotWorse)?;
+            complete &= escapes.complete;
+            for escape in escapes.all {
+                if self.solve(&[Condition::Escapes(escape)])?.is_some() {
+                    return Ok(Optimality::OneOfSeveral);
+                }
+            }
+        }
+        Ok(if complete && !self.undecided { Optimality::Extreme } else { Optimality::Optimal })
+    }
+
+    /// Splits the solutions that `best` is not as good as into regions, each given by conditions. Also says whether
+    /// the regions hold them all.
+    pub fn regions_beside(&mut self, best: &Best) -> Metered<(Vec<Vec<Condition>>, bool)> {
+        let (mut regions, mut complete) = (Vec::new(), true);
+        let mut earlier_no_better = Vec::new();
+        for at in (0..self.wishes.len()).filter(|&at| !best.extreme[at]) {
+            let escapes = self.escapes(&best.model, at, Rival::NotWorse)?;
+            complete &= escapes.complete;
+            self.states.meter.tick(escapes.all.len() * earlier_no_better.len())?;
+            for escape in escapes.all {
+                regions.push([&earlier_no_better[..], &[Condition::Escapes(escape)]].concat());
+            }
+            if let Condition::Beyond(variable, way, value) = self.held(&best.model, at) {
+                earlier_no_better.push(Condition::Beyond(variable, way.opposite(), value));
+            }
+        }
+        Ok((regions, complete))
+    }
+
+    /// Whether two solutions give the preferred variables the same types.
+    pub fn agree(&self, a: &Model, b: &Model) -> bool {
+        let value = |model: &Model, variable: Type| model.graph.excerpt([variable.through(&model.values)]);
+        self.wishes.iter().all(|&(variable, _)| self.is_same(&value(a, variable), &value(b, variable)))
+    }
+
+    pub fn is_undecided(&self) -> bool {
+        self.undecided
+    }
+
+    /// Compares two models of one value each.
+    fn is_same(&self, a: &Model, b: &Model) -> bool {
+        let mut graph = a.graph.clone();
+        let (a, b) = (a.values[0], graph.append(b)[0]);
+        let mut comparison = Comparison::new(self.system.signature);
+        [(a, b), (b, a)].into_iter().all(|(low, high)| comparison.holds(&mut graph, low, high, self.states.meter) == Ok(true))
+    }
+
+    fn ideal(&self, at: usize) -> Option<Condition> {
+        self.ideals[at].clone().map(|ideal| Condition::Beyond(self.wishes[at].0, self.wishes[at].1, ideal))
+    }
+
+    /// The condition that a preferred variable is no worse than in the model.
+    fn held(&self, model: &Model, at: usize) -> Condition {
+        let (variable, way) = self.wishes[at];
+        Condition::Beyond(variable, way, model.graph.excerpt([variable.through(&model.values)]))
+    }
+
+    fn escapes(&mut self, model: &Model, at: usize, rival: Rival) -> Metered<Escapes> {
+        let (variable, way) = self.wishes[at];
+        let mut finder = Finder { states: &mut self.states, graph: &model.graph, rival, spare_field: self.spare_field };
+        finder.escapes(variable, variable.through(&model.values), way)
+    }
+
+    fn solve(&mut self, conditions: &[Condition]) -> Metered<Option<Model>> {
+        let (mut terms, mut pairs) = (self.system.terms.clone().into_owned(), self.system.pairs.to_vec());
+        for condition in conditions {
+            match condition {
+                Condition::Escapes(escape) => escape.impose(&mut terms, &mut pairs),
+                Condition::Beyond(variable, way, value) => {
+                    let bound = embed(value, &mut terms, &mut pairs);
+                    pairs.push(if *way == Way::Down { (*variable, bound) } else { (bound, *variable) });
+                }
+            }
+        }
+        let system = System { terms: Cow::Owned(terms), pairs: Cow::Owned(pairs), ..self.system };
+        self.states.meter.tick(100 + system.size())?;
+        match decide(&system, self.states.meter) {
+            Ok(Verdict::Sat(mut model)) => {
+                model.values.truncate(self.system.terms.len());
+                Ok(Some(self.grounded(model)))
+            }
+            Ok(Verdict::Unsat(_)) => Ok(None),
+            Err(Unknown::Limit(_)) => {
+                self.undecided = true;
+                Ok(None)
+            }
+            Err(stop) => Err(stop),
+        }
+    }
+
+    /// Puts one definite type in every free place that a preferred variable has.
+    fn grounded(&self, mut model: Model) -> Model {
+        let signature = self.system.signature;
+        let anything = match signature.heads().find(|&head| signature.is_constant(head)) {
+            Some(constant) => constant.into(),
+            None => model.graph.shared(Head::RECORD, &[]),
+        };
+        let mut replaced: Vec<Type> = model.graph.all().collect();
+        let mut todo: Vec<Type> = self.wishes.iter().map(|wish| wish.0.through(&model.values)).collect();
+        let mut seen = rustc_hash::FxHashSet::default();
+        while let Some(ty) = todo.pop() {
+            if model.graph.is_variable(ty) {
+                replaced[ty.index()] = anything;
+            }
+            todo.extend(model.graph.args(ty).iter().map(|arg| arg.ty).filter(|&child| seen.insert(child)));
+        }
+        for ty in model.graph.all() {
+            model.graph.args_mut(ty).iter_mut().for_each(|arg| arg.ty = arg.ty.through(&replaced));
+        }
+        model.values.iter_mut().for_each(|value| *value = value.through(&replaced));
+        model.minimised()
+    }
+}
+
+/// States a model's one value in a problem: a variable for each node, and an equation that defines it.
+fn embed(value: &Model, terms: &mut Terms, pairs: &mut Vec<(Type, Type)>) -> Type {
+    let variables: Vec<Type> = value.graph.all().map(|_| terms.variable()).collect();
+    for node in value.graph.all() {
+        let Some(head) = value.graph.head(node) else { continue };
+        let args = value.graph.args(node).iter().map(|arg| Arg { ty: arg.ty.through(&variables), ..*arg });
+        let args = terms.relabelled(&value.graph, head, args);
+        let term = terms.push(head, args);
+        pairs.extend([(variables[node.index()], term), (term, variables[node.index()])]);
+    }
+    value.values[0].through(&variables)
+}
