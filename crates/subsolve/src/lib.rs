@@ -28,7 +28,7 @@
 //! let texts = solver.apply(list, [text]);
 //! solver.subtype(items, texts, 3);
 //! let conflict = solver.check().unwrap();
-//! assert_eq!(conflict.origins(), [1, 3]);
+//! assert_eq!(conflict.origins(), [2, 3]);
 //! solver.rollback(trial);
 //! assert!(!solver.has_clash());
 //! # Ok::<(), subsolve::SignatureError>(())
@@ -36,6 +36,10 @@
 //!
 //! The library does no I/O and has no clock, never recurses on the depth of its input, and gives the same answer to
 //! the same calls on every computer.
+
+// The oracle of the property tests names this crate from outside.
+#[cfg(test)]
+extern crate self as subsolve;
 
 mod best;
 mod budget;
@@ -59,7 +63,10 @@ pub use best::{Alternatives, Optimality, Preference};
 pub use budget::{Budget, Unknown};
 pub use conflict::{Conflict, ConflictKind, Explanation, Step};
 pub use print::quoted;
-pub use signature::{Classification, Gap, Obstacle, OrderKind, Head, Pattern, Signature, SignatureBuilder, SignatureError, SignatureFault, Variance};
+pub use signature::{
+    Classification, Gap, Head, Obstacle, OrderKind, Pattern, Signature, SignatureBuilder, SignatureError,
+    SignatureFault, Variance,
+};
 pub use solution::{Node, Solution};
 pub use solver::{Answer, Snapshot, Solver};
 pub use terms::{Type, View};

@@ -128,7 +128,9 @@ impl<O> Solver<O> {
         below.iter().for_each(|&low| declared.order(low, rigid));
         above(rigid).into_iter().for_each(|supertype| declared.supertype(rigid, supertype));
         let signature = declared.build()?;
-        for (low, high) in signature.children(rigid).flat_map(|low| signature.parents(rigid).map(move |high| (low, high))) {
+        for (low, high) in
+            signature.children(rigid).flat_map(|low| signature.parents(rigid).map(move |high| (low, high)))
+        {
             if !self.signature.is_below(low, high) {
                 let message = format!("no type lies between `{}` and `{}`", signature.name(low), signature.name(high));
                 return Err(SignatureError { fault: SignatureFault::Malformed, heads: vec![low, high], message });
@@ -383,9 +385,7 @@ impl<O: Clone> Solver<O> {
         new_types.for_each(|ty| _ = part.copy(&self.terms, ty));
         let answer = |meter: Meter| {
             Ok(match decide(&part.system, &meter)? {
-                Verdict::Sat(model) => {
-                    Answer::Sat(self.preferred(&part.system, model, Some(part.inner), &meter))
-                }
+                Verdict::Sat(model) => Answer::Sat(self.preferred(&part.system, model, Some(part.inner), &meter)),
                 Verdict::Unsat(refutation) => Answer::Unsat(
                     self.conflict(&self.core_within(&part.system, &constraints, refutation, &meter), &meter),
                 ),

@@ -116,7 +116,7 @@ impl Model {
             None => ty,
             Some(slot) => *copies[classes[slot] as usize].get_or_insert_with(|| match self.graph.head(ty) {
                 Some(head) if self.graph.args(ty).is_empty() && !head.is_family() => head.into(),
- Some(head) => graph.push(head, self.graph.args(ty).iter().copied()),
+                Some(head) => graph.push(head, self.graph.args(ty).iter().copied()),
                 None => graph.variable(),
             }),
         };
@@ -154,7 +154,9 @@ impl Terms {
 
     /// Arguments from another arena, with this one's labels. Supertypes can bring in fields that only one has seen.
     pub fn relabelled(&mut self, from: &Terms, head: Head, args: impl Iterator<Item = Arg>) -> Vec<Arg> {
-        let own = |arg: Arg| if arg.label.is_field() { Arg { label: self.field(from.field_name(arg.label)), ..arg } } else { arg };
+        let own = |arg: Arg| {
+            if arg.label.is_field() { Arg { label: self.field(from.field_name(arg.label)), ..arg } } else { arg }
+        };
         let mut args: Vec<Arg> = args.map(own).collect();
         if head.is_family() {
             args.sort_unstable();
@@ -165,12 +167,16 @@ impl Terms {
     /// A copy of the nodes that the roots reach, cycles included. The cost follows the copy.
     pub fn excerpt(&self, roots: impl IntoIterator<Item = Type>) -> Model {
         let mut nodes = indexmap::IndexSet::<Type, rustc_hash::FxBuildHasher>::default();
-        let number = |nodes: &mut indexmap::IndexSet<_, _>, ty: Type| ty.slot().map_or(ty, |_| Type::at(nodes.insert_full(ty).0));
+        let number = |nodes: &mut indexmap::IndexSet<_, _>, ty: Type| {
+            ty.slot().map_or(ty, |_| Type::at(nodes.insert_full(ty).0))
+        };
         let values = roots.into_iter().map(|root| number(&mut nodes, root)).collect();
         let mut graph = self.sibling();
         while let Some(&ty) = nodes.get_index(graph.len()) {
             match self.head(ty) {
-                Some(head) => graph.push(head, self.args(ty).iter().map(|arg| Arg { ty: number(&mut nodes, arg.ty), ..*arg })),
+                Some(head) => {
+                    graph.push(head, self.args(ty).iter().map(|arg| Arg { ty: number(&mut nodes, arg.ty), ..*arg }))
+                }
                 None => graph.variable(),
             };
         }

@@ -40,7 +40,12 @@ impl<O: Clone> Solver<O> {
     ///
     /// The parts of each node are indices into `nodes`, and `values` gives variables their nodes. A
     /// [`View::Variable`], like a variable without a value, is a type that is related only to itself.
-    pub fn verify(&self, nodes: &[View<usize>], values: &[(Type, usize)], budget: &Budget) -> Result<Solution, Rejection<O>> {
+    pub fn verify(
+        &self,
+        nodes: &[View<usize>],
+        values: &[(Type, usize)],
+        budget: &Budget,
+    ) -> Result<Solution, Rejection<O>> {
         let meter = self.begin(budget).map_err(Rejection::Unknown)?;
         let mut graph = self.terms.sibling();
         nodes.iter().try_for_each(|node| self.add_node(&mut graph, node, nodes.len())).map_err(Rejection::Malformed)?;
@@ -56,12 +61,15 @@ impl<O: Clone> Solver<O> {
         match check(&self.system(), &mut model, &meter).map_err(Rejection::Unknown)? {
             Ok(()) => Ok(Solution::new(&self.signature, model, None)),
             Err(Fault::Infinite) => Err(Rejection::Infinite),
-            Err(Fault::Constraint(index)) => Err(Rejection::Violates(self.origins[self.group_of[index] as usize].clone())),
+            Err(Fault::Constraint(index)) => {
+                Err(Rejection::Violates(self.origins[self.group_of[index] as usize].clone()))
+            }
         }
     }
 
     fn add_node(&self, graph: &mut Terms, node: &View<usize>, count: usize) -> Result<(), String> {
-        let mut named = |fields: &[(&str, usize)]| fields.iter().map(|&(name, node)| (graph.field(name), node)).collect();
+        let mut named =
+            |fields: &[(&str, usize)]| fields.iter().map(|&(name, node)| (graph.field(name), node)).collect();
         let (head, mut parts): (Head, Vec<(Label, usize)>) = match node {
             View::Variable => return Ok(_ = graph.variable()),
             View::Record(fields) => (Head::RECORD, named(fields)),

@@ -100,7 +100,10 @@ impl Alternatives {
             if !self.given.iter().any(|earlier| improver.agree(earlier, &best.model)) {
                 self.given.push(best.model.clone());
                 let optimality = Some(if best.optimal { Optimality::Optimal } else { Optimality::Unproven });
-                return Ok(Some(Solution { optimality, ..Solution::new(&self.signature, best.model, Some(self.places.clone())) }));
+                return Ok(Some(Solution {
+                    optimality,
+                    ..Solution::new(&self.signature, best.model, Some(self.places.clone()))
+                }));
             }
         }
         Ok(None)

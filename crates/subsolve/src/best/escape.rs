@@ -73,7 +73,8 @@ impl Finder<'_, '_> {
     /// The escapes of `variable` from `value`, whose better values lie in the direction `way`. Outer places come first.
     pub fn escapes(&mut self, variable: Type, value: Type, way: Way) -> Metered<Escapes> {
         let root = Place { state: self.states.of(variable)?, node: value, way, steps: Vec::new(), within: Vec::new() };
-        let (mut found, mut places) = (Escapes { all: Vec::new(), complete: true }, std::collections::VecDeque::from([root]));
+        let (mut found, mut places) =
+            (Escapes { all: Vec::new(), complete: true }, std::collections::VecDeque::from([root]));
         for _ in 0..MOST_PLACES {
             let Some(place) = places.pop_front() else { return Ok(found) };
             self.states.meter.tick(8 + 4 * place.steps.len())?;
@@ -105,14 +106,17 @@ impl Finder<'_, '_> {
         self.states.meter.tick(ranges::size(&others))?;
         // The farthest head comes first, so that a long chain is not climbed one step at a time.
         let mut heads: Vec<Head> = order.extremes(&others, place.way.opposite());
-        let farthest = if place.way == Way::Down { order.heads(&others).next() } else { order.heads(&others).next_back() };
+        let farthest =
+            if place.way == Way::Down { order.heads(&others).next() } else { order.heads(&others).next_back() };
         heads.splice(0..0, farthest.filter(|far| self.rival == Rival::Better && !heads.contains(far)));
-        let mut shapes: Vec<_> = heads.into_iter().flat_map(|other| self.loosest(other, place.way)).map(|s| (s, false)).collect();
+        let mut shapes: Vec<_> =
+            heads.into_iter().flat_map(|other| self.loosest(other, place.way)).map(|s| (s, false)).collect();
 
         let own: Vec<Label> = self.graph.args(place.node).iter().map(|arg| arg.label).collect();
         match (head, place.way) {
             (Head::RECORD, Way::Down) | (Head::VARIANT, Way::Up) => {
-                let extra = self.states.optional_labels(place.state, head)?.unwrap_or_else(|| self.states.family_labels().0);
+                let extra =
+                    self.states.optional_labels(place.state, head)?.unwrap_or_else(|| self.states.family_labels().0);
                 let extra = extra.into_iter().filter(|label| own.binary_search(label).is_err());
                 shapes.extend(extra.map(|label| (Shape { head, labels: vec![label] }, label == self.spare_field)));
             }
@@ -120,11 +124,13 @@ impl Finder<'_, '_> {
                 let (all, required) = (self.states.family_labels().0, self.states.shapes(place.state, head)?);
                 for dropped in own.iter().filter(|label| !required.iter().any(|shape| shape.labels.contains(label))) {
                     self.states.meter.tick(all.len())?;
-                    shapes.push((Shape { head, labels: all.iter().copied().filter(|l| l != dropped).collect() }, false));
+                    shapes
+                        .push((Shape { head, labels: all.iter().copied().filter(|l| l != dropped).collect() }, false));
                 }
             }
             (Head::TUPLE, _) if self.rival == Rival::NotWorse => {
-                let lengths = self.states.family_labels().1.iter().copied().chain([own.len() + 1]).filter(|&n| n != own.len());
+                let lengths =
+                    self.states.family_labels().1.iter().copied().chain([own.len() + 1]).filter(|&n| n != own.len());
                 shapes.extend(lengths.map(|n| (Shape { head, labels: (0..n).map(Label::position).collect() }, false)));
             }
             _ => {}
@@ -157,21 +163,33 @@ impl Finder<'_, '_> {
             let domain = self.states.domain(place.state)?;
             let worse = self.states.sets.and(domain, Set::cone(head, place.way.opposite()))?;
             self.states.meter.tick(ranges::size(self.states.sets.ranges(worse)))?;
-            let carries = |other: Head| signature.label_ids(other).contains(&arg.label) && self.states.sets.contains(worse, other);
-            let last = |&other: &Head| carries(other) && !signature.order().neighbours(other, place.way.opposite()).any(carries);
+            let carries = |other: Head| {
+                signature.label_ids(other).contains(&arg.label) && self.states.sets.contains(worse, other)
+            };
+            let last = |&other: &Head| {
+                carries(other) && !signature.order().neighbours(other, place.way.opposite()).any(carries)
+            };
             carriers = self.states.sets.heads(worse).filter(last).collect();
         }
         let mut places = Vec::new();
         for carrier in carriers {
             let shape = match (carrier, place.way) {
-                (Head::TUPLE, _) => Shape { head, labels: self.graph.args(place.node).iter().map(|arg| arg.label).collect() },
+                (Head::TUPLE, _) => {
+                    Shape { head, labels: self.graph.args(place.node).iter().map(|arg| arg.label).collect() }
+                }
                 (Head::RECORD, Way::Down) | (Head::VARIANT, Way::Up) => Shape { head, labels: vec![arg.label] },
                 _ => self.loosest(carrier, place.way).swap_remove(0),
             };
             let state = self.states.child(place.state, carrier, arg.label)?;
             let steps: Vec<_> = place.steps.iter().cloned().chain([(place.way, shape, Some(arg.label))]).collect();
             let within = [&place.within[..], &[place.node]].concat();
-            places.extend(ways.iter().map(|&way| Place { state, node: arg.ty, way, steps: steps.clone(), within: within.clone() }));
+            places.extend(ways.iter().map(|&way| Place {
+                state,
+                node: arg.ty,
+                way,
+                steps: steps.clone(),
+                within: within.clone(),
+            }));
         }
         Ok(places)
     }

@@ -17,7 +17,12 @@ use crate::terms::{Arg, Type};
 type Aim = Option<Way>;
 
 /// A model whose one value is the extreme type, or `None` if no one type is extreme at every place.
-pub(super) fn extremal(states: &mut States, inhabitants: &mut Inhabitants, root: State, way: Way) -> Metered<Option<Model>> {
+pub(super) fn extremal(
+    states: &mut States,
+    inhabitants: &mut Inhabitants,
+    root: State,
+    way: Way,
+) -> Metered<Option<Model>> {
     let mut nodes: IndexSet<(State, Aim), FxBuildHasher> = IndexSet::from_iter([(root, Some(way))]);
     let mut layers: Vec<(Head, Vec<Arg>)> = Vec::new();
     while let Some(&(state, aim)) = nodes.get_index(layers.len()) {
@@ -67,7 +72,9 @@ fn extreme_shape(states: &mut States, inhabitants: &mut Inhabitants, state: Stat
         Head::RECORD => Way::Down,
         Head::VARIANT => Way::Up,
         // With no tuple beside it, any length would do as well.
-        Head::TUPLE => return Ok(states.members_around(state, Head::TUPLE)?.iter().any(|side| !side.is_empty()).then_some(best)),
+        Head::TUPLE => {
+            return Ok(states.members_around(state, Head::TUPLE)?.iter().any(|side| !side.is_empty()).then_some(best));
+        }
         _ => return Ok(Some(best)),
     };
     if aim != Some(more_labels_lie.opposite()) {

@@ -71,7 +71,8 @@ impl<'a, 'b> Improver<'a, 'b> {
         let mut best = Best { model, extreme: vec![false; self.wishes.len()], optimal: true };
         self.undecided = false;
         // Usually every variable can have its ideal at once.
-        let at_once: Vec<Condition> = (0..self.wishes.len()).map(|at| self.ideal(at).unwrap_or_else(|| self.held(&best.model, at))).collect();
+        let at_once: Vec<Condition> =
+            (0..self.wishes.len()).map(|at| self.ideal(at).unwrap_or_else(|| self.held(&best.model, at))).collect();
         if let Some(model) = self.solve(&at_once)? {
             best.model = model;
         }
@@ -94,14 +95,16 @@ impl<'a, 'b> Improver<'a, 'b> {
                 return Ok(());
             }
             let escapes = self.escapes(&best.model, at, Rival::Better)?;
-            let (endless, bounded): (Vec<Escape>, Vec<Escape>) = escapes.all.into_iter().partition(|escape| escape.endless);
+            let (endless, bounded): (Vec<Escape>, Vec<Escape>) =
+                escapes.all.into_iter().partition(|escape| escape.endless);
             let steps = ideal.take().into_iter().chain(bounded.into_iter().map(Condition::Escapes));
             let Some(model) = self.first_rival(&best.model, steps)? else {
                 let unbounded = self.first_rival(&best.model, endless.into_iter().map(Condition::Escapes))?.is_some();
                 best.optimal &= escapes.complete && !unbounded;
                 return Ok(());
             };
-            growth += usize::from(model.graph.excerpt([variable.through(&model.values)]).graph.len() > present.graph.len());
+            growth +=
+                usize::from(model.graph.excerpt([variable.through(&model.values)]).graph.len() > present.graph.len());
             if growth > MOST_GROWTH + self.system.terms.len() {
                 best.optimal = false;
                 return Ok(());
@@ -179,7 +182,9 @@ impl<'a, 'b> Improver<'a, 'b> {
         let mut graph = a.graph.clone();
         let (a, b) = (a.values[0], graph.append(b)[0]);
         let mut comparison = Comparison::new(self.system.signature);
-        [(a, b), (b, a)].into_iter().all(|(low, high)| comparison.holds(&mut graph, low, high, self.states.meter) == Ok(true))
+        [(a, b), (b, a)]
+            .into_iter()
+            .all(|(low, high)| comparison.holds(&mut graph, low, high, self.states.meter) == Ok(true))
     }
 
     fn ideal(&self, at: usize) -> Option<Condition> {

@@ -48,7 +48,8 @@ impl Solution {
         let pairs: Vec<(Type, Type)> = values.iter().map(|&given| oriented(given, bound)).collect();
         let mut closure = Closure::default();
         closure.catch_up(&self.signature, &mut terms, &pairs, meter)?;
-        let system = System { signature: &self.signature, terms: Cow::Borrowed(&terms), pairs: pairs.into(), recursive: true };
+        let system =
+            System { signature: &self.signature, terms: Cow::Borrowed(&terms), pairs: pairs.into(), recursive: true };
         let mut states = States::new(&system, terms.clone(), &closure, meter)?;
         let (state, generic) = (states.of(bound)?, system.is_generic());
         let found = extremal(&mut states, &mut Inhabitants::new(true), state, side.opposite())?;

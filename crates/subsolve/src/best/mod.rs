@@ -90,7 +90,8 @@ impl<O> Solver<O> {
         if wishes.is_empty() {
             return Solution::new(&self.signature, model, places);
         }
-        let (model, optimality) = improve_parts(system, &model, &wishes, meter).unwrap_or((model, Optimality::Unproven));
+        let (model, optimality) =
+            improve_parts(system, &model, &wishes, meter).unwrap_or((model, Optimality::Unproven));
         Solution { optimality: Some(optimality), ..Solution::new(&self.signature, model, places) }
     }
 }

@@ -80,7 +80,8 @@ pub(crate) fn play(
 ) -> Metered<Option<Vec<Position>>> {
     let roots = starts.len() as u32;
     let goals = starts.into_iter().map(|demand| (demand, Goal::default())).collect();
-    let mut game = Game { arena, order, meter, tables: FxHashMap::default(), goals, todo: (0..roots).collect(), stored: 0 };
+    let mut game =
+        Game { arena, order, meter, tables: FxHashMap::default(), goals, todo: (0..roots).collect(), stored: 0 };
     while let Some(goal) = game.todo.pop() {
         meter.tick(1)?;
         let Goal { position, blame, .. } = &game.goals[goal as usize];
@@ -101,7 +102,9 @@ pub(crate) fn play(
 
 impl<'a, A: Arena> Game<'a, A> {
     fn askers(&self, goal: u32) -> impl Iterator<Item = (u32, u32)> {
-        let current = move |&(asker, step): &(u32, u32)| self.goals[asker as usize].position.next.get(step as usize) == Some(&goal);
+        let current = move |&(asker, step): &(u32, u32)| {
+            self.goals[asker as usize].position.next.get(step as usize) == Some(&goal)
+        };
         self.goals[goal as usize].askers.iter().rev().copied().filter(current)
     }
 
@@ -145,12 +148,16 @@ impl<'a, A: Arena> Game<'a, A> {
         for (step, Move { target, pins }) in (0..).zip(moves.iter()) {
             self.meter.tick(1 + pins.len())?;
             self.stored += 2 * pins.len() + 32;
-            let entry = self.goals.entry((*target, pins.iter().map(|&(to, from)| (to, heads[from as usize])).collect()));
+            let entry =
+                self.goals.entry((*target, pins.iter().map(|&(to, from)| (to, heads[from as usize])).collect()));
             next.push(entry.index() as u32);
             entry.or_default().askers.push((goal, step));
         }
         self.stored += heads.len();
-        let lost = (0..).zip(&next).find(|&(_, &child)| self.goals[child as usize].blame.is_some()).map(|(step, &child)| (step, child));
+        let lost = (0..)
+            .zip(&next)
+            .find(|&(_, &child)| self.goals[child as usize].blame.is_some())
+            .map(|(step, &child)| (step, child));
         self.todo.extend(next.iter().filter(|_| lost.is_none()));
         // A class without nodes gets one head all the same, to mark the goal as answered.
         let heads = if heads.is_empty() { vec![Head::FUNCTION] } else { heads };
@@ -162,12 +169,15 @@ impl<'a, A: Arena> Game<'a, A> {
     /// The position of `goal` loses, because its move `step` leads to a goal that has failed.
     fn refute(&mut self, goal: u32, step: u32, failed: u32) {
         let position = std::mem::take(&mut self.goals[goal as usize].position);
-        let Some(Table { sat, choices, moves }) = self.tables.get_mut(&position.class).filter(|_| !position.heads.is_empty()) else {
+        let Some(Table { sat, choices, moves }) =
+            self.tables.get_mut(&position.class).filter(|_| !position.heads.is_empty())
+        else {
             return;
         };
         let blame: rustc_hash::FxHashSet<u32> = self.goals[failed as usize].blame.iter().flatten().copied().collect();
         let sources = moves[step as usize].pins.iter().filter(|(to, _)| blame.contains(to));
-        let clause: Vec<_> = sources.map(|&(_, from)| !choices[from as usize].literal(sat, position.heads[from as usize])).collect();
+        let clause: Vec<_> =
+            sources.map(|&(_, from)| !choices[from as usize].literal(sat, position.heads[from as usize])).collect();
         sat.add(clause);
         self.todo.push(goal);
     }

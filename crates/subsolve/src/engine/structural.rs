@@ -40,8 +40,12 @@ pub(super) fn solve(system: &System, shapes: &Shapes, meter: &Meter) -> Metered<
     let (mut starts, mut start_of) = (Vec::new(), FxHashMap::default());
     let mut components: FxHashMap<u32, Rc<[Head]>> = FxHashMap::default();
     for (class, layer) in (0..).zip(&board.layers) {
-        let Some(component) = layer.occupant.and_then(|ty| terms.head(ty)).map(|head| order.component(head)) else { continue };
-        let heads = components.entry(component).or_insert_with(|| order.heads(&[order.components()[component as usize]]).collect());
+        let Some(component) = layer.occupant.and_then(|ty| terms.head(ty)).map(|head| order.component(head)) else {
+            continue;
+        };
+        let heads = components
+            .entry(component)
+            .or_insert_with(|| order.heads(&[order.components()[component as usize]]).collect());
         if heads.len() > 1 {
             meter.tick(heads.len())?;
             let pins = (0..).zip(&layer.members).filter_map(|(node, &ty)| Some((node, terms.head(ty)?)));
@@ -81,7 +85,9 @@ impl Arena for Board<'_> {
         let mut moves = Vec::new();
         for &(parent, label) in &layer.parents {
             let source = |term: Type| Some(layer.members.get_index_of(&self.system.terms.arg(term, label)?)? as u32);
-            let pins = (0..).zip(&self.layers[parent as usize].members).filter_map(|(node, &term)| Some((node, source(term)?)));
+            let pins = (0..)
+                .zip(&self.layers[parent as usize].members)
+                .filter_map(|(node, &term)| Some((node, source(term)?)));
             let target = self.classes.insert_full((parent, variance.times(label.variance()), heads.clone())).0 as u32;
             moves.push(Move { target, pins: pins.collect() });
         }
@@ -92,7 +98,13 @@ impl Arena for Board<'_> {
 impl Board<'_> {
     /// Turns the strategy round. A node of the model is a shape class, with the head that the type would have at the
     /// end of a path for each position that the rest of that path can lead to.
-    fn model(&self, shapes: &Shapes, strategy: &[Position], start_of: &FxHashMap<u32, usize>, meter: &Meter) -> Metered<Model> {
+    fn model(
+        &self,
+        shapes: &Shapes,
+        strategy: &[Position],
+        start_of: &FxHashMap<u32, usize>,
+        meter: &Meter,
+    ) -> Metered<Model> {
         let (signature, terms) = (self.system.signature, &*self.system.terms);
         let mut at_layer: Vec<Vec<&Position>> = vec![Vec::new(); self.layers.len()];
         let mut place_of = Vec::with_capacity(strategy.len());
@@ -105,7 +117,8 @@ impl Board<'_> {
         let mut roots = Vec::with_capacity(terms.len());
         for ty in terms.all() {
             let class = shapes.class_of[ty.index()];
-            let (node, positions) = (self.layers[class as usize].members.get_index_of(&ty).unwrap_or(0), &at_layer[class as usize]);
+            let (node, positions) =
+                (self.layers[class as usize].members.get_index_of(&ty).unwrap_or(0), &at_layer[class as usize]);
             meter.tick(1 + positions.len() / 4)?;
             roots.push(Type::at(nodes.insert_full((class, positions.iter().map(|at| at.heads[node]).collect())).0));
         }
@@ -115,12 +128,20 @@ impl Board<'_> {
                 graph.variable();
                 continue;
             };
-            let head = start_of.get(&class).map(|&start| table[place_of[start]]).or(terms.head(occupant)).unwrap_or(Head::TUPLE);
+            let head = start_of
+                .get(&class)
+                .map(|&start| table[place_of[start]])
+                .or(terms.head(occupant))
+                .unwrap_or(Head::TUPLE);
             let positions = terms.args(occupant).iter().map(|arg| arg.label).filter(|_| head == Head::TUPLE);
             let mut args = Vec::new();
             for label in signature.label_ids(head).iter().copied().chain(positions) {
                 let child = shapes.child(class, label).expect("a class with labels holds a term");
-                let step = self.layers[child as usize].parents.iter().position(|&parent| parent == (class, label)).unwrap_or(0);
+                let step = self.layers[child as usize]
+                    .parents
+                    .iter()
+                    .position(|&parent| parent == (class, label))
+                    .unwrap_or(0);
                 meter.tick(4 + at_layer[child as usize].len() / 2)?;
                 let inner = at_layer[child as usize].iter().map(|at| table[place_of[at.next[step] as usize]]);
                 args.push(Arg { label, ty: Type::at(nodes.insert_full((child, inner.collect())).0) });

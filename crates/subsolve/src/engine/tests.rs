@@ -1,0 +1,49 @@
+//! Holds every engine that applies to a random problem against the others. The public API only shows the first.
+
+#[path = "../../tests/oracle/mod.rs"]
+mod oracle;
+
+use oracle::{Flavour, World, seeds};
+
+use super::*;
+use crate::Budget;
+
+/// The verdict of each engine that has one, by name.
+fn verdicts(system: &System, meter: &Meter) -> Metered<Vec<(&'static str, bool)>> {
+    let (mut closure, mut terms) = (Closure::default(), system.terms.clone().into_owned());
+    let clash = closure.catch_up(system.signature, &mut terms, &system.pairs, meter)?.is_some();
+    let misshapen = shapes::fault(system, meter)?.is_some();
+    let refuted = |found: bool| found.then(|| Verdict::of(system, None));
+    let all = [
+        ("closure", refuted(clash)),
+        ("shapes", refuted(misshapen)),
+        ("peel", peel_with(system, Taste::Nearest, meter)?),
+        ("modest peel", peel_with(system, Taste::FewestLabels, meter)?),
+        ("fold", (!clash).then(|| fold(system, terms, &closure, 200, meter).ok()).flatten()),
+        ("game", (system.is_structural() && !misshapen).then(|| game(system, meter)).transpose()?),
+    ];
+    let checked = |(name, verdict)| match verdict? {
+        Verdict::Unsat(_) => Some((name, false)),
+        Verdict::Sat(mut model) => {
+            assert_eq!(check(system, &mut model, meter), Ok(Ok(())), "the checker refuses what {name} found");
+            Some((name, true))
+        }
+    };
+    Ok(all.into_iter().filter_map(checked).collect())
+}
+
+#[test]
+fn engines_agree() {
+    let mut seen = std::collections::BTreeMap::new();
+    for (seed, mut rng) in seeds(4000) {
+        let flavour = [Flavour::Flat, Flavour::Covariant, Flavour::Structural, Flavour::Structural, Flavour::Any]
+            [seed as usize % 5];
+        let world = World::random(&mut rng, flavour);
+        let (variables, count) = (rng.usize(2..12), rng.usize(2..12));
+        let (solver, _) = world.solver(variables, &world.constraints(&mut rng, variables, count), rng.bool());
+        let found = verdicts(&solver.system(), &Meter::new(&Budget::default())).unwrap();
+        assert!(found.iter().all(|verdict| verdict.1 == found[0].1), "seed {seed}: {found:?}");
+        found.into_iter().for_each(|verdict| *seen.entry(verdict).or_insert(0) += 1);
+    }
+    assert!(seen.len() == 10 && seen.values().all(|&count| count > 20), "{seen:?}");
+}

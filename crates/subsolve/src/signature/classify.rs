@@ -75,9 +75,14 @@ impl Signature {
         let inspector = Inspector { signature: self, order, all: ranges::normalised(components.clone()), meter };
 
         let unlike = inspector.unlike_labels();
-        let groups = if unlike.is_none() { components.iter().map(|&range| vec![range]).collect() } else { vec![inspector.all.clone()] };
+        let groups = if unlike.is_none() {
+            components.iter().map(|&range| vec![range]).collect()
+        } else {
+            vec![inspector.all.clone()]
+        };
         let [missing_tops, missing_bottoms] = [Way::Up, Way::Down].map(|way| {
-            let lacks_one = |ends: &Vec<Head>| ends.len() > 1 || (unlike.is_some() && inspector.has_arguments(ends[0], way));
+            let lacks_one =
+                |ends: &Vec<Head>| ends.len() > 1 || (unlike.is_some() && inspector.has_arguments(ends[0], way));
             groups.iter().map(|group| sorted(order.extremes(group, way))).filter(lacks_one).collect::<Vec<_>>()
         });
         let no_join = gaps.first().map(|gap| inspector.no_join(gap));
@@ -87,13 +92,28 @@ impl Signature {
             .or_else(|| inspector.no_bound(&missing_bottoms, "subtype"));
 
         let structural = unlike.is_none();
-        let tests = [(OrderKind::Lattices, not_lattices), (OrderKind::QuasiLattice, not_quasi), (OrderKind::StructuralPoset, unlike)];
+        let tests = [
+            (OrderKind::Lattices, not_lattices),
+            (OrderKind::QuasiLattice, not_quasi),
+            (OrderKind::StructuralPoset, unlike),
+        ];
         let kind = tests.iter().find(|(_, reason)| reason.is_none()).map_or(OrderKind::Other, |(kind, _)| *kind);
         let failed = tests.into_iter().rev().filter(|(better, _)| *better < kind);
-        let obstacle = |(rules_out, reason): (OrderKind, Option<Reason>)| reason.map(|(heads, message)| Obstacle { rules_out, heads, message });
+        let obstacle = |(rules_out, reason): (OrderKind, Option<Reason>)| {
+            reason.map(|(heads, message)| Obstacle { rules_out, heads, message })
+        };
         let obstacles = failed.filter_map(obstacle).collect();
         let gap_count = completion.missing.len();
-        Ok(Classification { kind, structural, obstacles, gaps, gap_count, all_gaps_counted, missing_tops, missing_bottoms })
+        Ok(Classification {
+            kind,
+            structural,
+            obstacles,
+            gaps,
+            gap_count,
+            all_gaps_counted,
+            missing_tops,
+            missing_bottoms,
+        })
     }
 }
 
@@ -123,14 +143,17 @@ impl Inspector<'_> {
 
     /// Whether the farthest type with this head, in the given direction, has arguments. `{}` and `[]` have none.
     fn has_arguments(&self, head: Head, way: Way) -> bool {
-        !self.signature.is_constant(head) && !matches!((head, way), (Head::RECORD, Way::Up) | (Head::VARIANT, Way::Down))
+        !self.signature.is_constant(head)
+            && !matches!((head, way), (Head::RECORD, Way::Up) | (Head::VARIANT, Way::Down))
     }
 
     fn no_join(&self, gap: &Gap) -> Reason {
         // Two heads of the greatest below a gap cannot have a join: it would be below the gap too, and greater.
         let [a, b, c, d] = [gap.below[0], gap.below[1], gap.above[0], gap.above[1]];
         let [a_name, b_name, c_name, d_name] = [a, b, c, d].map(|head| self.name(head));
-        let message = format!("{a_name} and {b_name} have no join: {c_name} and {d_name} are both above them, and no least type is");
+        let message = format!(
+            "{a_name} and {b_name} have no join: {c_name} and {d_name} are both above them, and no least type is"
+        );
         (vec![a, b, c, d], message)
     }
 
@@ -144,11 +167,18 @@ impl Inspector<'_> {
         edges.filter(|&(low, _)| !self.signature.component(low).structural).find_map(|(low, high)| {
             let [below, above] = [low, high].map(|head| self.signature.label_ids(head));
             let passed_on = |view: &[Option<super::Pattern>]| {
-                view.iter().zip(above).all(|(arg, &l)| arg.as_ref().and_then(|a| a.as_label()) == Some(self.signature.label_name(l)))
+                view.iter()
+                    .zip(above)
+                    .all(|(arg, &l)| arg.as_ref().and_then(|a| a.as_label()) == Some(self.signature.label_name(l)))
             };
-            let alike = !low.is_family() && !high.is_family() && below.len() == above.len() && below.iter().all(|l| above.contains(l));
-            let message = format!("{} is below {}, and their arguments are not the same", self.name(low), self.name(high));
-            (!alike || !self.signature.views().get(low, high).is_none_or(passed_on)).then_some((vec![low, high], message))
+            let alike = !low.is_family()
+                && !high.is_family()
+                && below.len() == above.len()
+                && below.iter().all(|l| above.contains(l));
+            let message =
+                format!("{} is below {}, and their arguments are not the same", self.name(low), self.name(high));
+            (!alike || !self.signature.views().get(low, high).is_none_or(passed_on))
+                .then_some((vec![low, high], message))
         })
     }
 
@@ -156,13 +186,19 @@ impl Inspector<'_> {
     fn incoherent_labels(&self) -> Metered<Option<Reason>> {
         for head in self.heads().filter(|&head| !self.signature.is_constant(head)) {
             if self.signature.component(head).generic {
-                return Ok(Some((vec![head], format!("{} is linked to a supertype that is given with arguments", self.name(head)))));
+                return Ok(Some((
+                    vec![head],
+                    format!("{} is linked to a supertype that is given with arguments", self.name(head)),
+                )));
             }
             for way in [Way::Up, Way::Down].into_iter().filter(|&way| self.has_arguments(head, way)) {
                 self.meter.tick(ranges::size(self.order.cone(head, way)))?;
                 if self.order.neighbours(head, way).len() == 0 {
                     let side = if way == Way::Up { "above" } else { "below" };
-                    return Ok(Some((vec![head], format!("{} has arguments, and no type is {side} it", self.name(head)))));
+                    return Ok(Some((
+                        vec![head],
+                        format!("{} has arguments, and no type is {side} it", self.name(head)),
+                    )));
                 }
                 if let Some(reason) = self.label_from_nowhere(head, way) {
                     return Ok(Some(reason));
@@ -179,15 +215,23 @@ impl Inspector<'_> {
     fn label_from_nowhere(&self, head: Head, way: Way) -> Option<Reason> {
         let own = self.signature.label_ids(head).iter().copied().map(Some).chain(head.is_family().then_some(None));
         own.into_iter().find_map(|label: Option<Label>| {
-            let lacks = |other: Head| other != head && label.is_none_or(|label| !self.signature.label_ids(other).contains(&label));
+            let lacks = |other: Head| {
+                other != head && label.is_none_or(|label| !self.signature.label_ids(other).contains(&label))
+            };
             let beyond = self.order.heads(self.order.cone(head, way)).filter(|&other| lacks(other));
-            let between = |other: Head| ranges::contains(self.order.cone(head, way), self.order.rank(other)) && lacks(other);
-            let nearest: Vec<Head> = beyond.filter(|&other| !self.order.neighbours(other, way.opposite()).any(between)).collect();
+            let between =
+                |other: Head| ranges::contains(self.order.cone(head, way), self.order.rank(other)) && lacks(other);
+            let nearest: Vec<Head> =
+                beyond.filter(|&other| !self.order.neighbours(other, way.opposite()).any(between)).collect();
             let common = common_cone(self.order, &nearest, way.opposite());
             (nearest.len() > 1 && *common == *self.order.cone(head, way.opposite())).then(|| {
                 let role = if way == Way::Up { "meet" } else { "join" };
                 let names: Vec<String> = nearest.iter().map(|&other| self.name(other)).collect();
-                let message = format!("{} is the {role} of {}, and has an argument that they lack", self.name(head), names.join(" and "));
+                let message = format!(
+                    "{} is the {role} of {}, and has an argument that they lack",
+                    self.name(head),
+                    names.join(" and ")
+                );
                 ([&[head], &nearest[..]].concat(), message)
             })
         })
@@ -196,15 +240,25 @@ impl Inspector<'_> {
     fn no_common_labels_between(&self, low: Head) -> Metered<Option<Reason>> {
         let labels = |head| self.signature.label_ids(head);
         let above = self.order.heads(self.order.cone(low, Way::Up));
-        for high in above.filter(|&high| high != low && self.has_arguments(low, Way::Up) && self.has_arguments(high, Way::Down)) {
+        for high in
+            above.filter(|&high| high != low && self.has_arguments(low, Way::Up) && self.has_arguments(high, Way::Down))
+        {
             let between = ranges::intersection(self.order.cone(low, Way::Up), self.order.cone(high, Way::Down));
             let common = labels(low).iter().filter(|label| labels(high).contains(label)).count();
             // Whatever lies between has the common labels, so counting them is enough.
-            let fits = |head: Head| head != Head::TUPLE && labels(head).len() == common && (!head.is_family() || (head != low && head != high));
+            let fits = |head: Head| {
+                head != Head::TUPLE
+                    && labels(head).len() == common
+                    && (!head.is_family() || (head != low && head != high))
+            };
             let position = self.order.heads(&between).position(fits);
             self.meter.tick(1 + position.unwrap_or(0))?;
             if position.is_none() {
-                let message = format!("no type between {} and {} has just the labels that they share", self.name(low), self.name(high));
+                let message = format!(
+                    "no type between {} and {} has just the labels that they share",
+                    self.name(low),
+                    self.name(high)
+                );
                 return Ok(Some((vec![low, high], message)));
             }
         }

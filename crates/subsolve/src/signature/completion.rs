@@ -90,5 +90,7 @@ impl Gap {
 
 /// The ranks that lie beyond all the given heads.
 pub(super) fn common_cone(order: &Order, heads: &[Head], way: Way) -> Vec<Range> {
-    heads.iter().fold(vec![(0, order.len() as u32)], |common, &head| ranges::intersection(&common, order.cone(head, way)))
+    heads
+        .iter()
+        .fold(vec![(0, order.len() as u32)], |common, &head| ranges::intersection(&common, order.cone(head, way)))
 }

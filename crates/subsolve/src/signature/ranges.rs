@@ -27,7 +27,8 @@ pub(crate) fn intersection(a: &[Range], b: &[Range]) -> Vec<Range> {
 }
 
 pub(crate) fn difference(a: &[Range], b: &[Range]) -> Vec<Range> {
-    let gaps = std::iter::once(0).chain(b.iter().map(|range| range.1)).zip(b.iter().map(|range| range.0).chain([u32::MAX]));
+    let gaps =
+        std::iter::once(0).chain(b.iter().map(|range| range.1)).zip(b.iter().map(|range| range.0).chain([u32::MAX]));
     intersection(a, &gaps.filter(|(start, end)| start < end).collect::<Vec<_>>())
 }
 
