@@ -1,11 +1,13 @@
 //! What every command shares: output, colour, progress, time limits and exit codes.
 
 use std::io::{IsTerminal, Write};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use subsolve::{Budget, Unknown};
 use subsolve_source::Diagnostic;
+use subsolve_text::Document;
 
 /// How a run ended. A later variant wins over an earlier one, so combine them with `max`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -71,6 +73,13 @@ impl Depth {
     /// Whether types are recursive, if the command line says.
     pub fn recursive(self) -> Option<bool> {
         (self.finite || self.recursive).then_some(self.recursive)
+    }
+
+    /// Reads a problem file, and overrides what it says.
+    pub fn read(self, path: &Path) -> Result<Document, Vec<Diagnostic>> {
+        let mut document = Document::read(path)?;
+        document.set_recursive(self.recursive().unwrap_or(document.is_recursive()));
+        Ok(document)
     }
 }
 

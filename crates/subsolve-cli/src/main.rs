@@ -36,6 +36,8 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Solve(commands::solve::Args),
+    Order(commands::order::Args),
+    Check(commands::check::Args),
     /// Print a completion script for a shell
     Completions {
         shell: clap_complete::Shell,
@@ -50,6 +52,8 @@ fn main() -> ExitCode {
     }
     let outcome = match cli.command {
         Command::Solve(args) => commands::solve::run(&args),
+        Command::Order(args) => commands::order::run(&args),
+        Command::Check(args) => commands::check::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "subsolve", &mut script);

@@ -1,12 +1,11 @@
 //! Answers as JSON, one object for each problem.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-use serde::{Serialize, Serializer};
-use subsolve::{Conflict, Node, Solution, Type, View};
-use subsolve_source::Span;
+use serde::Serialize;
+use subsolve::regular::RegularSolution;
+use subsolve::{Optimality, Solution, Type};
 
-use crate::outcome::{Finding, Report};
+use crate::graph::{Graph, Object};
+use crate::report::{self, Finding, Report};
 
 #[derive(Serialize)]
 struct Line<'a> {
@@ -19,61 +18,65 @@ struct Line<'a> {
 #[derive(Serialize)]
 #[serde(untagged)]
 enum Detail<'a> {
-    Solution(Graph<'a>),
-    Conflict(Core),
-    Unknown { reason: &'a str },
-}
-
-#[derive(Serialize)]
-struct Graph<'a> {
-    types: Vec<GraphNode<'a>>,
-    solution: Object<'a>,
-}
-
-#[derive(Serialize)]
-#[serde(untagged)]
-enum GraphNode<'a> {
-    Free {
-        free: String,
+    Solved {
+        #[serde(flatten)]
+        first: Solved<'a>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        parts: Option<Vec<Part<'a>>>,
     },
-    Apply {
-        head: &'a str,
+    Automaton {
+        automaton: Vec<State<'a>>,
+    },
+    Refuted {
+        #[serde(flatten)]
+        first: Option<Core<'a>>,
         #[serde(skip_serializing_if = "Vec::is_empty")]
-        args: Vec<usize>,
+        more_conflicts: Vec<Core<'a>>,
     },
-    Fields {
-        head: &'static str,
-        fields: Object<'a>,
+    Unknown {
+        reason: &'a str,
     },
-}
-
-/// Names with node numbers, in the order given.
-struct Object<'a>(Vec<(&'a str, usize)>);
-
-impl Serialize for Object<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().copied())
-    }
 }
 
 #[derive(Serialize)]
-struct Core {
+struct Solved<'a> {
+    #[serde(flatten)]
+    graph: Graph<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    optimality: Option<&'static str>,
+}
+
+#[derive(Serialize)]
+struct Part<'a> {
+    variables: Vec<&'a str>,
+    solutions: Vec<Solved<'a>>,
+    complete: bool,
+}
+
+#[derive(Serialize)]
+struct State<'a> {
+    values: Object<'a, &'a str>,
+    next: [usize; 2],
+}
+
+#[derive(Serialize)]
+struct Core<'a> {
     core: Vec<u32>,
     minimal: bool,
-    explanation: Explanation,
+    explanation: Explanation<'a>,
 }
 
 #[derive(Serialize)]
-struct Explanation {
-    message: String,
-    steps: Vec<Step>,
+struct Explanation<'a> {
+    message: &'a str,
+    steps: Vec<Step<'a>>,
 }
 
 #[derive(Serialize)]
-struct Step {
+struct Step<'a> {
     line: u32,
     column: u32,
-    message: String,
+    message: &'a str,
 }
 
 impl Report<'_> {
@@ -81,49 +84,56 @@ impl Report<'_> {
     pub fn json(&self) -> String {
         let detail = match &self.finding {
             Finding::Verdict(_) => None,
-            Finding::Solution(solution) => Some(Detail::Solution(graph(solution, self.problem.variables()))),
-            Finding::Conflict(conflict) => Some(Detail::Conflict(self.core(conflict))),
+            Finding::Solved(solution, parts) => {
+                let parts = parts.as_ref().map(|parts| parts.iter().map(|part| self.part(part)).collect());
+                Some(Detail::Solved { first: solved(solution, self.problem.variables()), parts })
+            }
+            Finding::SolvedRegular(solution) => Some(Detail::Automaton { automaton: self.automaton(solution) }),
+            Finding::Refuted(cores) => {
+                let mut cores = cores.iter().map(|core| self.core(core));
+                Some(Detail::Refuted { first: cores.next(), more_conflicts: cores.collect() })
+            }
             Finding::Unknown(reason) => Some(Detail::Unknown { reason }),
         };
         let line = Line { problem: &self.problem.name, status: self.status().word(), detail };
         serde_json::to_string(&line).expect("all keys are strings") + "\n"
     }
 
-    fn core(&self, conflict: &Conflict<Span>) -> Core {
-        let explanation = self.explain(conflict);
-        let step = |step: subsolve::Step<Span>| {
-            let at = self.problem.source.position(step.origin.start);
-            Step { line: at.line, column: at.column, message: step.message }
+    fn part<'a>(&'a self, part: &'a report::Part) -> Part<'a> {
+        let named = self.named(&part.variables);
+        let solutions = part.solutions.iter().map(|solution| solved(solution, named.clone())).collect();
+        Part { variables: named.map(|(name, _)| name).collect(), solutions, complete: part.complete }
+    }
+
+    fn automaton(&self, solution: &RegularSolution) -> Vec<State<'_>> {
+        let state = |state: &subsolve::regular::SolutionState| {
+            let constants = state.values.iter().map(|&head| self.problem.solver.signature().name(head));
+            State {
+                values: Object(self.problem.variables().map(|(name, _)| name).zip(constants).collect()),
+                next: state.next,
+            }
         };
-        let steps: Vec<Step> = explanation.steps.into_iter().map(step).collect();
-        let mut core: Vec<u32> = steps.iter().map(|step| step.line).collect();
-        core.sort_unstable();
-        Core { core, minimal: conflict.is_minimal(), explanation: Explanation { message: explanation.message, steps } }
+        solution.states().iter().map(state).collect()
+    }
+
+    fn core<'a>(&self, core: &'a report::Core) -> Core<'a> {
+        let step = |(span, message): &'a (subsolve_source::Span, String)| {
+            let at = self.problem.source.position(span.start);
+            Step { line: at.line, column: at.column, message }
+        };
+        let steps: Vec<Step> = core.steps.iter().map(step).collect();
+        let mut lines: Vec<u32> = steps.iter().map(|step| step.line).collect();
+        lines.sort_unstable();
+        Core { core: lines, minimal: core.minimal, explanation: Explanation { message: &core.message, steps } }
     }
 }
 
-fn graph<'a>(solution: &'a Solution, variables: impl Iterator<Item = (&'a str, Type)>) -> Graph<'a> {
-    let mut nodes: IndexSet<Node, FxBuildHasher> = IndexSet::default();
-    let roots = variables.filter_map(|(name, ty)| Some((name, nodes.insert_full(solution.get(ty)?).0))).collect();
-    let (mut types, mut free) = (Vec::new(), 0);
-    while let Some(&node) = nodes.get_index(types.len()) {
-        let mut number = |node| nodes.insert_full(node).0;
-        let mut fields = |head, fields: Vec<(&'a str, Node)>| GraphNode::Fields {
-            head,
-            fields: Object(fields.into_iter().map(|(name, node)| (name, number(node))).collect()),
-        };
-        types.push(match solution.view(node) {
-            View::Record(entries) => fields("record", entries),
-            View::Variant(entries) => fields("variant", entries),
-            View::Tuple(items) => GraphNode::Apply { head: "tuple", args: items.into_iter().map(number).collect() },
-            View::Apply(head, args) => {
-                GraphNode::Apply { head: solution.signature().name(head), args: args.into_iter().map(number).collect() }
-            }
-            _ => {
-                free += 1;
-                GraphNode::Free { free: format!("_{free}") }
-            }
-        });
-    }
-    Graph { types, solution: Object(roots) }
+fn solved<'a>(solution: &'a Solution, variables: impl Iterator<Item = (&'a str, Type)>) -> Solved<'a> {
+    let optimality = solution.optimality().map(|optimality| match optimality {
+        Optimality::Extreme => "extreme",
+        Optimality::OneOfSeveral => "one-of-several",
+        Optimality::Optimal => "optimal",
+        _ => "unproven",
+    });
+    Solved { graph: Graph::new(solution, variables), optimality }
 }

@@ -1,7 +1,13 @@
 //! Answers of subsolve as text, JSON and DOT, for the command and for other bindings alike.
 
+mod dot;
+mod graph;
 mod json;
-mod outcome;
+mod order;
+mod report;
+mod saved;
 mod text;
 
-pub use outcome::{Report, Status};
+pub use order::OrderReport;
+pub use report::{Options, Report, Status};
+pub use saved::{Checked, check_saved};

@@ -2,10 +2,11 @@
 
 use std::fmt::Write;
 
-use subsolve::{Conflict, Solution};
-use subsolve_source::{Diagnostic, Span};
+use subsolve::regular::RegularSolution;
+use subsolve::{Optimality, Solution, Type, quoted};
+use subsolve_source::Diagnostic;
 
-use crate::outcome::{Finding, Report};
+use crate::report::{Core, Finding, Part, Report};
 
 /// A longer story is shown by its two ends.
 const MOST_STEPS: usize = 24;
@@ -16,40 +17,88 @@ impl Report<'_> {
         let name: String = self.problem.name.chars().map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect();
         let mut out = format!("{name}: {}", self.status().word());
         match &self.finding {
-            Finding::Verdict(_) => out.push('\n'),
             Finding::Unknown(reason) => _ = writeln!(out, " ({reason})"),
-            Finding::Conflict(conflict) => _ = writeln!(out, "\n{}", self.diagnostic(conflict).render(colour)),
-            Finding::Solution(solution) => {
-                out.push('\n');
-                self.write_solution(&mut out, solution);
+            Finding::Solved(solution, None) => _ = writeln!(out, "{}", optimality(solution)),
+            _ => out.push('\n'),
+        }
+        match &self.finding {
+            Finding::Verdict(_) | Finding::Unknown(_) => {}
+            Finding::Refuted(cores) => {
+                cores.iter().for_each(|core| _ = writeln!(out, "{}", self.diagnostic(core).render(colour)))
             }
+            Finding::SolvedRegular(solution) => self.write_automaton(&mut out, solution),
+            Finding::Solved(solution, None) => write_lines(&mut out, equations(solution, self.problem.variables())),
+            Finding::Solved(solution, Some(parts)) => self.write_parts(&mut out, solution, parts),
         }
         out
     }
 
-    fn write_solution(&self, out: &mut String, solution: &Solution) {
-        let names: Vec<_> = self.problem.variables().map(|(name, ty)| (format!("'{name}"), ty)).collect();
-        for (name, text) in solution.equations(names.iter().map(|(name, ty)| (name.as_str(), *ty))) {
-            _ = writeln!(out, "  {name} = {text}");
+    fn write_parts(&self, out: &mut String, first: &Solution, parts: &[Part]) {
+        let listed = parts.iter().filter(|part| !part.solutions.is_empty());
+        let covered: rustc_hash::FxHashSet<Type> = listed.flat_map(|part| part.variables.iter().copied()).collect();
+        write_lines(out, equations(first, self.problem.variables().filter(|(_, ty)| !covered.contains(ty))));
+        for Part { variables, solutions, complete } in parts {
+            if let ([only], true) = (&solutions[..], complete) {
+                write_lines(out, equations(only, self.named(variables)));
+                continue;
+            }
+            let count = solutions.len();
+            _ = writeln!(out, "  one of these {count}{}:", if *complete { "" } else { ", or perhaps another" });
+            for solution in solutions {
+                let doubt = if solution.optimality() == Some(Optimality::Unproven) { optimality(solution) } else { "" };
+                _ = writeln!(out, "    {}{doubt}", equations(solution, self.named(variables)).join("; "));
+            }
         }
     }
 
-    fn diagnostic(&self, conflict: &Conflict<Span>) -> Diagnostic {
-        let explanation = self.explain(conflict);
-        let count = explanation.steps.len();
-        let mut diagnostic = Diagnostic::new(explanation.message);
-        for (at, step) in explanation.steps.into_iter().enumerate() {
+    fn write_automaton(&self, out: &mut String, solution: &RegularSolution) {
+        out.push_str("  start in state 0, and read an index from its end\n");
+        for (number, state) in solution.states().iter().enumerate() {
+            let name = |head| quoted(self.problem.solver.signature().name(head));
+            let values =
+                self.problem.variables().zip(&state.values).map(|((x, _), &head)| format!("'{x} = {}", name(head)));
+            let [zero, one] = state.next;
+            _ = writeln!(out, "  state {number} (0 to {zero}, 1 to {one}): {}", values.collect::<Vec<_>>().join("; "));
+        }
+    }
+
+    fn diagnostic(&self, core: &Core) -> Diagnostic {
+        let count = core.steps.len();
+        let mut diagnostic = Diagnostic::new(&core.message);
+        for (at, (span, message)) in core.steps.iter().enumerate() {
             if at < MOST_STEPS / 2 || at + MOST_STEPS / 2 >= count {
-                let message = if count > 1 { format!("({}) {}", at + 1, step.message) } else { step.message };
-                diagnostic = diagnostic.label(&self.problem.source, *step.origin, message);
+                let message = if count > 1 { format!("({}) {message}", at + 1) } else { message.clone() };
+                diagnostic = diagnostic.label(&self.problem.source, *span, message);
             }
         }
         if count > MOST_STEPS {
             diagnostic = diagnostic.note(format!("{} steps are left out; `--json` has them all", count - MOST_STEPS));
         }
-        if !conflict.is_minimal() {
+        if !core.minimal {
             diagnostic = diagnostic.note("shrinking ran out of steps, so some of these constraints may be needless");
         }
         diagnostic
     }
+}
+
+fn optimality(solution: &Solution) -> &'static str {
+    match solution.optimality() {
+        None => "",
+        Some(Optimality::Extreme) => " (the best solution: as good as every other)",
+        Some(Optimality::OneOfSeveral) => {
+            " (there is no single best solution: none betters this one, and others are incomparable)"
+        }
+        Some(Optimality::Optimal) => " (no solution betters this one)",
+        Some(_) => " (this may not be the best solution, and there may be none)",
+    }
+}
+
+fn equations<'a>(solution: &Solution, variables: impl Iterator<Item = (&'a str, Type)>) -> Vec<String> {
+    let names: Vec<_> = variables.map(|(name, ty)| (format!("'{name}"), ty)).collect();
+    let lines = solution.equations(names.iter().map(|(name, ty)| (name.as_str(), *ty)));
+    lines.into_iter().map(|(name, text)| name + " = " + &text).collect()
+}
+
+fn write_lines(out: &mut String, lines: Vec<String>) {
+    lines.iter().for_each(|line| out.extend(["  ", line, "\n"]));
 }

@@ -281,7 +281,7 @@ fn skip_arguments(cursor: &mut Cursor) -> Parsed<()> {
     Ok(())
 }
 
-struct Patterns<'a>(&'a Signature);
+pub(crate) struct Patterns<'a>(pub &'a Signature);
 
 impl<'a> Target<'a> for Patterns<'_> {
     type Term = Pattern;

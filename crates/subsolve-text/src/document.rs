@@ -77,10 +77,15 @@ impl Document {
 
     /// Reads the problem at this index among [`problem_names`](Document::problem_names).
     pub fn problem(&self, index: usize) -> Result<Problem, Vec<Diagnostic>> {
+        self.problem_with(index, |_| true)
+    }
+
+    /// Reads a problem with only those of its constraints that `keep` accepts, such as the lines of a core.
+    pub fn problem_with(&self, index: usize, keep: impl Fn(Span) -> bool) -> Result<Problem, Vec<Diagnostic>> {
         let missing = || vec![Diagnostic::new(format!("{} has no problem number {}", self.source.name(), index + 1))];
         let (name, first) = self.problems.get(index).ok_or_else(missing)?;
         let end = self.problems.get(index + 1).map_or(self.statements.len(), |next| next.1);
-        Problem::read(self, name, &self.statements[*first..end])
+        Problem::read(self, name, &self.statements[*first..end], &keep)
     }
 
     /// Reads every problem. Fails with the errors of them all.
@@ -104,7 +109,9 @@ fn problem_name(cursor: &mut Cursor) -> Parsed<String> {
     cursor.advance();
     let bare = cursor.clone().take_while(is_in_problem_name);
     let name = match cursor.token {
-        Token::Name | Token::Stray if !bare.is_empty() => cursor.take_while(is_in_problem_name).to_owned(),
+        Token::Name | Token::Digits | Token::Stray if !bare.is_empty() => {
+            cursor.take_while(is_in_problem_name).to_owned()
+        }
         _ => cursor.name("the problem's name")?.0.into_owned(),
     };
     cursor.expect(Token::End, "the end of the statement (a name with spaces needs double quotes)")?;

@@ -57,6 +57,10 @@ pub(crate) enum Token {
     OpenSquare,
     #[token("]")]
     CloseSquare,
+    #[regex("[0-9]+")]
+    Digits,
+    #[token("/")]
+    Slash,
     /// A character that starts no token.
     Stray,
     End,
@@ -158,6 +162,29 @@ impl<'a> Cursor<'a> {
         let span = self.span();
         self.advance();
         Ok((name, span))
+    }
+
+    /// Reads sides with relations between them, to the end of the statement, and replaces `pairs` by their inequalities.
+    #[inline]
+    pub fn chain<T: Clone>(
+        &mut self,
+        pairs: &mut Vec<(T, T)>,
+        mut side: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<()> {
+        pairs.clear();
+        let mut left = side(self)?;
+        while self.token != Token::End || pairs.is_empty() {
+            let relation = self.token;
+            if !matches!(relation, Token::Below | Token::Above | Token::Equals) {
+                return Err(self.unexpected("`<:`, `:>` or `=`"));
+            }
+            self.advance();
+            let right = side(self)?;
+            pairs.extend((relation != Token::Above).then(|| (left.clone(), right.clone())));
+            pairs.extend((relation != Token::Below).then(|| (right.clone(), left)));
+            left = right;
+        }
+        Ok(())
     }
 
     #[cold]

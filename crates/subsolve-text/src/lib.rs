@@ -15,6 +15,8 @@ mod declarations;
 mod document;
 mod lexer;
 mod problem;
+mod regular;
+mod rigid;
 mod statements;
 mod term;
 

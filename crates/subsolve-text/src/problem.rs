@@ -3,10 +3,12 @@
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
-use subsolve::{Head, Signature, Solver, Type};
+use subsolve::regular::RegularSet;
+use subsolve::{Head, Preference, Signature, Solver, Type};
 use subsolve_source::{Diagnostic, Source, Span};
 
 use crate::lexer::{Cursor, Parsed, Token};
+use crate::regular::{RegularReader, looks_regular};
 use crate::term::{Target, TermReader};
 use crate::{Document, MOST_ERRORS};
 
@@ -18,6 +20,8 @@ pub struct Problem {
     pub name: String,
     /// Its constraints. The origin of each is its statement.
     pub solver: Solver<Span>,
+    /// If it is a regular set, its lines; `solver` then has none. The set numbers the variables in their order.
+    pub regular: Option<RegularSet<Span>>,
     /// The file that it stands in.
     pub source: Source,
     /// In the order of their first mention, each with the place of its name.
@@ -37,23 +41,32 @@ impl Problem {
         by_type.get(&ty).map(|span| &self.source.text()[span.range()])
     }
 
-    pub(crate) fn read(document: &Document, name: &str, statements: &[Span]) -> Result<Problem, Vec<Diagnostic>> {
-        let (source, mut solver) = (document.source(), Solver::new(document.signature()));
-        solver.set_recursive(document.is_recursive());
-        let problem = Problem {
-            name: name.to_owned(),
-            solver,
-            source: source.clone(),
-            variables: Vec::new(),
-            by_type: OnceLock::new(),
-        };
-        let mut by_name = FxHashMap::default();
-        by_name.reserve(statements.len() / 2);
-        let mut reader = Reader { scope: Scope { problem, by_name }, terms: TermReader::new(), pairs: Vec::new() };
-        let faults = statements.iter().filter_map(|&span| reader.statement(&mut Cursor::new(source, span)).err());
-        let errors: Vec<Diagnostic> = faults.map(|error| *error).take(MOST_ERRORS).collect();
-        if errors.is_empty() { Ok(reader.scope.problem) } else { Err(errors) }
+    pub(crate) fn read(
+        document: &Document,
+        name: &str,
+        statements: &[Span],
+        keep: &dyn Fn(Span) -> bool,
+    ) -> Result<Problem, Vec<Diagnostic>> {
+        let cursors = || statements.iter().map(|&span| (Cursor::new(document.source(), span), keep(span)));
+        let mut reader = Reader { scope: Scope::new(document, name), terms: TermReader::new(), pairs: Vec::new() };
+        reader.scope.by_name.reserve(statements.len() / 2);
+        let errors = first_errors(cursors().map(|(mut cursor, kept)| reader.statement(&mut cursor, kept)));
+        if errors.is_empty() {
+            return Ok(reader.scope.problem);
+        }
+        // No line of a regular set with a variable reads as an ordinary one, so those cost ordinary files nothing.
+        if !cursors().any(|(cursor, _)| looks_regular(cursor)) {
+            return Err(errors);
+        }
+        let set = RegularSet::new(document.signature());
+        let mut reader = RegularReader { scope: Scope::new(document, name), set, numbers: FxHashMap::default() };
+        let errors = first_errors(cursors().filter(|line| line.1).map(|(mut cursor, _)| reader.statement(&mut cursor)));
+        if errors.is_empty() { Ok(Problem { regular: Some(reader.set), ..reader.scope.problem }) } else { Err(errors) }
     }
+}
+
+fn first_errors(results: impl Iterator<Item = Parsed<()>>) -> Vec<Diagnostic> {
+    results.filter_map(Result::err).map(|error| *error).take(MOST_ERRORS).collect()
 }
 
 struct Reader<'a> {
@@ -63,35 +76,63 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn statement(&mut self, cursor: &mut Cursor<'a>) -> Parsed<()> {
+    /// A constraint that is not `kept` is read all the same, for its variables.
+    fn statement(&mut self, cursor: &mut Cursor<'a>, kept: bool) -> Parsed<()> {
         let start = cursor.span().start;
-        self.chain(cursor)?;
-        self.scope.problem.solver.subtypes(self.pairs.iter().copied(), cursor.since(start));
+        if take_keyword(cursor, "prefer") {
+            return self.preference(cursor);
+        }
+        if take_keyword(cursor, "rigid") {
+            return crate::rigid::declare(cursor, &mut self.scope.problem.solver, start);
+        }
+        cursor.chain(&mut self.pairs, |cursor| self.terms.read(cursor, &mut self.scope))?;
+        self.scope.problem.solver.subtypes(self.pairs.iter().copied().filter(|_| kept), cursor.since(start));
         Ok(())
     }
 
-    /// Reads types with relations between them, to the end of the statement, into `pairs`.
-    fn chain(&mut self, cursor: &mut Cursor<'a>) -> Parsed<()> {
-        self.pairs.clear();
-        let mut left = self.terms.read(cursor, &mut self.scope)?;
-        while cursor.token != Token::End || self.pairs.is_empty() {
-            let relation = cursor.token;
-            if !matches!(relation, Token::Below | Token::Above | Token::Equals) {
-                return Err(cursor.unexpected("`<:`, `:>` or `=`"));
+    fn preference(&mut self, cursor: &mut Cursor<'a>) -> Parsed<()> {
+        let preference = match () {
+            () if cursor.take_word("low") => Preference::Low,
+            () if cursor.take_word("high") => Preference::High,
+            () => return Err(cursor.unexpected("`low` or `high`")),
+        };
+        loop {
+            if cursor.token != Token::Variable {
+                return Err(cursor.unexpected("a variable"));
             }
+            let variable = self.scope.variable(cursor.variable(), cursor.span());
+            self.scope.problem.solver.prefer(variable, preference);
             cursor.advance();
-            let right = self.terms.read(cursor, &mut self.scope)?;
-            self.pairs.extend((relation != Token::Above).then_some((left, right)));
-            self.pairs.extend((relation != Token::Below).then_some((right, left)));
-            left = right;
+            if !cursor.take(Token::Comma) && cursor.token == Token::End {
+                return Ok(());
+            }
         }
-        Ok(())
     }
 }
 
-struct Scope<'a> {
+/// Takes a word that is a keyword only before a name, so that a type may still be called `prefer` or `rigid`.
+#[inline]
+fn take_keyword(cursor: &mut Cursor, word: &str) -> bool {
+    let before_name = |mut next: Cursor| {
+        next.advance();
+        matches!(next.token, Token::Name | Token::Quoted | Token::Variable)
+    };
+    cursor.text() == word && before_name(cursor.clone()) && cursor.take(Token::Name)
+}
+
+pub(crate) struct Scope<'a> {
     problem: Problem,
     by_name: FxHashMap<&'a str, Type>,
+}
+
+impl Scope<'_> {
+    fn new(document: &Document, name: &str) -> Self {
+        let mut solver = Solver::new(document.signature());
+        solver.set_recursive(document.is_recursive());
+        let (name, source) = (name.to_owned(), document.source().clone());
+        let problem = Problem { name, solver, regular: None, source, variables: Vec::new(), by_type: OnceLock::new() };
+        Scope { problem, by_name: FxHashMap::default() }
+    }
 }
 
 impl<'a> Target<'a> for Scope<'a> {

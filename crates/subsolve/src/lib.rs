@@ -52,6 +52,7 @@ mod graph;
 mod incidence;
 mod minimise;
 mod print;
+pub mod regular;
 mod signature;
 mod solution;
 mod solver;

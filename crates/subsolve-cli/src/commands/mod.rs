@@ -1,3 +1,5 @@
 //! One module for each subcommand: its arguments, and `run`.
 
+pub mod check;
+pub mod order;
 pub mod solve;

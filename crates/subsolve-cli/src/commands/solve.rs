@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use subsolve_report::{Report, Status};
+use subsolve::Preference;
+use subsolve_report::{Options, Report, Status};
 use subsolve_source::Diagnostic;
 use subsolve_text::{Document, Problem};
 
@@ -16,7 +17,9 @@ const BATCH_TIME: Duration = Duration::from_millis(50);
 const AFTER_HELP: &str = "\
 Examples:
   subsolve solve examples/animals.sub
-  subsolve solve --json --recursive first.sub second.sub";
+  subsolve solve --json --recursive first.sub second.sub
+  subsolve solve --all examples/ambiguous.sub
+  subsolve solve --dot examples/conflicts.sub | dot -Tpdf > conflicts.pdf";
 
 /// Decide each problem; print a solution, or why there is none
 #[derive(clap::Args)]
@@ -28,9 +31,27 @@ pub struct Args {
     /// Print one JSON object a line, one for each problem
     #[arg(long)]
     json: bool,
+    /// Draw each solution, or the flow of each conflict, for Graphviz
+    #[arg(long, conflicts_with_all = ["json", "all"])]
+    dot: bool,
     /// Print each verdict alone
-    #[arg(long)]
+    #[arg(long, conflicts_with_all = ["all", "conflicts"])]
     no_solution: bool,
+    /// Find the least solution, or say that there is none
+    #[arg(long, conflicts_with = "greatest")]
+    least: bool,
+    /// Find the greatest solution, or say that there is none
+    #[arg(long)]
+    greatest: bool,
+    /// List the solutions that no other betters, part by part
+    #[arg(long)]
+    all: bool,
+    /// With --all, list at most this many solutions of each part
+    #[arg(long, value_name = "N", default_value_t = 20, requires = "all", value_parser = clap::value_parser!(u32).range(1..))]
+    limit: u32,
+    /// Report every independent conflict, not just one
+    #[arg(long)]
+    conflicts: bool,
     #[command(flatten)]
     depth: Depth,
     #[command(flatten)]
@@ -40,7 +61,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Outcome {
     let mut outcome = Outcome::Good;
     let mut problems = Vec::new();
-    for file in parallel::map(&args.files, |path| load(path, args.depth)) {
+    for file in parallel::map(&args.files, |path| load(path, args)) {
         match file {
             Ok(read) => problems.extend(read),
             Err(errors) => outcome = console::refuse_all(&errors),
@@ -69,21 +90,31 @@ pub fn run(args: &Args) -> Outcome {
     outcome
 }
 
-/// Every problem of a file.
-pub fn load(path: &Path, depth: Depth) -> Result<Vec<Problem>, Vec<Diagnostic>> {
-    let mut document = Document::read(path)?;
-    depth.recursive().into_iter().for_each(|recursive| document.set_recursive(recursive));
+fn load(path: &Path, args: &Args) -> Result<Vec<Problem>, Vec<Diagnostic>> {
+    let document = args.depth.read(path)?;
     let indices: Vec<usize> = (0..document.problem_names().len()).collect();
-    Document::gather(parallel::map(&indices, |&index| document.problem(index)))
+    let mut problems = Document::gather(parallel::map(&indices, |&index| document.problem(index)))?;
+    let preference = if args.least { Preference::Low } else { Preference::High };
+    for problem in problems.iter_mut().filter(|_| args.least || args.greatest) {
+        let variables: Vec<_> = problem.variables().map(|(_, variable)| variable).collect();
+        variables.into_iter().for_each(|variable| problem.solver.prefer(variable, preference));
+    }
+    Ok(problems)
 }
 
 fn answer(problem: &Problem, args: &Args, colour: bool) -> (Status, String) {
-    let (budget, word) = (args.timeout.start(), |why: &_| args.timeout.reason(why));
-    let report =
-        if args.no_solution { Report::verdict(problem, &budget, word) } else { Report::solve(problem, &budget, word) };
-    let text = if args.json { report.json() } else { report.text(colour) };
-    let file = if args.files.len() > 1 && !args.json { format!("{}: ", problem.source.name()) } else { String::new() };
-    (report.status(), if file.is_empty() { text } else { file + &text })
+    let mut options = Options::default();
+    options.verdict_only = args.no_solution;
+    options.best_solutions = args.all.then_some(args.limit as usize);
+    options.all_conflicts = args.conflicts;
+    let report = Report::new(problem, &options, &args.timeout.start(), |why| args.timeout.reason(why));
+    let text = match args {
+        Args { json: true, .. } => report.json(),
+        Args { dot: true, .. } => report.dot(),
+        Args { files, .. } if files.len() > 1 => format!("{}: {}", problem.source.name(), report.text(colour)),
+        _ => report.text(colour),
+    };
+    (report.status(), text)
 }
 
 impl From<Status> for Outcome {

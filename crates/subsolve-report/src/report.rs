@@ -1,0 +1,147 @@
+//! Solving one problem of a file, and keeping what its report needs.
+
+use subsolve::regular::{RegularAnswer, RegularSet, RegularSolution};
+use subsolve::{Answer, Budget, Conflict, Solution, Type, Unknown};
+use subsolve_source::Span;
+use subsolve_text::Problem;
+
+/// The verdict on a problem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// It has a solution.
+    Sat,
+    /// It has none.
+    Unsat,
+    /// There is no verdict.
+    Unknown,
+}
+
+impl Status {
+    /// `sat`, `unsat` or `unknown`.
+    pub fn word(self) -> &'static str {
+        match self {
+            Status::Sat => "sat",
+            Status::Unsat => "unsat",
+            Status::Unknown => "unknown",
+        }
+    }
+}
+
+/// How much to find out.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Find no solution to show, and no core.
+    pub verdict_only: bool,
+    /// List the best solutions of each independent part, up to this many.
+    pub best_solutions: Option<usize>,
+    /// Find independent conflicts, not just one.
+    pub all_conflicts: bool,
+}
+
+pub(crate) enum Finding {
+    Verdict(bool),
+    /// A solution, and the best solutions of each part if they were asked for.
+    Solved(Box<Solution>, Option<Vec<Part>>),
+    SolvedRegular(RegularSolution),
+    /// At least one.
+    Refuted(Vec<Core>),
+    Unknown(String),
+}
+
+/// The best solutions of some variables, which are independent of all others.
+pub(crate) struct Part {
+    pub variables: Vec<Type>,
+    pub solutions: Vec<Solution>,
+    pub complete: bool,
+}
+
+/// A conflict in words.
+pub(crate) struct Core {
+    pub message: String,
+    pub steps: Vec<(Span, String)>,
+    pub minimal: bool,
+}
+
+/// What was found for one problem, ready to be written in any form.
+pub struct Report<'a> {
+    pub(crate) problem: &'a Problem,
+    pub(crate) finding: Finding,
+}
+
+impl<'a> Report<'a> {
+    /// Solves a problem. `word` gives the reason for an unknown answer, since only the caller knows why it cancels.
+    pub fn new(
+        problem: &'a Problem,
+        options: &Options,
+        budget: &Budget,
+        word: impl Fn(&Unknown) -> String,
+    ) -> Report<'a> {
+        let finding = match &problem.regular {
+            Some(set) if options.verdict_only => set.is_satisfiable(budget).map(Finding::Verdict),
+            Some(set) => solve_regular(set, budget),
+            None if options.verdict_only => problem.solver.is_satisfiable(budget).map(Finding::Verdict),
+            None => solve(problem, options, budget),
+        };
+        Report { problem, finding: finding.unwrap_or_else(|why| Finding::Unknown(word(&why))) }
+    }
+
+    /// The verdict.
+    pub fn status(&self) -> Status {
+        match self.finding {
+            Finding::Verdict(true) | Finding::Solved(..) | Finding::SolvedRegular(_) => Status::Sat,
+            Finding::Verdict(false) | Finding::Refuted(_) => Status::Unsat,
+            Finding::Unknown(_) => Status::Unknown,
+        }
+    }
+
+    /// Those of the given variables that the file names, each with its name.
+    pub(crate) fn named<'v>(&'v self, variables: &'v [Type]) -> impl Iterator<Item = (&'v str, Type)> + Clone {
+        variables.iter().filter_map(|&ty| Some((self.problem.variable_name(ty)?, ty)))
+    }
+}
+
+fn solve(problem: &Problem, options: &Options, budget: &Budget) -> Result<Finding, Unknown> {
+    let core = |conflict: &Conflict<Span>| {
+        let explanation = conflict.explain(|ty| problem.variable_name(ty).map(|name| format!("'{name}")));
+        let steps = explanation.steps.into_iter().map(|step| (*step.origin, step.message)).collect();
+        Core { message: explanation.message, steps, minimal: conflict.is_minimal() }
+    };
+    match problem.solver.solve(budget) {
+        Answer::Sat(solution) => {
+            let parts = options.best_solutions.map(|most| best_solutions(problem, most, budget)).transpose()?;
+            Ok(Finding::Solved(Box::new(solution), parts))
+        }
+        Answer::Unsat(conflict) => {
+            let all = options.all_conflicts.then(|| problem.solver.conflicts(budget).ok()).flatten();
+            Ok(Finding::Refuted(
+                all.filter(|all| !all.is_empty()).unwrap_or_else(|| vec![conflict]).iter().map(core).collect(),
+            ))
+        }
+        Answer::Unknown(why) => Err(why),
+    }
+}
+
+fn best_solutions(problem: &Problem, most: usize, budget: &Budget) -> Result<Vec<Part>, Unknown> {
+    let listed = problem.solver.best_solutions(budget)?.into_iter().map(|mut alternatives| {
+        // One more than is shown tells whether the list is complete.
+        let mut solutions: Vec<Solution> =
+            std::iter::from_fn(|| alternatives.next(budget).ok()?).take(most.saturating_add(1)).collect();
+        let complete = alternatives.is_complete() && solutions.len() <= most;
+        solutions.truncate(most);
+        Part { variables: alternatives.variables().collect(), solutions, complete }
+    });
+    Ok(listed.collect())
+}
+
+fn solve_regular(set: &RegularSet<Span>, budget: &Budget) -> Result<Finding, Unknown> {
+    match set.solve(budget) {
+        RegularAnswer::Sat(solution) => Ok(Finding::SolvedRegular(solution)),
+        RegularAnswer::Unsat { core, minimal } => {
+            let message = "no choice of constants for the indexed variables satisfies these lines together".to_owned();
+            let steps = core.into_iter().map(|line| (line, "this line takes part".to_owned())).collect();
+            Ok(Finding::Refuted(vec![Core { message, steps, minimal }]))
+        }
+        RegularAnswer::Unknown(why) => Err(why),
+    }
+}
