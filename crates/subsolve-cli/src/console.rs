@@ -44,6 +44,10 @@ impl Timeout {
         Budget::unlimited().cancel_when(move || started.elapsed() >= self.limit)
     }
 
+    pub fn limit(self) -> Duration {
+        self.limit
+    }
+
     /// Words an unknown answer. The only cancelling here is the clock's.
     pub fn reason(self, why: &Unknown) -> String {
         match why {

@@ -38,6 +38,7 @@ enum Command {
     Solve(commands::solve::Args),
     Order(commands::order::Args),
     Check(commands::check::Args),
+    Prolog(commands::prolog::Args),
     /// Print a completion script for a shell
     Completions {
         shell: clap_complete::Shell,
@@ -54,6 +55,7 @@ fn main() -> ExitCode {
         Command::Solve(args) => commands::solve::run(&args),
         Command::Order(args) => commands::order::run(&args),
         Command::Check(args) => commands::check::run(&args),
+        Command::Prolog(args) => commands::prolog::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "subsolve", &mut script);

@@ -2,4 +2,5 @@
 
 pub mod check;
 pub mod order;
+pub mod prolog;
 pub mod solve;

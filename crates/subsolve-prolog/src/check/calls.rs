@@ -1,0 +1,232 @@
+//! The constraints of a call: by declarations, by inferred types, and of arithmetic.
+
+use super::clause::{Checker, Ending, LEVELS};
+use super::goal::{Call, Closure, Value};
+use super::system::Ty;
+use super::wording::Wanter;
+use crate::syntax::{Functor, Term, TermId, Text, atoms, deeper};
+use crate::types::{Effect, Kinds, Origin, Role, Type, Typing};
+
+impl<'a> Checker<'a, '_> {
+    /// A head must fit its declaration whatever the declaration's variables stand for.
+    pub(super) fn declared_head(&mut self, functor: Functor, typings: &'a [Typing]) {
+        let (head, span) = (&self.clause.head, self.terms.span(self.clause.clause.head));
+        let [typing] = typings else {
+            let types: Vec<Ty> = head.iter().map(|&arg| self.ty(arg, 0)).collect();
+            if !self.choose(typings, &types, None, true) {
+                self.report_overloads(functor, head, span, typings);
+            }
+            return;
+        };
+        for (position, (&arg, param)) in head.iter().zip(&typing.params).enumerate() {
+            let wanted = param.ty.substitute(&mut |index| self.context.declarations.hierarchy.rigid(index));
+            let wanter = Wanter::Argument { functor, position, span, typing: Some(typing), inferred: None };
+            self.demand(arg, &wanted, &[], wanter);
+        }
+    }
+
+    pub(super) fn call(&mut self, call: &Call<'a>) {
+        if self.is_late() {
+            return;
+        }
+        let Call { functor, span, .. } = *call;
+        let is_test = call.typings.iter().any(|typing| typing.effect == Effect::Tests);
+        for (position, &arg) in call.args.iter().enumerate().filter(|_| !is_test) {
+            self.mention(arg);
+            let is_code = |typing: &Typing| typing.params[position].role == Role::Evaluated;
+            if !call.closures.iter().any(|it| it.position == position) && !call.typings.iter().any(is_code) {
+                self.check_functors(arg);
+            }
+        }
+        let mut params = Vec::new();
+        match call.typings {
+            [] => {}
+            // A comment that its own clauses contradict has been reported there.
+            _ if call.inferred.is_some_and(|id| (self.summaries)(id).is_faulty) => {}
+            [typing] => params = self.declared_call(call, typing),
+            typings => {
+                let types: Vec<Ty> = call.args.iter().map(|&arg| self.ty(arg, 0)).collect();
+                if !self.choose(typings, &types, None, false) {
+                    self.report_overloads(functor, &call.args, span, typings);
+                }
+            }
+        }
+        if !self.mode.one_scope {
+            self.inferred_call(call);
+        }
+        call.closures.iter().for_each(|closure| self.closure(call, closure, &params));
+        if call.typings.iter().any(|typing| typing.effect == Effect::Exits) {
+            self.ending = self.ending.max(Ending::Exits);
+        }
+    }
+
+    fn declared_call(&mut self, call: &Call<'a>, typing: &'a Typing) -> Vec<Ty> {
+        let Call { functor, span, .. } = *call;
+        let wanter = |position| Wanter::Argument { functor, position, span, typing: Some(typing), inferred: None };
+        let params = self.system.fresh_params(typing);
+        let arguments = || call.args.iter().copied().zip(&typing.params).enumerate();
+        let mut computed = None;
+        // Expressions and whole lists come first, so that what depends on them is blamed.
+        for (position, (arg, param)) in arguments() {
+            if param.is_input {
+                self.needs_value(arg, wanter(position));
+            }
+            match (&param.role, arg) {
+                (Role::Evaluated, Value::Term(term)) => computed = Some(self.evaluate(term, None, functor)),
+                (Role::Evaluated, _) => self.demand(arg, &self.context.declarations.evaluable, &[], wanter(position)),
+                (Role::Exact, _) if self.var(arg).is_some() || self.is_list(arg) => {
+                    self.demand(arg, &Kinds::LIST.into(), &[], wanter(position));
+                    let (found, wanted) = (self.ty(arg, 0), self.system.instantiate(&param.ty, &params));
+                    let pairs = [(found, wanted), (wanted, found)];
+                    self.post(if self.system.is_least(wanted) { &pairs } else { &pairs[..1] }, arg, wanter(position));
+                }
+                (Role::Exact, _) => self.demand(arg, &param.ty, &params, wanter(position)),
+                _ => {}
+            }
+        }
+        for (position, (arg, param)) in
+            arguments().filter(|(_, (_, it))| matches!(it.role, Role::Value | Role::Changed))
+        {
+            let is_result = position == 0 && &self.context.program.atoms[functor.name] == "is";
+            let given = param.gives.as_ref().filter(|_| self.is_new(arg));
+            match (computed.as_ref().filter(|_| is_result), &typing.effect) {
+                (_, Effect::Tests) => self.test(arg, &param.ty, wanter(position)),
+                (computed, _) => self.demand(arg, computed.or(given).unwrap_or(&param.ty), &params, wanter(position)),
+            }
+        }
+        params
+    }
+
+    fn is_list(&self, value: Value) -> bool {
+        matches!(value, Value::Term(term) if matches!(self.terms.get(term), Term::List(..)))
+    }
+
+    fn inferred_call(&mut self, call: &Call<'a>) {
+        let Call { functor, span, inferred: Some(id), .. } = *call else { return };
+        let summary = (self.summaries)(id);
+        if !summary.returns {
+            // While a predicate is being inferred it has no arguments yet.
+            let ending = if summary.args.iter().all(Type::is_never) { Ending::Fails } else { Ending::Exits };
+            return self.ending = self.ending.max(ending);
+        }
+        for (position, (&arg, wanted)) in call.args.iter().zip(&summary.args).enumerate() {
+            let wanter = Wanter::Argument { functor, position, span, typing: None, inferred: Some(id) };
+            if position < 64 && summary.needs & (1 << position) != 0 {
+                self.needs_value(arg, wanter);
+            }
+            // To ask about an atom that a table lacks is no error.
+            if self.conditions > 0 && !self.context.options.strict && !self.is_new(arg) {
+                self.demand(arg, &wanted.with_any_atom(), &[], wanter);
+            } else {
+                self.demand(arg, wanted, &[], wanter);
+            }
+        }
+    }
+
+    /// Checks a closure for one call of it. What it makes of the added arguments holds for every call.
+    fn closure(&mut self, call: &Call<'a>, closure: &Closure<'a>, params: &[Ty]) {
+        let typing = call.typings.first().filter(|_| call.typings.len() == 1);
+        let (extra, succeeds) = match typing.map(|typing| &typing.params[closure.position].role) {
+            Some(Role::Closure { extra, succeeds }) => (&extra[..], *succeeds),
+            _ => (&[][..], false),
+        };
+        let Call { functor, span, .. } = *call;
+        let wanter = Wanter::Argument { functor, position: closure.position, span, typing, inferred: None };
+        let scope = self.enter();
+        for (var, ty) in closure.extra.clone().zip(extra) {
+            self.demand(Value::Hidden(var), ty, params, wanter);
+        }
+        let unsure = u32::from(!succeeds);
+        (self.conditions, self.delays) = (self.conditions + unsure, self.delays + unsure);
+        let results: Vec<Type> = self
+            .scoped(&closure.goal, |this| closure.extra.clone().map(|var| this.result(Value::Hidden(var))).collect());
+        (self.conditions, self.delays) = (self.conditions - unsure, self.delays - unsure);
+        self.leave(scope);
+        for (result, ty) in results.iter().zip(extra).filter(|(result, _)| succeeds && !result.says_nothing()) {
+            if let Type::Param(index) = ty {
+                let above = self.system.instantiate(&result.truncated(LEVELS - 1), &[]);
+                self.post(&[(params[*index as usize], above)], call.args[closure.position], Wanter::Each(span));
+            }
+        }
+    }
+
+    /// Whether this is a variable's first occurrence in its clause, so that nothing can have bound it.
+    fn is_new(&self, value: Value) -> bool {
+        let (Value::Term(term), Some(var)) = (value, self.var(value)) else { return false };
+        self.clause.occurrences[var as usize].is_some_and(|seen| seen.first == term)
+    }
+
+    fn needs_value(&mut self, value: Value, wanter: Wanter<'a>) {
+        let (Value::Term(term), Some(var), 0) = (value, self.var(value), self.delays) else { return };
+        let Some(seen) = self.clause.occurrences[var as usize] else { return };
+        let is_only_documented =
+            matches!(wanter, Wanter::Argument { typing: Some(Typing { origin: Origin::Documented(_), .. }), .. });
+        // Much working code passes a new variable where its comments say `+`.
+        if is_only_documented && !(self.context.options.strict && seen.first == term) {
+            return;
+        }
+        if seen.first == term {
+            self.conflict();
+            if self.mode.explaining {
+                let message = format!("{} is unbound, but {} needs a value", self.quote(value), self.describe(wanter));
+                self.report_plain(message, self.terms.span(term), "this is its first occurrence", Some(wanter));
+            }
+        } else if self.is_certain && seen.second == Some(term) {
+            let position = self.clause.head.iter().take(64).position(|&arg| arg == Value::Term(seen.first));
+            self.needs |= position.map_or(0, |position| 1 << position);
+        }
+    }
+
+    /// Checks an expression by its syntax, and returns the type of its value. `only` limits the numbers allowed.
+    fn evaluate(&mut self, term: TermId, only: Option<&Type>, parent: Functor) -> Type {
+        let declarations = self.context.declarations;
+        let (value, span) = (Value::Term(term), self.terms.span(term));
+        let (wanter, number) = (Wanter::Arithmetic(parent, span), Type::from(Kinds::INTEGER | Kinds::FLOAT));
+        let (name, args) = match self.terms.get(term) {
+            Term::Var(_) => {
+                self.needs_value(value, wanter);
+                let wanted = if only.is_some() { &declarations.integral } else { &declarations.evaluable };
+                self.demand(value, wanted, &[], wanter);
+                let found = self.type_of(value);
+                return if found == Kinds::INTEGER.into() || found == Kinds::FLOAT.into() { found } else { number };
+            }
+            Term::Float => {
+                only.inspect(|only| self.demand(value, only, &[], wanter));
+                return Kinds::FLOAT.into();
+            }
+            Term::Integer | Term::List([_], None) => return Kinds::INTEGER.into(),
+            Term::Text(Text::String | Text::Codes | Text::Chars, text)
+                if self.context.program.atoms[text].chars().count() == 1 =>
+            {
+                return Kinds::INTEGER.into();
+            }
+            Term::Opaque | Term::Compound(atoms::DOT | atoms::COLON, _) => return number,
+            Term::Atom(name) => (name, &[][..]),
+            Term::Compound(name, args) => (name, args),
+            _ => return self.not_evaluable(term, self.quote(value)),
+        };
+        let functor = Functor::new(name, args.len());
+        let Some(function) = declarations.functions.get(&functor) else {
+            return self.not_evaluable(term, format!("`{}`", self.context.program.atoms.indicator(functor)));
+        };
+        if function.operands == Type::Unknown {
+            return function.result.clone().unwrap_or(number);
+        }
+        let limit = Some(&function.operands).filter(|operands| **operands != number);
+        let operands: Vec<Type> = args.iter().map(|&arg| deeper(|| self.evaluate(arg, limit, functor))).collect();
+        let is_integer = operands.iter().all(|operand| *operand == Kinds::INTEGER.into());
+        function.result.clone().unwrap_or(if is_integer { Kinds::INTEGER.into() } else { number })
+    }
+
+    fn not_evaluable(&mut self, term: TermId, name: String) -> Type {
+        // Code that rewrites clauses may give arithmetic more functions.
+        if !self.context.program.modules[self.clause.clause.module].open {
+            self.conflict();
+            if self.mode.explaining {
+                let message = format!("{name} is not a number or an arithmetic function");
+                self.report_plain(message, self.terms.span(term), "evaluated here", None);
+            }
+        }
+        (Kinds::INTEGER | Kinds::FLOAT).into()
+    }
+}

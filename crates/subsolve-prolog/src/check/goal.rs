@@ -1,0 +1,107 @@
+//! A clause body with its calls resolved, and with grammar rules and meta-calls translated.
+
+use std::ops::Range;
+
+use subsolve_source::Span;
+
+use super::wording::Wanter;
+use crate::Report;
+use crate::project::{Clause, FileId, PredId};
+use crate::syntax::{Functor, TermId};
+use crate::types::{Type, Typing};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Value {
+    Term(TermId),
+    /// A variable that the translation made, numbered after the clause's own.
+    Hidden(u32),
+}
+
+#[derive(Debug)]
+pub enum Goal<'a> {
+    All(Vec<Goal<'a>>),
+    Any(Vec<Goal<'a>>, Span),
+    /// The program expects that this may fail.
+    Condition(Box<Goal<'a>>),
+    /// Its bindings do not last.
+    Aside(Box<Goal<'a>>),
+    /// `findall/3` and its kin.
+    Collect {
+        template: TermId,
+        goal: Box<Goal<'a>>,
+        list: TermId,
+        wanter: Wanter<'a>,
+    },
+    Unify(Value, Value, Span),
+    /// The value must have this type.
+    Has(Value, Type, Wanter<'a>),
+    /// Asks whether the value has this type.
+    Is(Value, Type, Wanter<'a>),
+    IsUnbound(Value),
+    Call(Box<Call<'a>>),
+}
+
+impl Goal<'_> {
+    pub const TRUE: Self = Goal::All(Vec::new());
+}
+
+#[derive(Debug)]
+pub struct Call<'a> {
+    pub functor: Functor,
+    pub args: Vec<Value>,
+    pub span: Span,
+    /// More than one overload it.
+    pub typings: &'a [Typing],
+    /// The predicate, if its type is inferred from its clauses.
+    pub inferred: Option<PredId>,
+    pub closures: Vec<Closure<'a>>,
+}
+
+/// An argument that is called, as the goal that it becomes.
+#[derive(Debug)]
+pub struct Closure<'a> {
+    pub position: usize,
+    pub goal: Goal<'a>,
+    /// The hidden variables that are added to it.
+    pub extra: Range<u32>,
+}
+
+/// Where a variable stands in its clause.
+#[derive(Clone, Copy, Debug)]
+pub struct Occurrences {
+    pub first: TermId,
+    pub second: Option<TermId>,
+    pub last: TermId,
+}
+
+#[derive(Debug)]
+pub struct Lowered<'a> {
+    pub clause: &'a Clause,
+    pub head: Vec<Value>,
+    pub body: Goal<'a>,
+    /// Hidden ones included.
+    pub variables: u32,
+    pub occurrences: Vec<Option<Occurrences>>,
+    /// The predicates whose inferred types it needs.
+    pub callees: Vec<PredId>,
+    /// Whether it calls `setarg/3` or its like.
+    pub assigns: bool,
+    /// What was found wrong without types.
+    pub reports: Vec<Report>,
+}
+
+impl Lowered<'_> {
+    /// Hands over the reports, and drops the goals one at a time, since they may nest deeply.
+    pub fn dismantle(self, reports: &mut Vec<(FileId, Report)>) {
+        reports.extend(self.reports.into_iter().map(|report| (self.clause.file, report)));
+        let mut rest = vec![self.body];
+        while let Some(goal) = rest.pop() {
+            match goal {
+                Goal::All(goals) | Goal::Any(goals, _) => rest.extend(goals),
+                Goal::Condition(goal) | Goal::Aside(goal) | Goal::Collect { goal, .. } => rest.push(*goal),
+                Goal::Call(call) => rest.extend(call.closures.into_iter().map(|closure| closure.goal)),
+                _ => {}
+            }
+        }
+    }
+}

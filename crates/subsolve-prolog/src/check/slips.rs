@@ -1,0 +1,115 @@
+//! Two slips that make a recursion change the type of its own argument. The inferred type would just grow to hold
+//! both, so they are found by comparing a recursive call with the predicate's heads.
+
+use subsolve_source::Diagnostic;
+
+use super::Context;
+use crate::project::{Clause, File, FileId, Neck, PredId};
+use crate::syntax::{Term, TermId, atoms};
+use crate::{Kind, Report};
+
+pub fn find(context: Context, id: PredId) -> Vec<(FileId, Report)> {
+    let predicate = &context.program.predicates[id];
+    let mut found = Vec::new();
+    for clause in &predicate.clauses {
+        let file = &context.program.files[clause.file];
+        let (terms, Some(body)) = (&file.terms, clause.body) else { continue };
+        let Some((name, head)) = terms.callable(clause.head).filter(|(_, head)| !head.is_empty()) else { continue };
+        let recursion = Recursion { context, clauses: &predicate.clauses, clause, file, body };
+        for call in terms.subterms(body) {
+            if let Term::Compound(called, args) = terms.get(call)
+                && (called, args.len()) == (name, head.len())
+            {
+                for (position, (&formal, &actual)) in head.iter().zip(args).enumerate() {
+                    let slip = recursion.comma_for_bar(position, formal, actual);
+                    let slip = slip.or_else(|| recursion.unify_for_is(position, formal, actual));
+                    found.extend(slip.map(|diagnostic| (clause.file, Report { kind: Kind::Type, diagnostic })));
+                }
+            }
+        }
+    }
+    found
+}
+
+struct Recursion<'a> {
+    context: Context<'a>,
+    clauses: &'a [Clause],
+    clause: &'a Clause,
+    file: &'a File,
+    body: TermId,
+}
+
+impl Recursion<'_> {
+    /// What each clause's head has at a position.
+    fn heads(&self, position: usize) -> impl Iterator<Item = (&File, TermId)> {
+        let alike =
+            self.clauses.iter().filter(|clause| (clause.neck == Neck::Grammar) == (self.clause.neck == Neck::Grammar));
+        alike.map(move |clause| {
+            let file = &self.context.program.files[clause.file];
+            (file, file.terms.children(clause.head)[position])
+        })
+    }
+
+    /// The tail of a list is also the last element of that list, one step of the recursion away.
+    fn comma_for_bar(&self, position: usize, formal: TermId, actual: TermId) -> Option<Diagnostic> {
+        let terms = &self.file.terms;
+        let same = |a, b| terms.var(a).is_some() && terms.var(a) == terms.var(b);
+        let (element, as_rest) = match (terms.get(formal), terms.get(actual)) {
+            (Term::List(_, Some(tail)), Term::List(&[_, .., last], None)) if same(tail, last) => (last, tail),
+            (Term::List(&[first, .., last], None), Term::Var(_)) if same(last, actual) => {
+                // Lists of a fixed length are sometimes used as tuples or as trees.
+                let is_open = |(file, head): (&File, TermId)| matches!(file.terms.get(head), Term::List(_, Some(_)));
+                let is_empty = |(file, head): (&File, TermId)| matches!(file.terms.get(head), Term::List([], None));
+                let is_pair =
+                    |(file, head): (&File, TermId)| matches!(file.terms.get(head), Term::List([_, _, ..], None));
+                let is_tree = terms.subterms(self.body).filter(|&part| same(part, last)).count() > 1;
+                let pairs = self.heads(position).filter(|&head| is_pair(head)).count();
+                let is_slip = self.heads(position).any(is_empty) && !self.heads(position).any(is_open) && !is_tree;
+                if !is_slip || (terms.var(first).is_none() && pairs > 1) {
+                    return None;
+                }
+                (last, actual)
+            }
+            _ => return None,
+        };
+        let name = self.file.text(element);
+        let diagnostic = Diagnostic::new(format!("`{name}` is the rest of a list, but here it is one of its elements"))
+            .label(&self.file.source, terms.span(element), "this is one element")
+            .label(&self.file.source, terms.span(as_rest), "here it is the rest of the list");
+        Some(diagnostic.note(format!("write `|` before `{name}`, in place of the comma")))
+    }
+
+    /// An argument that is a number where the recursion ends is counted up or down with `=`.
+    fn unify_for_is(&self, position: usize, formal: TermId, actual: TermId) -> Option<Diagnostic> {
+        let terms = &self.file.terms;
+        let (formal_var, is_number) =
+            (terms.var(formal)?, |term| matches!(terms.get(term), Term::Integer | Term::Float));
+        let steps = |sum: TermId, from: u32| match terms.get(sum) {
+            Term::Compound(atoms::PLUS | atoms::MINUS | atoms::STAR, &[a, b]) => {
+                (terms.var(a) == Some(from) && is_number(b)) || (terms.var(b) == Some(from) && is_number(a))
+            }
+            _ => false,
+        };
+        let by_unification = || {
+            let actual_var = terms.var(actual)?;
+            terms.subterms(self.body).find_map(|goal| {
+                let (left, sum) = terms.infix(goal, atoms::EQUALS)?;
+                let step = |to, from| terms.var(left) == Some(to) && steps(sum, from);
+                (step(formal_var, actual_var) || step(actual_var, formal_var)).then_some(sum)
+            })
+        };
+        let sum = if steps(actual, formal_var) { actual } else { by_unification()? };
+        // A predicate that takes expressions apart, or builds them in its heads, means them as terms.
+        if self.heads(position).any(|(file, head)| matches!(file.terms.get(head), Term::Compound(..))) {
+            return None;
+        }
+        let (file, number) =
+            self.heads(position).find(|(file, head)| matches!(file.terms.get(*head), Term::Integer))?;
+        let written = self.file.text(sum);
+        let message = format!("`{written}` is a compound term, but argument {} is otherwise `integer`", position + 1);
+        let diagnostic = Diagnostic::new(message)
+            .label(&self.file.source, terms.span(sum), "this is never evaluated")
+            .label(&file.source, file.terms.span(number), "here the argument is an integer");
+        Some(diagnostic.note("`is` evaluates arithmetic; `=` and calls leave it as a term"))
+    }
+}

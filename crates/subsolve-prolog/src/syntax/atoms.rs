@@ -1,0 +1,99 @@
+//! Interned names.
+
+use std::fmt::Write;
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+/// A name's index in [`Atoms`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Atom(u32);
+
+/// A name with a number of arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Functor {
+    pub name: Atom,
+    pub arity: u32,
+}
+
+impl Functor {
+    pub fn new(name: Atom, arity: usize) -> Functor {
+        Functor { name, arity: arity as u32 }
+    }
+}
+
+macro_rules! fixed_atoms {
+    ($($constant:ident $text:literal)*) => {
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Fixed { $($constant),* }
+        $(pub const $constant: Atom = Atom(Fixed::$constant as u32);)*
+        const FIXED: &[&str] = &[$($text),*];
+    };
+}
+
+// These have the same index in every table.
+fixed_atoms! {
+    COMMA "," BAR "|" SEMICOLON ";" NECK ":-" QUERY "?-" GRAMMAR "-->" SINGLE_SIDED "=>" COLON ":" DOT "."
+    CURLY "{}" SQUARE "[]" MINUS "-" PLUS "+" STAR "*" SLASH "/" SLASHES "//" EQUALS "=" DICT "dict" USER "user"
+    SYSTEM "system" ANONYMOUS "_"
+}
+
+/// A table of names. Each file is read with its own, and they are merged in order, so indices never depend on threads.
+#[derive(Clone, Debug)]
+pub struct Atoms(IndexSet<Box<str>, FxBuildHasher>);
+
+impl Default for Atoms {
+    fn default() -> Atoms {
+        Atoms(FIXED.iter().map(|&text| text.into()).collect())
+    }
+}
+
+impl Atoms {
+    pub fn intern(&mut self, text: &str) -> Atom {
+        self.get(text).unwrap_or_else(|| Atom(self.0.insert_full(text.into()).0 as u32))
+    }
+
+    pub fn get(&self, text: &str) -> Option<Atom> {
+        self.0.get_index_of(text).map(|index| Atom(index as u32))
+    }
+
+    /// Adds another table's names, and returns what its atoms are called here.
+    pub fn absorb(&mut self, other: Atoms) -> impl Fn(Atom) -> Atom + use<> {
+        let renamed: Vec<Atom> = other.0.into_iter().map(|text| Atom(self.0.insert_full(text).0 as u32)).collect();
+        move |atom| renamed[atom.0 as usize]
+    }
+
+    /// The atom as `writeq/1` would write it.
+    pub fn quoted(&self, atom: Atom) -> String {
+        let text = &self[atom];
+        let word = text.starts_with(char::is_lowercase) && text.chars().all(|c| c.is_alphanumeric() || c == '_');
+        let symbols = !text.is_empty() && text.bytes().all(super::lexer::is_symbol) && !text.contains("/*");
+        if word || (symbols && text != ".") { text.to_owned() } else { self.in_quotes(atom) }
+    }
+
+    pub fn in_quotes(&self, atom: Atom) -> String {
+        let mut out = String::from("'");
+        for c in self[atom].chars() {
+            match c {
+                '\'' | '\\' => out.extend(['\\', c]),
+                '\n' => out.push_str("\\n"),
+                _ if c.is_control() => write!(out, "\\x{:x}\\", c as u32).expect("a String takes any text"),
+                _ => out.push(c),
+            }
+        }
+        out + "'"
+    }
+
+    /// `name/arity`.
+    pub fn indicator(&self, functor: Functor) -> String {
+        format!("{}/{}", self.quoted(functor.name), functor.arity)
+    }
+}
+
+impl std::ops::Index<Atom> for Atoms {
+    type Output = str;
+
+    fn index(&self, atom: Atom) -> &str {
+        &self.0[atom.0 as usize]
+    }
+}

@@ -1,0 +1,241 @@
+//! The order of the types: as a signature for the solver, and as the bounds that sum up solved clauses.
+
+use std::sync::Arc;
+
+use subsolve::{Head, Signature, SignatureError, Variance};
+
+use super::ty::Shapes;
+use super::{Kinds, NameId, Set, Type};
+use crate::syntax::Functor;
+
+/// A union of more atoms, or of more functors, than this stands for all of them.
+const WIDEST_UNION: usize = 40;
+/// The label of a list's elements.
+pub(super) const ELEMENT: &str = "element";
+
+/// A type of the program's own, or one that stands for a declaration's variable within its predicate's clauses.
+#[derive(Debug)]
+pub struct Named {
+    pub name: String,
+    pub head: Head,
+    /// Parameters that `:- order` matches with each other have the same label.
+    pub labels: Vec<String>,
+    /// The built-in type above it, over its parameters.
+    pub erased: Type,
+}
+
+/// The types as declared, before their order is checked.
+#[derive(Debug, Default)]
+pub(super) struct Draft {
+    pub types: Vec<(String, Vec<String>)>,
+    pub order: Vec<(Type, Type)>,
+    /// For each type, the kinds of its constructors.
+    pub kinds: Vec<Kinds>,
+}
+
+#[derive(Debug)]
+pub struct Hierarchy {
+    pub signature: Signature,
+    pub top: Head,
+    /// By the bits of their kinds, less one.
+    unions: Vec<Head>,
+    pub named: Vec<Named>,
+    first_rigid: NameId,
+}
+
+impl Hierarchy {
+    /// Every union of kinds is a constructor. Its arguments are the list's elements, and the atoms and the functors
+    /// as variants. `term` is the top and the empty union is left out, so this is a quasi-lattice with no bottom.
+    pub(super) fn new(draft: &Draft) -> Result<Hierarchy, SignatureError> {
+        let mut builder = Signature::builder();
+        let top = builder.constant("term");
+        let mut unions: Vec<Head> = Vec::new();
+        for kinds in (1..=Kinds::ALL.0).map(Kinds) {
+            let labels = [(Kinds::LIST, ELEMENT), (Kinds::ATOM, "atoms"), (Kinds::COMPOUND, "functors")];
+            let labels = labels.into_iter().filter(|label| kinds.has(label.0)).map(|label| (label.1, Variance::Co));
+            let head = builder.constructor(&format!("kinds {:07b}", kinds.0), labels);
+            for fewer in (0..7).map(|bit| kinds.0 & !(1 << bit)).filter(|&fewer| fewer != kinds.0 && fewer != 0) {
+                builder.order(unions[usize::from(fewer) - 1], head);
+            }
+            unions.push(head);
+        }
+        let rigid = ('A'..='Z').map(|letter| (letter.to_string(), Vec::new()));
+        let mut named = Vec::new();
+        for (id, (name, labels)) in draft.types.iter().cloned().chain(rigid).enumerate() {
+            let unique = if id < draft.types.len() { format!("{name}/{}", labels.len()) } else { name.clone() };
+            let head = builder.constructor(&unique, labels.iter().map(|label| (label.as_str(), Variance::Co)));
+            named.push(Named { name, head, labels, erased: Type::Unknown });
+        }
+        let head_of = |ty: &Type| match ty {
+            Type::Named(id, _) => named[*id].head,
+            Type::Set(set) => unions[usize::from(set.kinds.0) - 1],
+            _ => top,
+        };
+        for (low, high) in draft.order.iter().filter(|(_, high)| *high != Type::Unknown) {
+            builder.order(head_of(low), head_of(high));
+        }
+        builder.order_others(&[], &[top], &[]);
+        let mut hierarchy =
+            Hierarchy { signature: builder.build()?, top, unions, named, first_rigid: draft.types.len() };
+        if !draft.types.is_empty() {
+            hierarchy.place_under_kinds(&draft.kinds)?;
+        }
+        Ok(hierarchy)
+    }
+
+    /// A type whose constructors are atoms is an atom, and so on, unless it is ordered with a built-in type already.
+    fn place_under_kinds(&mut self, kinds: &[Kinds]) -> Result<(), SignatureError> {
+        let mut builder = self.signature.extend();
+        for id in 0..self.first_rigid {
+            let head = self.named[id].head;
+            let unions = || (1..=Kinds::ALL.0).map(Kinds);
+            let all = match unions().find(|&kinds| self.signature.is_below(head, self.union(kinds))) {
+                Some(declared) => declared,
+                None if unions().any(|kinds| self.signature.is_below(self.union(kinds), head)) => continue,
+                None => self.named_below(head).fold(Kinds::NONE, |all, below| all | kinds[below]),
+            };
+            if all != Kinds::NONE {
+                builder.order(head, self.union(all));
+                let element = self.named[id].labels.iter().position(|label| label == ELEMENT);
+                let element =
+                    element.filter(|_| all.has(Kinds::LIST)).map_or(Type::Unknown, |at| Type::Param(at as u32));
+                self.named[id].erased = Set { element, ..Set::of(all) }.into();
+            }
+        }
+        self.signature = builder.build()?;
+        Ok(())
+    }
+
+    fn named_below(&self, head: Head) -> impl Iterator<Item = NameId> {
+        (0..self.first_rigid).filter(move |&id| self.signature.is_below(self.named[id].head, head))
+    }
+
+    pub fn union(&self, kinds: Kinds) -> Head {
+        self.unions[usize::from(kinds.0) - 1]
+    }
+
+    /// The type that a declaration's variable is within the clauses, which must work whatever it stands for.
+    pub fn rigid(&self, index: u32) -> Type {
+        let id = self.first_rigid + index as usize;
+        if id < self.named.len() { Type::Named(id, Arc::new([])) } else { Type::Unknown }
+    }
+
+    /// Whether the program declares a type strictly below this one.
+    pub fn has_declared_subtype(&self, head: Head) -> bool {
+        self.named_below(head).any(|id| self.named[id].head != head)
+    }
+
+    /// A type that holds every term that both hold. It is `never` only if they surely share none.
+    pub fn meet(&self, a: &Type, b: &Type) -> Type {
+        match (a, b) {
+            (_, Type::Unknown | Type::Param(_)) => a.clone(),
+            (Type::Unknown | Type::Param(_), _) => b.clone(),
+            _ if a == b => a.clone(),
+            (Type::Set(a), Type::Set(b)) => self.meet_sets(a, b).into(),
+            (Type::Named(x, xs), Type::Named(y, ys)) if x == y => {
+                Type::Named(*x, xs.iter().zip(ys.iter()).map(|(x, y)| self.meet(x, y)).collect())
+            }
+            (Type::Set(set), _) | (_, Type::Set(set)) if set.kinds == Kinds::NONE => Type::never(),
+            (Type::Named(x, _), Type::Named(y, _)) => {
+                if self.signature.is_below(self.named[*y].head, self.named[*x].head) { b } else { a }.clone()
+            }
+            (named @ Type::Named(id, _), other @ Type::Set(set))
+            | (other @ Type::Set(set), named @ Type::Named(id, _)) => {
+                if self.signature.is_below(self.union(set.kinds), self.named[*id].head) { other } else { named }.clone()
+            }
+        }
+    }
+
+    fn meet_sets(&self, a: &Set, b: &Set) -> Set {
+        let mut met = Set::of(a.kinds & b.kinds);
+        if met.kinds.has(Kinds::LIST) {
+            met.element = self.meet(&a.element, &b.element);
+        }
+        if met.kinds.has(Kinds::ATOM) {
+            met.atoms = match (&a.atoms, &b.atoms) {
+                (Some(atoms), Some(_)) => Some(atoms.iter().copied().filter(|&atom| b.has_atom(atom)).collect()),
+                (atoms, None) | (None, atoms) => atoms.clone(),
+            };
+        }
+        if met.kinds.has(Kinds::COMPOUND) {
+            let in_both = |(functor, xs): &(Functor, Box<[Type]>)| {
+                Some((*functor, xs.iter().zip(b.shape(*functor)?).map(|(x, y)| self.meet(x, y)).collect()))
+            };
+            met.shapes = match (&a.shapes, &b.shapes) {
+                (Some(shapes), Some(_)) => Some(shapes.iter().filter_map(in_both).collect()),
+                (shapes, None) | (None, shapes) => shapes.clone(),
+            };
+        }
+        if met.atoms.take_if(|atoms| atoms.is_empty()).is_some() {
+            met.kinds.0 &= !Kinds::ATOM.0;
+        }
+        if met.shapes.take_if(|shapes| shapes.is_empty()).is_some() {
+            met.kinds.0 &= !Kinds::COMPOUND.0;
+        }
+        met
+    }
+
+    /// A type that holds every term that either holds.
+    pub fn join(&self, a: &Type, b: &Type) -> Type {
+        match (a, b) {
+            _ if b.is_never() || a == b => a.clone(),
+            _ if a.is_never() => b.clone(),
+            (Type::Unknown | Type::Param(_), _) | (_, Type::Unknown | Type::Param(_)) => Type::Unknown,
+            (Type::Set(a), Type::Set(b)) => self.join_sets(a, b).into(),
+            (Type::Named(x, xs), Type::Named(y, ys)) => {
+                self.join_named([(*x, xs), (*y, ys)]).unwrap_or_else(|| self.join(&self.erase(a), &self.erase(b)))
+            }
+            _ => self.join(&self.erase(a), &self.erase(b)),
+        }
+    }
+
+    /// The built-in type above a type.
+    pub fn erase(&self, ty: &Type) -> Type {
+        match ty {
+            Type::Named(id, args) => self.named[*id].erased.substitute(&mut |index| args[index as usize].clone()),
+            _ => ty.clone(),
+        }
+    }
+
+    fn join_named(&self, both: [(NameId, &[Type]); 2]) -> Option<Type> {
+        let below = |low: NameId, high: NameId| self.signature.is_below(self.named[low].head, self.named[high].head);
+        let common = (0..self.first_rigid).filter(|&id| both.iter().all(|(low, _)| below(*low, id)));
+        let lowest = common.reduce(|best, id| if below(id, best) { id } else { best })?;
+        let at_label = |label: &String| {
+            let args = both
+                .iter()
+                .filter_map(|(id, args)| args.get(self.named[*id].labels.iter().position(|it| it == label)?));
+            args.fold(Type::never(), |joined, arg| self.join(&joined, arg))
+        };
+        Some(Type::Named(lowest, self.named[lowest].labels.iter().map(at_label).collect()))
+    }
+
+    fn join_sets(&self, a: &Set, b: &Set) -> Set {
+        let only_one = |kind| match (a.kinds.has(kind), b.kinds.has(kind)) {
+            (true, true) => None,
+            (true, false) => Some(a),
+            (false, _) => Some(b),
+        };
+        let element = only_one(Kinds::LIST).map_or_else(|| self.join(&a.element, &b.element), |it| it.element.clone());
+        let both_atoms = || {
+            let mut atoms = [&**a.atoms.as_ref()?, &**b.atoms.as_ref()?].concat();
+            atoms.sort_unstable();
+            atoms.dedup();
+            (atoms.len() <= WIDEST_UNION).then(|| atoms.into())
+        };
+        let atoms = only_one(Kinds::ATOM).map_or_else(both_atoms, |it| it.atoms.clone());
+        let shapes = only_one(Kinds::COMPOUND).map_or_else(|| self.join_shapes(a, b), |it| it.shapes.clone());
+        Set { element, atoms, shapes, ..Set::of(a.kinds | b.kinds) }
+    }
+
+    fn join_shapes(&self, a: &Set, b: &Set) -> Option<Shapes> {
+        let (mut shapes, others) = (a.shapes.as_ref()?.to_vec(), b.shapes.as_ref()?);
+        for (functor, args) in others.iter() {
+            match shapes.binary_search_by_key(functor, |shape| shape.0) {
+                Ok(at) => shapes[at].1.iter_mut().zip(args).for_each(|(x, y)| *x = self.join(x, y)),
+                Err(at) => shapes.insert(at, (*functor, args.clone())),
+            }
+        }
+        (shapes.len() <= WIDEST_UNION).then(|| shapes.into())
+    }
+}

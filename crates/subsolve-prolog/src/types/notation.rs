@@ -1,0 +1,146 @@
+//! Reads the terms that stand for types.
+
+use rustc_hash::FxHashMap;
+use subsolve_source::{Span, closest};
+
+use super::{Hierarchy, Kinds, NameId, Type};
+use crate::syntax::{Atoms, Functor, Term, TermId, Terms, atoms};
+
+/// How deeply a type may nest, and how many parts it may have, with its abbreviations written out.
+const DEEPEST: u32 = 32;
+const LARGEST: usize = 20_000;
+
+/// The types that are not abbreviations.
+const PRIMITIVE: [(&str, Kinds); 8] = [
+    ("term", Kinds::ALL),
+    ("integer", Kinds::INTEGER),
+    ("int", Kinds::INTEGER),
+    ("float", Kinds::FLOAT),
+    ("atom", Kinds::ATOM),
+    ("string", Kinds::STRING),
+    ("structure", Kinds::COMPOUND),
+    ("blob", Kinds::BLOB),
+];
+
+/// What each type name stands for, over its parameters, with the number of parts that this has.
+#[derive(Clone, Debug)]
+pub struct Names(FxHashMap<Functor, (Type, usize)>);
+
+impl Names {
+    pub fn new(atoms: &Atoms) -> Names {
+        let named = |name, arity, ty| Some((Functor::new(atoms.get(name)?, arity), (ty, 1)));
+        let primitive = PRIMITIVE.iter().filter_map(|&(name, kinds)| named(name, 0, kinds.into()));
+        Names(primitive.chain(named("list", 1, Type::list(Type::Param(0)))).collect())
+    }
+
+    pub fn get(&self, functor: Functor) -> Option<&Type> {
+        self.0.get(&functor).map(|entry| &entry.0)
+    }
+
+    pub fn define(&mut self, functor: Functor, ty: Type, parts: usize) {
+        self.0.insert(functor, (ty, parts));
+    }
+
+    pub fn introduce(&mut self, functor: Functor, id: NameId) {
+        self.define(functor, Type::Named(id, (0..functor.arity).map(Type::Param).collect()), 1);
+    }
+}
+
+pub type Fault = (Span, String);
+
+/// Reads the types of one declaration, numbering its variables as they come.
+pub struct Notation<'a> {
+    pub terms: &'a Terms,
+    pub text: &'a str,
+    pub atoms: &'a Atoms,
+    pub names: &'a Names,
+    pub hierarchy: &'a Hierarchy,
+    /// In documentation and in `must_be/2`, a variable or a name that is no type says nothing.
+    pub lenient: bool,
+    pub variables: Vec<u32>,
+    pub parts: usize,
+}
+
+impl Notation<'_> {
+    pub fn read(&mut self, term: TermId) -> Result<Type, Fault> {
+        let ty = self.at_depth(term, 0)?;
+        if ty.depth() > DEEPEST { Err(self.too_large(term)) } else { Ok(ty) }
+    }
+
+    fn too_large(&self, term: TermId) -> Fault {
+        (self.terms.span(term), format!("a type may have {DEEPEST} levels and {LARGEST} parts, and this one has more"))
+    }
+
+    pub fn variable(&mut self, index: u32) -> Type {
+        let known = self.variables.iter().position(|&other| other == index);
+        Type::Param(known.unwrap_or_else(|| {
+            self.variables.push(index);
+            self.variables.len() - 1
+        }) as u32)
+    }
+
+    fn at_depth(&mut self, term: TermId, depth: u32) -> Result<Type, Fault> {
+        let (terms, span) = (self.terms, self.terms.span(term));
+        self.parts += 1;
+        if depth > DEEPEST || self.parts > LARGEST {
+            return Err(self.too_large(term));
+        }
+        let written = &self.text[span.range()];
+        let (name, args) = match terms.get(term) {
+            Term::Var(index) if !self.lenient && written != "_" => return Ok(self.variable(index)),
+            Term::Var(_) => return Ok(Type::Unknown),
+            Term::List([], None) => return Ok(Type::list(Type::never())),
+            Term::Compound(atoms::BAR | atoms::SEMICOLON, [_, _]) => return self.union(term, depth),
+            Term::Atom(name) => (name, &[][..]),
+            Term::Compound(name, args) => (name, args),
+            _ if self.lenient => return Ok(Type::Unknown),
+            _ => return Err((span, "this is not a type".into())),
+        };
+        if let ("oneof", &[choices]) = (&self.atoms[name], args)
+            && let Term::List(choices @ [_, ..], None) = terms.get(choices)
+        {
+            let choices = choices.iter().map(|&choice| terms.atom(choice).map_or(Type::Unknown, Type::atom));
+            return Ok(choices.fold(Type::never(), |all, choice| self.hierarchy.join(&all, &choice)));
+        }
+        let before = self.parts;
+        let types = args.iter().map(|&arg| self.at_depth(arg, depth + 1)).collect::<Result<Vec<_>, _>>()?;
+        let name_comes_first = args.first().is_none_or(|&first| terms.span(first).start > span.start);
+        if (written.starts_with('\'') && name_comes_first) || (name == atoms::MINUS && args.len() == 2) {
+            let is_atom = terms.atom(term).is_some();
+            return Ok(if is_atom { Type::atom(name) } else { Type::compound(name, types) });
+        }
+        let functor = Functor::new(name, args.len());
+        match self.names.0.get(&functor) {
+            Some((ty, parts)) => {
+                let argument_parts = self.parts - before;
+                let mut uses = 0;
+                let ty = ty.substitute(&mut |index| {
+                    uses += 1;
+                    types[index as usize].clone()
+                });
+                self.parts = before + parts + uses * argument_parts;
+                if self.parts > LARGEST { Err(self.too_large(term)) } else { Ok(ty) }
+            }
+            None if self.lenient => Ok(Type::Unknown),
+            None => Err((span, self.undeclared(functor))),
+        }
+    }
+
+    fn union(&mut self, mut term: TermId, depth: u32) -> Result<Type, Fault> {
+        let mut all = Type::never();
+        while let Term::Compound(atoms::BAR | atoms::SEMICOLON, &[first, rest]) = self.terms.get(term) {
+            all = self.hierarchy.join(&all, &self.at_depth(first, depth + 1)?);
+            term = rest;
+        }
+        Ok(self.hierarchy.join(&all, &self.at_depth(term, depth + 1)?))
+    }
+
+    fn undeclared(&self, functor: Functor) -> String {
+        let known = || self.names.0.keys().copied();
+        let near = closest(&self.atoms[functor.name], known().map(|known| &self.atoms[known.name]));
+        let near = known().filter(|known| Some(&self.atoms[known.name]) == near);
+        let near = near.min_by_key(|known| (known.arity.abs_diff(functor.arity), known.arity));
+        let hint = near.map(|near| format!("; `{}` is", self.atoms.indicator(near))).unwrap_or_default();
+        format!("the type `{}` is not declared{hint}", self.atoms.indicator(functor))
+    }
+}
