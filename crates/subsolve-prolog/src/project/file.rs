@@ -122,7 +122,7 @@ impl Reader<'_> {
         let mut turns = 0u32;
         while let Some(read) = self.parser.sentence() {
             turns += 1;
-            if turns % 256 == 0 && deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            if turns.is_multiple_of(256) && deadline.is_some_and(|deadline| Instant::now() >= deadline) {
                 self.file.timed_out = true;
                 return;
             }
