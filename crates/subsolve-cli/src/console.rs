@@ -33,7 +33,7 @@ impl Outcome {
 #[derive(Clone, Copy, Debug, clap::Args)]
 pub struct Timeout {
     /// Give up on a problem, or on a program file, after this long
-    #[arg(long = "timeout", value_name = "SECONDS", default_value = "60", value_parser = parse_seconds)]
+    #[arg(id = "timeout", long, value_name = "SECONDS", default_value = "60", value_parser = parse_seconds)]
     limit: Duration,
 }
 
