@@ -39,6 +39,7 @@ enum Command {
     Order(commands::order::Args),
     Check(commands::check::Args),
     Prolog(commands::prolog::Args),
+    Infer(commands::infer::Args),
     /// Print a completion script for a shell
     Completions {
         shell: clap_complete::Shell,
@@ -56,6 +57,7 @@ fn main() -> ExitCode {
         Command::Order(args) => commands::order::run(&args),
         Command::Check(args) => commands::check::run(&args),
         Command::Prolog(args) => commands::prolog::run(&args),
+        Command::Infer(args) => commands::infer::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "subsolve", &mut script);

@@ -82,11 +82,29 @@ impl<'a> Reader<'a> {
         if take_keyword(cursor, "prefer") {
             return self.preference(cursor);
         }
+        if cursor.take_word("instance") {
+            return self.instance(cursor, start, kept);
+        }
         if take_keyword(cursor, "rigid") {
             return crate::rigid::declare(cursor, &mut self.scope.problem.solver, start);
         }
         cursor.chain(&mut self.pairs, |cursor| self.terms.read(cursor, &mut self.scope))?;
         self.scope.problem.solver.subtypes(self.pairs.iter().copied().filter(|_| kept), cursor.since(start));
+        Ok(())
+    }
+
+    fn instance(&mut self, cursor: &mut Cursor<'a>, start: u32, kept: bool) -> Parsed<()> {
+        let general = self.terms.read(cursor, &mut self.scope)?;
+        if !cursor.take(Token::Below) {
+            return Err(cursor.unexpected("`<:`"));
+        }
+        let high = self.terms.read(cursor, &mut self.scope)?;
+        if cursor.token != Token::End {
+            return Err(cursor.unexpected("the end of the line"));
+        }
+        if kept {
+            self.scope.problem.solver.instance(general, high, cursor.since(start));
+        }
         Ok(())
     }
 

@@ -174,6 +174,12 @@ impl UnionFind {
         self.links.len()
     }
 
+    /// A new set of one node.
+    pub fn add(&mut self) -> u32 {
+        self.links.push(-1);
+        self.links.len() as u32 - 1
+    }
+
     #[inline]
     pub fn find(&mut self, node: u32) -> u32 {
         let mut node = node as usize;

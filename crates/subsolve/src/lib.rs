@@ -50,9 +50,11 @@ mod decompose;
 mod engine;
 mod graph;
 mod incidence;
+mod instance;
 mod minimise;
 mod print;
 pub mod regular;
+mod scheme;
 mod signature;
 mod solution;
 mod solver;
@@ -64,6 +66,7 @@ pub use best::{Alternatives, Optimality, Preference};
 pub use budget::{Budget, Unknown};
 pub use conflict::{Conflict, ConflictKind, Explanation, Step};
 pub use print::quoted;
+pub use scheme::{Exposed, Generalise, Generality, Level, Quantify, Scheme, Simplify};
 pub use signature::{
     Classification, Gap, Head, Obstacle, OrderKind, Pattern, Signature, SignatureBuilder, SignatureError,
     SignatureFault, Variance,

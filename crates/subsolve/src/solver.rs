@@ -9,6 +9,8 @@ use crate::conflict::{Conflict, Core, derivation, shrink};
 use crate::engine::sets::{Set, Sets};
 use crate::engine::{Refutation, Verdict, decide, independent_parts};
 use crate::incidence::{Incidence, IncidenceMark, User};
+use crate::instance::Instance;
+use crate::scheme::OrderFacts;
 use crate::signature::{Head, Pattern, Signature, SignatureError, SignatureFault, Way};
 use crate::solution::Solution;
 use crate::system::System;
@@ -52,6 +54,8 @@ pub struct Solver<O = ()> {
     pub(crate) origins: Vec<O>,
     pub(crate) recursive: bool,
     pub(crate) preferences: Vec<(Type, Preference)>,
+    pub(crate) instances: Vec<Instance>,
+    pub(crate) order_facts: Option<OrderFacts>,
     misuse: Option<String>,
     /// The two indexes are built on first use, and from then on kept up at each snapshot.
     closure: Option<Closure>,
@@ -84,6 +88,8 @@ impl<O> Solver<O> {
             origins: Vec::new(),
             recursive: false,
             preferences: Vec::new(),
+            instances: Vec::new(),
+            order_facts: None,
             misuse: None,
             closure: None,
             incidence: None,
@@ -101,6 +107,7 @@ impl<O> Solver<O> {
         if !signature.extends(&self.signature) {
             return self.misuse("the new signature does not extend the solver's own".to_owned());
         }
+        self.order_facts = None;
         let old = std::mem::replace(&mut self.signature, signature.clone());
         // New supertypes of old heads can undo a clash, or give arguments that the closure has not compared.
         let reordered = || old.heads().any(|head| !old.parents(head).eq(signature.parents(head)));
@@ -260,8 +267,15 @@ impl<O> Solver<O> {
         self.misuse.get_or_insert(what);
     }
 
-    /// A meter for one call, unless the solver has been misused.
+    /// A meter for one call that reads only the pairs, unless the solver has been misused or they are not all.
     pub(crate) fn begin(&self, budget: &Budget) -> Result<Meter, Unknown> {
+        if !self.instances.is_empty() {
+            return Err(Unknown::Limit("a system with `instance` constraints can only be solved"));
+        }
+        self.begin_with_instances(budget)
+    }
+
+    pub(crate) fn begin_with_instances(&self, budget: &Budget) -> Result<Meter, Unknown> {
         self.misuse.clone().map_or_else(|| Ok(Meter::new(budget)), |what| Err(Unknown::Misuse(what)))
     }
 
@@ -310,6 +324,7 @@ impl<O> Solver<O> {
         self.group_of.truncate(snapshot.pairs);
         self.origins.truncate(snapshot.origins);
         self.preferences.truncate(snapshot.preferences);
+        while self.instances.pop_if(|instance| instance.pair as usize >= snapshot.pairs).is_some() {}
         self.misuse.take_if(|_| !snapshot.misused);
     }
 
@@ -352,6 +367,9 @@ impl<O> Solver<O> {
 
     /// The verdict of [`solve`](Solver::solve), without the cost of a core.
     pub fn is_satisfiable(&self, budget: &Budget) -> Result<bool, Unknown> {
+        if !self.instances.is_empty() {
+            return Ok(self.decide_instances(&self.begin_with_instances(budget)?)?.is_some());
+        }
         Ok(matches!(decide(&self.system(), &self.begin(budget)?)?, Verdict::Sat(_)))
     }
 }
@@ -359,6 +377,9 @@ impl<O> Solver<O> {
 impl<O: Clone> Solver<O> {
     /// Decides the whole system.
     pub fn solve(&self, budget: &Budget) -> Answer<O> {
+        if !self.instances.is_empty() {
+            return self.solve_instances(budget);
+        }
         let answer = |meter: Meter| {
             Ok(match decide(&self.system(), &meter)? {
                 Verdict::Sat(model) => Answer::Sat(self.preferred(&self.system(), model, None, &meter)),
@@ -373,6 +394,9 @@ impl<O: Clone> Solver<O> {
     ///
     /// If the system had a solution at the snapshot, the verdict is that of the whole.
     pub fn solve_since(&mut self, snapshot: &Snapshot, budget: &Budget) -> Answer<O> {
+        if !self.instances.is_empty() {
+            return self.solve_instances(budget);
+        }
         let incidence = self.incidence.get_or_insert_default();
         incidence.catch_up(&self.terms, &self.pairs);
         let mut walk = incidence.walk(&self.terms, &self.pairs);
@@ -447,6 +471,6 @@ impl<O: Clone> Solver<O> {
     }
 
     fn conflict(&self, core: &Core, meter: &Meter) -> Conflict<O> {
-        Conflict::new(&self.system(), core, &self.group_of, &self.origins, meter)
+        Conflict::new(&self.system(), core, &self.group_of, &self.origins, |_| false, meter)
     }
 }

@@ -130,6 +130,8 @@ pub(crate) struct Terms {
     entries: Vec<Entry>,
     args: Vec<Arg>,
     fields: Arc<IndexSet<Box<str>, FxBuildHasher>>,
+    /// Callers' names for some nodes, sorted by node.
+    pub nicknames: Vec<(Type, u32)>,
     shared: IndexMap<(Head, SmallVec<[Arg; 2]>), Type, FxBuildHasher>,
 }
 
@@ -247,6 +249,7 @@ impl Terms {
             self.args.truncate(first.start as usize);
             self.entries.truncate(len);
         }
+        while self.nicknames.pop_if(|(node, _)| node.index() >= len).is_some() {}
         while self.shared.last().is_some_and(|(_, node)| node.index() >= len) {
             self.shared.pop();
         }

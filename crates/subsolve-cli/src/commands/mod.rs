@@ -1,6 +1,7 @@
 //! One module for each subcommand: its arguments, and `run`.
 
 pub mod check;
+pub mod infer;
 pub mod order;
 pub mod prolog;
 pub mod solve;

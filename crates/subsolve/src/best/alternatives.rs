@@ -37,6 +37,7 @@ impl<O> Solver<O> {
     /// Parts without a preferred variable are left out. With no [preferences](Solver::prefer) at all, every variable
     /// into which a type flows is preferred low. A part with two solutions or more is an ambiguity.
     pub fn best_solutions(&self, budget: &Budget) -> Result<Vec<Alternatives>, Unknown> {
+        self.begin(budget)?;
         if !self.is_satisfiable(budget)? {
             return Ok(Vec::new());
         }

@@ -74,12 +74,24 @@ pub struct Step<'a, O> {
 
 impl<O> Conflict<O> {
     /// `group_of` gives each constraint's index among the `origins`.
-    pub(crate) fn new(system: &System, core: &Core, group_of: &[u32], origins: &[O], meter: &Meter) -> Conflict<O>
+    pub(crate) fn new(
+        system: &System,
+        core: &Core,
+        group_of: &[u32],
+        origins: &[O],
+        is_instance: impl Fn(u32) -> bool,
+        meter: &Meter,
+    ) -> Conflict<O>
     where
         O: Clone,
     {
         let part = system.part(core.constraints.iter().copied());
-        let (mut story, terms) = story::tell(&part.system, meter);
+        let instances: Vec<bool> = core.constraints.iter().map(|&constraint| is_instance(constraint)).collect();
+        let (mut story, terms) = if instances.contains(&true) {
+            story::list_instances(&part.system, &instances)
+        } else {
+            story::tell(&part.system, meter)
+        };
         let constraint = |step: &(u32, Phrase)| core.constraints[step.0 as usize] as usize;
         let mut told = FxHashSet::default();
         story.steps.retain(|step| told.insert(group_of[constraint(step)]));

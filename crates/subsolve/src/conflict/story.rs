@@ -77,6 +77,21 @@ pub(super) fn tell(core: &System, meter: &Meter) -> (Story, Terms) {
     (story, terms)
 }
 
+/// The story of a core in which the marked constraints ask for an instance of their lower side.
+pub(super) fn list_instances(core: &System, is_instance: &[bool]) -> (Story, Terms) {
+    let mut steps: Vec<(u32, Phrase)> = Vec::new();
+    for (constraint, &(low, high)) in (0..).zip(core.pairs.iter()) {
+        let opening = if is_instance[constraint as usize] { "an instance of " } else { "" };
+        steps.push((constraint, phrase!(opening, low, " must be below ", high)));
+    }
+    steps.sort_by_key(|step| !is_instance[step.0 as usize]);
+    let message = "no choice of types has all the instances that these constraints ask for".into();
+    (
+        Story { kind: ConflictKind::NoChoice, message, steps, bounds: Default::default() },
+        core.terms.clone().into_owned(),
+    )
+}
+
 fn investigate(core: &System, terms: &mut Terms, meter: &Meter) -> Metered<Option<Story>> {
     let mut closure = Closure::default();
     if let Some(clash) = closure.catch_up(core.signature, terms, &core.pairs, meter)? {

@@ -8,7 +8,7 @@ mod fold;
 pub(crate) mod game;
 pub(crate) mod inhabit;
 mod peel;
-mod sat;
+pub(crate) mod sat;
 mod search;
 pub(crate) mod sets;
 pub(crate) mod shapes;

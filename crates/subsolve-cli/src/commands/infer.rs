@@ -1,0 +1,118 @@
+//! `subsolve infer`.
+
+use std::path::PathBuf;
+
+use subsolve_ml::{Inference, Lets, Options, Status, Term};
+use subsolve_source::{Diagnostic, Source};
+
+use crate::console::{self, Depth, Outcome, Timeout};
+use crate::parallel;
+
+const AFTER_HELP: &str = "\
+Examples:
+  subsolve infer examples/numbers.ml
+  subsolve infer --let plain --coercions examples/twice.ml
+  subsolve infer -e 'type int <: float;; f (f x)'
+  subsolve infer -e 'f x' --context 'f : int -> bool' --goal bool";
+
+/// Infer the most general types of an ML program
+#[derive(clap::Args)]
+#[command(after_help = AFTER_HELP)]
+pub struct Args {
+    /// Programs; `-` is standard input
+    #[arg(required_unless_present = "term", value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Type a term, which may have free variables, after the definitions of each FILE
+    #[arg(short = 'e', long = "term", value_name = "TERM", allow_hyphen_values = true)]
+    term: Option<String>,
+    /// Give a free variable of the term its type, as `x : T`
+    #[arg(long, value_name = "ENTRY", requires = "term")]
+    context: Vec<String>,
+    /// Ask that the term have this type
+    #[arg(long, value_name = "TYPE", requires = "term")]
+    goal: Option<String>,
+    /// What a `let` makes of a value's type
+    #[arg(long = "let", value_name = "KIND", default_value = "constrained")]
+    lets: LetKind,
+    /// List each place where subtyping is used
+    #[arg(long)]
+    coercions: bool,
+    /// Print one JSON object a line, one for each file
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    depth: Depth,
+    #[command(flatten)]
+    timeout: Timeout,
+}
+
+/// The values of `--let`.
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum LetKind {
+    /// A scheme with subtype constraints
+    Constrained,
+    /// A scheme without constraints
+    Plain,
+    /// One type for all uses
+    Mono,
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let inputs: Vec<Option<&PathBuf>> =
+        if args.files.is_empty() { vec![None] } else { args.files.iter().map(Some).collect() };
+    let (colour, progress) = (console::colour(), console::progress(inputs.len(), "files"));
+    let render = |inferred: Inference| {
+        let reason = |why: &_| args.timeout.reason(why);
+        let text = match (args.json, inputs.len()) {
+            (true, _) => inferred.json(reason),
+            (false, 1) => inferred.text(colour, reason),
+            (false, _) => format!("{}:\n{}", inferred.source.name(), inferred.text(colour, reason)),
+        };
+        let outcome = match inferred.status {
+            Status::Typable => Outcome::Good,
+            Status::Untypable => Outcome::Conflict,
+            Status::Unknown(_) => Outcome::Unknown,
+        };
+        (outcome, text)
+    };
+    let mut worst = Outcome::Good;
+    let emit = |result: Result<(Outcome, String), Diagnostic>| {
+        progress.inc(1);
+        worst = worst.max(progress.suspend(|| match result {
+            Ok((outcome, text)) => {
+                console::print(&text);
+                outcome
+            }
+            Err(error) => console::refuse(&error),
+        }));
+    };
+    parallel::stream(&inputs, |&path| infer(path, args).map(render), emit);
+    progress.finish_and_clear();
+    worst
+}
+
+fn infer(path: Option<&PathBuf>, args: &Args) -> Result<Inference, Diagnostic> {
+    let program = path.map(|path| Source::read(path)).transpose()?;
+    let (mut options, budget) = (Options::default(), args.timeout.start());
+    options.lets = args.lets.into();
+    options.recursive = args.depth.recursive().unwrap_or(false);
+    options.coercions = args.coercions;
+    match (program, &args.term) {
+        (Some(program), None) => subsolve_ml::infer(&program, &options, &budget),
+        (program, text) => {
+            let mut term = Term::new(text.clone().unwrap_or_default());
+            (term.program, term.context, term.goal) = (program, args.context.clone(), args.goal.clone());
+            subsolve_ml::infer_term(&term, &options, &budget)
+        }
+    }
+}
+
+impl From<LetKind> for Lets {
+    fn from(kind: LetKind) -> Lets {
+        match kind {
+            LetKind::Constrained => Lets::Constrained,
+            LetKind::Plain => Lets::Plain,
+            LetKind::Mono => Lets::Mono,
+        }
+    }
+}

@@ -1,0 +1,352 @@
+//! Declarations: types, constructors, fields, constants and modules.
+//!
+//! The order holds for the whole file, and a solver needs it first. So a program's declarations are read twice: once
+//! for the signature, and again between its `let`s. Both readings number the types alike.
+
+mod order;
+mod scope;
+mod template;
+mod variance;
+
+use bumpalo::Bump;
+pub(crate) use order::Heads;
+use rustc_hash::{FxHashMap, FxHashSet};
+pub(crate) use scope::{Fault, Meaning, Scope, Space, Value};
+use subsolve_source::Span;
+pub(crate) use template::{Template, Variables};
+
+use crate::syntax::ast::{self, Exception, Item, Mention, Module, Name, Parameter, Path, TypeDefinition};
+
+pub(crate) type TypeId = usize;
+
+pub(crate) struct Definition<'a> {
+    /// With the modules around it.
+    pub name: String,
+    pub span: Span,
+    pub parameters: &'a [Parameter<'a>],
+    pub abbreviates: Option<Template<'a>>,
+    pub constructors: &'a [Constructor<'a>],
+    pub fields: &'a [Field<'a>],
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Constructor<'a> {
+    pub name: &'a str,
+    pub owner: TypeId,
+    pub arguments: &'a [Template<'a>],
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Field<'a> {
+    pub name: &'a str,
+    pub mutable: bool,
+    pub ty: Template<'a>,
+}
+
+/// A type in a `<:` declaration; `_` has no id.
+type Ordered<'a> = (Option<TypeId>, Mention<'a>);
+
+pub(crate) struct Declarations<'a> {
+    pub arena: &'a Bump,
+    pub scope: Scope<'a>,
+    pub types: Vec<Definition<'a>>,
+    /// The position of each constructor and field in its type.
+    members: FxHashMap<(TypeId, &'a str), usize>,
+    member_names: FxHashSet<&'a str>,
+    /// The prelude's types, whatever the program shadows.
+    basics: FxHashMap<&'a str, TypeId>,
+    chains: Vec<Vec<Vec<Ordered<'a>>>>,
+    /// The modules around the present item, as `A.B.`.
+    pub prefix: String,
+    in_prelude: bool,
+    recursive_types: bool,
+    pub faults: Vec<Fault>,
+}
+
+/// Something that walks a program's items, and is given those that are no declarations.
+pub(crate) trait Walker<'a>: Sized {
+    type Stop;
+
+    fn declarations(&mut self) -> &mut Declarations<'a>;
+
+    fn value_item(&mut self, item: &'a Item<'a>) -> Result<(), Self::Stop>;
+
+    fn walk(&mut self, items: &'a [Item<'a>]) -> Result<(), Self::Stop> {
+        for item in items {
+            match *item {
+                Item::Let(_) | Item::Eval(_) | Item::Constant { .. } => self.value_item(item)?,
+                Item::Types { recursive, definitions } => self.declarations().define_types(recursive, definitions),
+                Item::Order(chain) => self.declarations().order(chain),
+                Item::Exception(exception) => self.declarations().exception(exception),
+                Item::Module(name, module) => {
+                    let module = self.walk_module(module, Some(name.text))?;
+                    self.declarations().bind(name, Meaning::Module(module));
+                }
+                Item::Open(module) | Item::Include(module) => {
+                    let module = self.walk_module(module, None)?;
+                    self.declarations().scope.open(module, matches!(item, Item::Include(_)));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn walk_module(&mut self, module: Module<'a>, name: Option<&str>) -> Result<usize, Self::Stop> {
+        let declared = self.declarations();
+        let (mark, prefix) = (declared.scope.mark(), declared.prefix.len());
+        match module {
+            Module::Named(path) => match declared.scope.module(path) {
+                Ok(module) => return Ok(module),
+                Err(fault) => declared.faults.push(fault),
+            },
+            Module::Struct(items) => {
+                // Every name inside repeats the prefix, so an absurdly long one stops growing.
+                declared.prefix.extend(name.filter(|_| prefix < 1_000).into_iter().flat_map(|name| [name, "."]));
+                crate::with_stack(|| self.walk(items))?;
+            }
+        }
+        let declared = self.declarations();
+        let module = declared.scope.capture(mark);
+        declared.scope.restore(mark);
+        declared.prefix.truncate(prefix);
+        Ok(module)
+    }
+}
+
+impl<'a> Walker<'a> for Declarations<'a> {
+    type Stop = std::convert::Infallible;
+
+    fn declarations(&mut self) -> &mut Declarations<'a> {
+        self
+    }
+
+    fn value_item(&mut self, item: &'a Item<'a>) -> Result<(), Self::Stop> {
+        if let Item::Constant { names, ty, .. } = *item {
+            self.constant(names, ty);
+        }
+        Ok(())
+    }
+}
+
+impl<'a> Declarations<'a> {
+    pub fn new(arena: &'a Bump, prelude: &'a [Item<'a>], recursive_types: bool) -> Declarations<'a> {
+        let mut declared = Declarations {
+            arena,
+            scope: Scope::default(),
+            types: Vec::new(),
+            members: FxHashMap::default(),
+            member_names: FxHashSet::default(),
+            basics: FxHashMap::default(),
+            chains: Vec::new(),
+            prefix: String::new(),
+            in_prelude: true,
+            recursive_types,
+            faults: Vec::new(),
+        };
+        let Ok(()) = declared.walk(prelude);
+        debug_assert!(declared.faults.is_empty(), "the prelude: {}", declared.faults[0].message);
+        let whole = declared.scope.capture(0);
+        declared.scope.bind("Stdlib", None, Meaning::Module(whole));
+        declared.in_prelude = false;
+        declared
+    }
+
+    /// A type of the prelude.
+    pub fn basic(&self, name: &str) -> TypeId {
+        self.basics[name]
+    }
+
+    pub fn has_order(&self) -> bool {
+        !self.chains.is_empty()
+    }
+
+    pub fn constructor_of(&self, owner: TypeId, name: &'a str) -> Option<&'a Constructor<'a>> {
+        self.types[owner].constructors.get(*self.members.get(&(owner, name))?)
+    }
+
+    pub fn field_of(&self, owner: TypeId, name: &'a str) -> Option<&'a Field<'a>> {
+        self.types[owner].fields.get(*self.members.get(&(owner, name))?)
+    }
+
+    /// Whether some type, in scope or not, has a constructor or field of this name.
+    pub fn is_member(&self, name: &str) -> bool {
+        self.member_names.contains(name)
+    }
+
+    pub fn bind(&mut self, name: Name<'a>, meaning: Meaning<'a>) {
+        self.scope.bind(name.text, (!self.in_prelude).then_some(name.span), meaning);
+    }
+
+    /// Binds the names of a `val` or an `external`.
+    pub fn constant(&mut self, names: &[Name<'a>], ty: &ast::Type<'a>) -> Value<'a> {
+        let mut variables = Variables::open();
+        let template = self.arena.alloc(self.resolve(ty, &mut variables));
+        let value = Value::Written(template, variables.len(), &[]);
+        names.iter().for_each(|&name| self.bind(name, Meaning::Value(value.clone())));
+        value
+    }
+
+    pub fn fault(&mut self, span: Span, message: String) {
+        self.faults.push(Fault { span, message });
+    }
+
+    /// Reports the fault, if it is one.
+    pub fn accept<T>(&mut self, found: Result<T, Fault>) -> Option<T> {
+        found.map_err(|fault| self.faults.push(fault)).ok()
+    }
+
+    fn find_type(&self, path: &Path<'a>) -> Result<TypeId, Fault> {
+        match self.scope.find(Space::Type, path)?.meaning {
+            Meaning::Type(id) => Ok(id),
+            _ => unreachable!("the space of types holds types"),
+        }
+    }
+
+    fn new_type(&mut self, name: &str, span: Span, parameters: &'a [Parameter<'a>]) -> TypeId {
+        let name = format!("{}{name}", self.prefix);
+        self.types.push(Definition { name, span, parameters, abbreviates: None, constructors: &[], fields: &[] });
+        self.types.len() - 1
+    }
+
+    fn bind_type(&mut self, path: &Path<'a>, id: TypeId) {
+        if self.in_prelude && self.prefix.is_empty() {
+            self.basics.insert(path.name, id);
+        }
+        self.bind(Name { text: path.name, span: path.span }, Meaning::Type(id));
+    }
+
+    /// A name that is in scope is ordered, and any other is declared.
+    fn order(&mut self, chain: &'a [&'a [Mention<'a>]]) {
+        let mut mentioned = |&mention: &Mention<'a>| {
+            let Mention { parameters, path } = mention;
+            let id = match self.find_type(&path) {
+                _ if path.name == "_" => None,
+                Ok(id) => Some(id),
+                Err(fault) if !path.modules.is_empty() => return self.accept(Err(fault)),
+                Err(_) => {
+                    let id = self.new_type(path.name, path.span, parameters);
+                    self.bind_type(&path, id);
+                    Some(id)
+                }
+            };
+            Some((id, mention))
+        };
+        let groups: Vec<Vec<Ordered>> =
+            chain.iter().map(|group| group.iter().filter_map(&mut mentioned).collect()).collect();
+        if groups.len() > 1 {
+            self.chains.push(groups);
+        }
+    }
+
+    fn define_types(&mut self, recursive: bool, definitions: &'a [TypeDefinition<'a>]) {
+        let first = self.types.len();
+        for TypeDefinition { head, .. } in definitions {
+            let id = self.new_type(head.path.name, head.path.span, head.parameters);
+            if recursive {
+                self.bind_type(&head.path, id);
+            }
+        }
+        for (id, definition) in (first..).zip(definitions) {
+            let mut variables = Variables::closed(definition.head.parameters);
+            self.types[id].abbreviates = definition.equals.map(|ty| self.resolve(ty, &mut variables));
+        }
+        self.refuse_cyclic_abbreviations(first..first + definitions.len());
+        let owners: Vec<TypeId> =
+            (first..).zip(definitions).map(|(id, definition)| self.define_members(id, definition)).collect();
+        for ((id, definition), owner) in (first..).zip(definitions).zip(owners) {
+            if !recursive {
+                self.bind_type(&definition.head.path, id);
+            }
+            for (written, constructor) in
+                definition.constructors.unwrap_or(&[]).iter().zip(self.types[owner].constructors)
+            {
+                self.bind(written.name, Meaning::Constructor(constructor));
+            }
+            definition.fields.unwrap_or(&[]).iter().for_each(|field| self.bind(field.name, Meaning::Field(owner)));
+        }
+    }
+
+    /// Gives the type that owns the members: in `type t = u = A | B` that is `u`.
+    fn define_members(&mut self, id: TypeId, definition: &TypeDefinition<'a>) -> TypeId {
+        let (constructors, fields) = (definition.constructors.unwrap_or(&[]), definition.fields.unwrap_or(&[]));
+        if let (Some(ty), true) = (definition.equals, constructors.len() + fields.len() > 0) {
+            let original = &self.types[self.unabbreviated(id)];
+            if original.constructors.iter().map(|own| own.name).eq(constructors.iter().map(|written| written.name.text))
+                && original.fields.iter().map(|own| own.name).eq(fields.iter().map(|written| written.name.text))
+            {
+                return self.unabbreviated(id);
+            }
+            self.fault(ty.span, "this type does not have the constructors or fields that are listed for it".to_owned());
+            let owner = self.new_type(definition.head.path.name, ty.span, definition.head.parameters);
+            return self.define_members(owner, &TypeDefinition { equals: None, ..*definition });
+        }
+        let constructors: Vec<Constructor> = constructors.iter().map(|written| self.constructor(id, written)).collect();
+        self.types[id].constructors = self.arena.alloc_slice_copy(&constructors);
+        self.index_members(id, definition.constructors.unwrap_or(&[]).iter().map(|written| written.name));
+        self.define_fields(id, fields);
+        id
+    }
+
+    /// The type that this one is only another name for.
+    fn unabbreviated(&self, id: TypeId) -> TypeId {
+        let renamed = |&id: &TypeId| match self.types[id].abbreviates {
+            Some(Template::Named(other, arguments))
+                if Template::are_parameters(arguments) && arguments.len() == self.types[id].parameters.len() =>
+            {
+                Some(other)
+            }
+            _ => None,
+        };
+        std::iter::successors(Some(id), renamed).take(self.types.len()).last().unwrap_or(id)
+    }
+
+    fn index_members(&mut self, owner: TypeId, names: impl Iterator<Item = Name<'a>>) {
+        for (position, name) in names.enumerate() {
+            self.member_names.insert(name.text);
+            if self.members.insert((owner, name.text), position).is_some() {
+                self.fault(name.span, format!("this type already has a `{}`", name.text));
+            }
+        }
+    }
+
+    fn define_fields(&mut self, owner: TypeId, fields: &'a [ast::Field<'a>]) {
+        let mut variables = Variables::closed(self.types[owner].parameters);
+        let resolved = |field: &ast::Field<'a>| Field {
+            name: field.name.text,
+            mutable: field.mutable,
+            ty: self.resolve(&field.ty, &mut variables),
+        };
+        let resolved: Vec<Field> = fields.iter().map(resolved).collect();
+        self.types[owner].fields = self.arena.alloc_slice_copy(&resolved);
+        self.index_members(owner, fields.iter().map(|field| field.name));
+    }
+
+    fn constructor(&mut self, owner: TypeId, written: &ast::Constructor<'a>) -> Constructor<'a> {
+        let parameters = self.types[owner].parameters;
+        let mut variables = Variables::closed(parameters);
+        let mut arguments: Vec<Template> =
+            written.arguments.iter().map(|ty| self.resolve(ty, &mut variables)).collect();
+        if let Some(fields) = written.inline_record {
+            let record = self.new_type(written.name.text, written.name.span, parameters);
+            self.types[record].name = format!("{}.{}", self.types[owner].name, written.name.text);
+            self.define_fields(record, fields);
+            let own = self.arena.alloc_slice_fill_with(parameters.len(), Template::Variable);
+            arguments.push(Template::Named(record, own));
+        }
+        Constructor { name: written.name.text, owner, arguments: self.arena.alloc_slice_copy(&arguments) }
+    }
+
+    pub fn exception(&mut self, exception: &Exception<'a>) {
+        let (name, meaning) = match exception {
+            Exception::New(written) => (
+                written.name,
+                Some(Meaning::Constructor(self.arena.alloc(self.constructor(self.basic("exn"), written)))),
+            ),
+            Exception::Renamed(name, path) => {
+                let found = self.scope.find(Space::Constructor, path).map(|entry| entry.meaning.clone());
+                (*name, self.accept(found))
+            }
+        };
+        meaning.into_iter().for_each(|meaning| self.bind(name, meaning));
+    }
+}

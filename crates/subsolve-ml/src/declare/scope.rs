@@ -1,0 +1,176 @@
+//! Names in scope, and modules.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use subsolve::{Scheme, Type};
+use subsolve_source::{Diagnostic, Source, Span, closest};
+
+use super::{Constructor, Template, TypeId};
+use crate::infer::Origin;
+use crate::syntax::ast::Path;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Space {
+    Value,
+    Type,
+    Constructor,
+    Field,
+    Module,
+}
+
+#[derive(Clone)]
+pub(crate) enum Meaning<'a> {
+    Value(Value<'a>),
+    Type(TypeId),
+    Constructor(&'a Constructor<'a>),
+    /// A field of this type.
+    Field(TypeId),
+    Module(usize),
+}
+
+#[derive(Clone)]
+pub(crate) enum Value<'a> {
+    Monomorphic(Type),
+    Constrained(Rc<Scheme<Origin>>),
+    /// A plain `let`: the pair of what must stay fixed and its type, and its number among such lets.
+    Plain(Type, usize),
+    /// A written type, whose first variables are quantified and whose others are these.
+    Written(&'a Template<'a>, usize, &'a [Type]),
+    /// Its definition has an error, so it has every type.
+    Broken,
+}
+
+#[derive(Clone)]
+pub(crate) struct Entry<'a> {
+    name: &'a str,
+    pub meaning: Meaning<'a>,
+    /// Where the program binds it; nothing for the prelude.
+    pub span: Option<Span>,
+    /// `open` brings names in without making them part of the module.
+    exported: bool,
+    shadows: Option<u32>,
+}
+
+#[derive(Clone, Default)]
+struct Table<'a> {
+    entries: Vec<Entry<'a>>,
+    newest: FxHashMap<(Space, &'a str), u32>,
+}
+
+#[derive(Default)]
+pub(crate) struct Scope<'a> {
+    current: Table<'a>,
+    modules: Vec<Table<'a>>,
+}
+
+/// Something wrong that is no conflict of types.
+#[derive(Clone)]
+pub(crate) struct Fault {
+    pub span: Span,
+    pub message: String,
+}
+
+impl Meaning<'_> {
+    fn space(&self) -> Space {
+        match self {
+            Meaning::Value(_) => Space::Value,
+            Meaning::Type(_) => Space::Type,
+            Meaning::Constructor(_) => Space::Constructor,
+            Meaning::Field(_) => Space::Field,
+            Meaning::Module(_) => Space::Module,
+        }
+    }
+}
+
+impl<'a> Table<'a> {
+    fn push(&mut self, entry: Entry<'a>) {
+        let shadows = self.newest.insert((entry.meaning.space(), entry.name), self.entries.len() as u32);
+        self.entries.push(Entry { shadows, ..entry });
+    }
+
+    fn all(&self, space: Space, name: &'a str) -> impl Iterator<Item = &Entry<'a>> + Clone {
+        let entry = |at: u32| &self.entries[at as usize];
+        std::iter::successors(self.newest.get(&(space, name)).copied().map(entry), move |found| {
+            found.shadows.map(entry)
+        })
+    }
+
+    fn unbound(&self, space: Space, name: &str, span: Span, shown: impl std::fmt::Display) -> Fault {
+        let kind = match space {
+            Space::Value => "value",
+            Space::Type => "type",
+            Space::Constructor => "constructor",
+            Space::Field => "field",
+            Space::Module => "module",
+        };
+        // The newest names are the likeliest, and a program may have very many errors and names.
+        let known = self.entries.iter().rev().take(2_000).filter(|entry| entry.meaning.space() == space);
+        let near = closest(name, known.map(|entry| entry.name)).filter(|_| name.chars().nth(2).is_some());
+        let hint = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
+        Fault { span, message: format!("the {kind} `{shown}` is not defined{hint}") }
+    }
+}
+
+impl<'a> Scope<'a> {
+    pub fn bind(&mut self, name: &'a str, span: Option<Span>, meaning: Meaning<'a>) {
+        self.current.push(Entry { name, meaning, span, exported: true, shadows: None });
+    }
+
+    pub fn mark(&self) -> usize {
+        self.current.entries.len()
+    }
+
+    /// Forgets the names that were bound since the mark.
+    pub fn restore(&mut self, mark: usize) {
+        for entry in self.current.entries.drain(mark..).rev() {
+            let key = (entry.meaning.space(), entry.name);
+            match entry.shadows {
+                Some(older) => self.current.newest.insert(key, older),
+                None => self.current.newest.remove(&key),
+            };
+        }
+    }
+
+    /// Makes a module of the names that were defined since the mark.
+    pub fn capture(&mut self, mark: usize) -> usize {
+        let mut module = Table::default();
+        self.current.entries[mark..].iter().filter(|entry| entry.exported).for_each(|entry| module.push(entry.clone()));
+        self.modules.push(module);
+        self.modules.len() - 1
+    }
+
+    pub fn open(&mut self, module: usize, exported: bool) {
+        self.modules[module].entries.iter().for_each(|entry| self.current.push(Entry { exported, ..entry.clone() }));
+    }
+
+    /// Every meaning of a name, the newest first.
+    pub fn all(&self, space: Space, path: &Path<'a>) -> Result<impl Iterator<Item = &Entry<'a>> + Clone, Fault> {
+        Ok(self.table(path)?.all(space, path.name))
+    }
+
+    pub fn find(&self, space: Space, path: &Path<'a>) -> Result<&Entry<'a>, Fault> {
+        let table = self.table(path)?;
+        table.all(space, path.name).next().ok_or_else(|| table.unbound(space, path.name, path.span, path))
+    }
+
+    pub fn module(&self, path: &Path<'a>) -> Result<usize, Fault> {
+        match self.find(Space::Module, path)?.meaning {
+            Meaning::Module(module) => Ok(module),
+            _ => unreachable!("the space of modules holds modules"),
+        }
+    }
+
+    fn table(&self, path: &Path<'a>) -> Result<&Table<'a>, Fault> {
+        path.modules.iter().try_fold(&self.current, |table, &name| match table.all(Space::Module, name).next() {
+            Some(&Entry { meaning: Meaning::Module(module), .. }) => Ok(&self.modules[module]),
+            _ => Err(table.unbound(Space::Module, name, path.span, name)),
+        })
+    }
+}
+
+impl Fault {
+    pub fn diagnostic(self, source: &Source) -> Diagnostic {
+        Diagnostic::new(self.message).label(source, self.span, "")
+    }
+}

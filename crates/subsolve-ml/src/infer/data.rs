@@ -1,0 +1,214 @@
+//! Constructors and records: finding their types, and the rules for building and reading them.
+
+use subsolve::{Type, View};
+use subsolve_source::Span;
+
+use super::build::Types;
+use super::expr::Wanted;
+use super::{Checked, Checker, Need, Role};
+use crate::declare::{Constructor, Meaning, Space, TypeId};
+use crate::syntax::ast::{Expr, ExprKind, Name, Path};
+
+/// What some fields belong to.
+pub(super) enum Owner {
+    Declared(TypeId),
+    Structural,
+}
+
+impl<'a> Checker<'a, '_> {
+    /// A value of a declared type is to be built. Gives its type, that type's arguments, and why the parts need them.
+    pub(super) fn target(&mut self, id: TypeId, wanted: Wanted, own: Need) -> (Type, Types, Need) {
+        if let Some(((whole, need), arguments)) = wanted.zip(self.arguments_as(wanted.map(|(ty, _)| ty), id)) {
+            return (whole, arguments.clone(), if arguments.is_empty() { own } else { need });
+        }
+        let arguments = self.fresh_types(self.declared.types[id].parameters.len());
+        (self.named(id, &arguments), arguments, own)
+    }
+
+    /// A value is to be taken apart as a declared type. Gives that type's arguments.
+    pub(super) fn source(&mut self, id: TypeId, ty: Type, span: Span, need: Need) -> Types {
+        self.arguments_as(Some(ty), id).unwrap_or_else(|| {
+            let (whole, arguments, _) = self.target(id, None, need);
+            self.flow(ty, whole, span, need);
+            arguments
+        })
+    }
+
+    /// The declared types that a type is known to be near. Looking past a variable costs a closure, so it is asked for.
+    fn known_types(&mut self, hint: Option<Type>, past_variables: bool) -> Vec<TypeId> {
+        let mut near: Vec<Type> = hint.into_iter().collect();
+        if let Some(variable) = hint.filter(|&ty| past_variables && self.solver.view(ty) == View::Variable) {
+            let (below, above) = self.solver.bounds(variable);
+            near = [below, above].concat();
+        }
+        let declared =
+            |ty| if let View::Apply(head, _) = self.solver.view(ty) { self.loaded.heads.type_of(head) } else { None };
+        near.into_iter().filter_map(declared).collect()
+    }
+
+    /// As in OCaml, a known type decides, and otherwise the newest constructor of the name is meant.
+    pub(super) fn find_constructor(&mut self, path: &Path<'a>, hint: Option<Type>) -> Option<&'a Constructor<'a>> {
+        let in_scope = self.declared.scope.all(Space::Constructor, path).into_iter().flatten();
+        let mut in_scope = in_scope
+            .filter_map(|entry| if let Meaning::Constructor(found) = entry.meaning { Some(found) } else { None });
+        let newest = in_scope.next();
+        let is_unique = newest.is_some_and(|newest| in_scope.take(16).all(|other| other.owner == newest.owner));
+        if is_unique && !matches!(hint.map(|ty| self.solver.view(ty)), Some(View::Apply(..))) {
+            return newest;
+        }
+        for owner in self.known_types(hint, self.declared.is_member(path.name)) {
+            let in_scope = self.declared.scope.all(Space::Constructor, path).into_iter().flatten();
+            let mut in_scope = in_scope
+                .filter_map(|entry| if let Meaning::Constructor(found) = entry.meaning { Some(found) } else { None });
+            if let Some(found) =
+                self.declared.constructor_of(owner, path.name).or_else(|| in_scope.find(|found| found.owner == owner))
+            {
+                return Some(found);
+            }
+        }
+        newest.or_else(|| self.declared.accept(self.declared.scope.find(Space::Constructor, path).map(drop)).and(None))
+    }
+
+    /// Likewise for fields. `is_whole` says that they are all the record's fields.
+    pub(super) fn find_owner(&mut self, fields: &[Path<'a>], is_whole: bool, hint: Option<Type>) -> Checked<Owner> {
+        let Some(first) = fields.iter().find(|field| !field.modules.is_empty()).or(fields.first()) else {
+            return self.leave_plain_ml().map(|()| Owner::Structural);
+        };
+        let in_scope = self.declared.scope.all(Space::Field, first).into_iter().flatten();
+        let mut owners: Vec<TypeId> =
+            in_scope.filter_map(|entry| if let Meaning::Field(id) = entry.meaning { Some(id) } else { None }).collect();
+        let has_all =
+            |checker: &Self, owner| fields.iter().all(|field| checker.declared.field_of(owner, field.name).is_some());
+        owners.retain(|&owner| has_all(self, owner));
+        owners.sort_by_key(|&owner| is_whole && self.declared.types[owner].fields.len() != fields.len());
+        let known = self.known_types(hint, owners.len() != 1 && self.declared.is_member(first.name));
+        let is_structural = hint.is_some_and(|ty| matches!(self.solver.view(ty), View::Record(_)));
+        match known.into_iter().find(|&owner| has_all(self, owner)).or(owners.first().copied()) {
+            Some(owner) if !is_structural => Ok(Owner::Declared(owner)),
+            _ => {
+                if !first.modules.is_empty() {
+                    let missing = fields.iter().find_map(|field| {
+                        self.declared.scope.find(Space::Field, &Path { modules: first.modules, ..*field }).err()
+                    });
+                    self.declared.faults.extend(missing);
+                }
+                self.leave_plain_ml().map(|()| Owner::Structural)
+            }
+        }
+    }
+
+    /// The type of a field that the owner is known to have.
+    pub(super) fn field_type(&mut self, owner: TypeId, field: &Path<'a>, arguments: &[Type]) -> Checked<Type> {
+        match self.declared.field_of(owner, field.name) {
+            Some(found) => self.build(&found.ty, arguments, field.span),
+            None => Ok(self.solver.fresh()),
+        }
+    }
+
+    /// Reports a constructor that is given the wrong number of arguments.
+    pub(super) fn has_arity(&mut self, constructor: &Constructor<'a>, given: usize, span: Span) -> bool {
+        let (name, wanted) = (constructor.name, constructor.arguments.len());
+        if given != wanted {
+            self.declared.fault(
+                span,
+                format!("the constructor `{name}` takes {}, not {given}", crate::count(wanted, "argument")),
+            );
+        }
+        given == wanted
+    }
+
+    pub(super) fn construct(
+        &mut self,
+        path: &Path<'a>,
+        argument: Option<&'a Expr<'a>>,
+        span: Span,
+        wanted: Wanted,
+    ) -> Checked<Type> {
+        let constructor = self.find_constructor(path, wanted.map(|(ty, _)| ty));
+        let given = match argument {
+            Some(&Expr { kind: ExprKind::Tuple(items), .. })
+                if constructor.is_some_and(|found| found.arguments.len() > 1) =>
+            {
+                items
+            }
+            _ => argument.map_or(&[][..], std::slice::from_ref),
+        };
+        let Some(constructor) = constructor.filter(|found| self.has_arity(found, given.len(), span)) else {
+            return argument.map_or(Ok(()), |argument| self.infer(argument).map(drop)).map(|()| self.solver.fresh());
+        };
+        let (whole, arguments, need) = self.target(constructor.owner, wanted, Role::Component.by(path.span));
+        for (part, template) in given.iter().zip(constructor.arguments) {
+            let ty = self.build(template, &arguments, span)?;
+            self.check(part, ty, need)?;
+        }
+        Ok(whole)
+    }
+
+    pub(super) fn record(
+        &mut self,
+        base: Option<&'a Expr<'a>>,
+        fields: &'a [(Path<'a>, Expr<'a>)],
+        span: Span,
+        wanted: Wanted,
+    ) -> Checked<Type> {
+        let paths: Vec<Path> = fields.iter().map(|&(path, _)| path).collect();
+        let base = base.map(|base| self.infer(base).map(|ty| (ty, base.span))).transpose()?;
+        let Some(names) = self.declared.distinct(paths.iter().map(|path| Name { text: path.name, span: path.span }))
+        else {
+            return Ok(self.solver.fresh());
+        };
+        let hint = base.map(|(ty, _)| ty).or(wanted.map(|(ty, _)| ty));
+        let Owner::Declared(owner) = self.find_owner(&paths, base.is_none(), hint)? else {
+            let types: Vec<Type> = fields.iter().map(|(_, value)| self.infer(value)).collect::<Checked<_>>()?;
+            return Ok(match base {
+                Some(_) => self.fault(span, "`with` needs a declared record, and none has these fields".to_owned()),
+                None => self.solver.record(names.iter().copied().zip(types)),
+            });
+        };
+        let (whole, arguments, _) = self.target(owner, wanted, Role::Component.by(span));
+        for (path, value) in fields {
+            let ty = self.field_type(owner, path, &arguments)?;
+            self.check(value, ty, Role::Component.by(path.span))?;
+        }
+        let (all, given) = (self.declared.types[owner].fields, names.iter().collect::<rustc_hash::FxHashSet<_>>());
+        self.is_expansive |= all.iter().any(|field| field.mutable);
+        let mut kept = all.iter().filter(|field| !given.contains(&field.name));
+        let Some((base, base_span)) = base else {
+            kept.next()
+                .inspect(|missing| self.declared.fault(span, format!("the field `{}` is missing", missing.name)));
+            return Ok(whole);
+        };
+        let old_arguments = self.source(owner, base, base_span, Role::Record.by(span));
+        for field in kept.filter(|_| !arguments.is_empty()) {
+            let (old, new) = (self.build(&field.ty, &old_arguments, span)?, self.build(&field.ty, &arguments, span)?);
+            self.flow(old, new, base_span, Role::Component.by(span));
+        }
+        Ok(whole)
+    }
+
+    pub(super) fn field(&mut self, record: &'a Expr<'a>, field: &Path<'a>) -> Checked<Type> {
+        let (ty, need) = (self.infer(record)?, Role::Record.by(field.span));
+        if let Owner::Declared(owner) = self.find_owner(&[*field], false, Some(ty))? {
+            let arguments = self.source(owner, ty, record.span, need);
+            return self.field_type(owner, field, &arguments);
+        }
+        let value = self.solver.fresh();
+        let wanted = self.solver.record([(field.name, value)]);
+        self.flow(ty, wanted, record.span, need);
+        Ok(value)
+    }
+
+    pub(super) fn set_field(&mut self, record: &'a Expr<'a>, field: &Path<'a>, value: &'a Expr<'a>) -> Checked<Type> {
+        self.is_expansive = true;
+        let ty = self.infer(record)?;
+        let wanted = match self.find_owner(&[*field], false, Some(ty))? {
+            Owner::Declared(owner) if self.declared.field_of(owner, field.name).is_some_and(|found| found.mutable) => {
+                let arguments = self.source(owner, ty, record.span, Role::Record.by(field.span));
+                self.field_type(owner, field, &arguments)?
+            }
+            _ => self.fault(field.span, format!("the field `{field}` is not declared mutable")),
+        };
+        self.check(value, wanted, Role::Component.by(field.span))?;
+        Ok(self.basic("unit", &[]))
+    }
+}

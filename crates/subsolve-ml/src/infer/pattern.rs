@@ -1,0 +1,349 @@
+//! The typing rules for patterns.
+//!
+//! The cases of one `match` share the types of the parts that they look at. That is what lets the backquote tags of
+//! all the cases make one variant type.
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use subsolve::{Type, View};
+use subsolve_source::Span;
+
+use super::build::Types;
+use super::data::Owner;
+use super::{Checked, Checker, Role};
+use crate::declare::{Constructor, TypeId};
+use crate::syntax::ast::{Name, Path, Pattern, PatternKind};
+
+pub(super) type Bound<'a> = Vec<(Name<'a>, Type)>;
+type Payloads<'a> = Vec<(&'a str, Type)>;
+
+/// A way of taking a value apart.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Split<'a> {
+    Tuple(usize),
+    /// Into the arguments of its type.
+    Declared(TypeId),
+    Constructor(TypeId, &'a str),
+    Field(&'a str),
+    Tag(&'a str),
+}
+
+#[derive(Default)]
+pub(super) struct Matching<'a> {
+    parts: FxHashMap<(Type, Split<'a>), Types>,
+    /// For each type that is matched against tags: where that first happens, and the tags.
+    tags: IndexMap<Type, (Span, Payloads<'a>), FxBuildHasher>,
+    wholes: FxHashMap<Type, Type>,
+    /// The types at which some case takes any value.
+    wild: FxHashSet<Type>,
+    /// Whether the type of the present pattern is wanted, for an `as`.
+    is_aliased: bool,
+}
+
+impl<'a> Checker<'a, '_> {
+    /// Matches a value of type `ty` against a whole pattern.
+    pub(super) fn bound_names(
+        &mut self,
+        pattern: &'a Pattern<'a>,
+        ty: Type,
+        matching: &mut Matching<'a>,
+    ) -> Checked<Bound<'a>> {
+        let mut bound = Bound::new();
+        self.pattern(pattern, ty, matching, &mut bound)?;
+        if bound.len() > 1 {
+            self.declared.distinct(bound.iter().map(|&(name, _)| name));
+        }
+        Ok(bound)
+    }
+
+    /// Asks that each value which was matched against tags has no others. A case that takes any value admits all
+    /// the program's tags, since there are no row variables to stand for "the rest".
+    pub(super) fn close_variants(&mut self, matching: Matching<'a>) -> Checked<()> {
+        for (&ty, (span, tags)) in &matching.tags {
+            let mut tags = tags.clone();
+            let mut wholes =
+                std::iter::successors(Some(&ty), |ty| matching.wholes.get(ty)).take(matching.wholes.len() + 1);
+            if wholes.any(|whole| matching.wild.contains(whole)) {
+                let others = self
+                    .loaded
+                    .program
+                    .tags
+                    .iter()
+                    .filter(|&&tag| !matching.parts.contains_key(&(ty, Split::Tag(tag))));
+                tags.extend(others.map(|&tag| (tag, self.solver.fresh())));
+            }
+            self.grow(2 * tags.len())?;
+            let variant = self.solver.variant(tags);
+            self.flow(ty, variant, *span, Role::Pattern.by(*span));
+        }
+        Ok(())
+    }
+
+    /// Gives the type of a name for all that the pattern matches. As in OCaml, in `None as x` that is any option.
+    fn pattern(
+        &mut self,
+        pattern: &'a Pattern<'a>,
+        ty: Type,
+        matching: &mut Matching<'a>,
+        bound: &mut Bound<'a>,
+    ) -> Checked<Type> {
+        self.nested(|checker| checker.pattern_rule(pattern, ty, matching, bound))
+    }
+
+    fn pattern_rule(
+        &mut self,
+        pattern: &'a Pattern<'a>,
+        ty: Type,
+        matching: &mut Matching<'a>,
+        bound: &mut Bound<'a>,
+    ) -> Checked<Type> {
+        let span = pattern.span;
+        match pattern.kind {
+            PatternKind::Any => self.take_any(ty, matching),
+            PatternKind::Variable(text) => {
+                self.take_any(ty, matching);
+                bound.push((Name { text, span }, ty));
+            }
+            PatternKind::Literal(literal) => {
+                let own = self.literal(literal);
+                self.flow(ty, own, span, Role::Pattern.by(span));
+            }
+            PatternKind::Construct(path, argument) => {
+                return self.constructor_pattern(path, argument, (ty, span), matching, bound);
+            }
+            PatternKind::Tag(tag, argument) => return self.tag_pattern(tag, argument, (ty, span), matching, bound),
+            PatternKind::Tuple(items) => return self.tuple_pattern(items, (ty, span), matching, bound),
+            PatternKind::List(elements) => return self.elements_pattern("list", elements, (ty, span), matching, bound),
+            PatternKind::Array(elements) => {
+                self.elements_pattern("array", elements, (ty, span), matching, bound).map(drop)?
+            }
+            PatternKind::Lazy(inner) => {
+                self.elements_pattern("lazy_t", std::slice::from_ref(inner), (ty, span), matching, bound).map(drop)?
+            }
+            PatternKind::Record(fields) => self.record_pattern(fields, (ty, span), matching, bound)?,
+            PatternKind::Or(options) => return self.or_pattern(options, (ty, span), matching, bound),
+            PatternKind::As(inner, &name) => {
+                let was_aliased = std::mem::replace(&mut matching.is_aliased, true);
+                let own = self.pattern(inner, ty, matching, bound)?;
+                matching.is_aliased = was_aliased;
+                bound.push((name, own));
+                return Ok(own);
+            }
+            PatternKind::Annotated(inner, written) => {
+                let own = self.annotation(written)?;
+                self.take_any(ty, matching);
+                self.flow(ty, own, inner.span, Role::Annotation.by(written.span));
+                return self.pattern(inner, own, matching, bound).map(|_| own);
+            }
+            PatternKind::Exception(inner) => {
+                self.is_expansive = true;
+                let exn = self.basic("exn", &[]);
+                self.pattern(inner, exn, matching, bound)?;
+            }
+            PatternKind::Open(module, inner) => {
+                return self.scoped(|checker| {
+                    checker.open(module);
+                    checker.pattern(inner, ty, matching, bound)
+                });
+            }
+        }
+        Ok(ty)
+    }
+
+    fn take_any(&self, ty: Type, matching: &mut Matching) {
+        if !self.loaded.program.tags.is_empty() {
+            matching.wild.insert(ty);
+        }
+    }
+
+    /// The types of a value's parts. They are made for the first case that looks at them.
+    fn split(
+        &mut self,
+        ty: Type,
+        split: Split<'a>,
+        matching: &mut Matching<'a>,
+        make: impl FnOnce(&mut Self) -> Checked<Types>,
+    ) -> Checked<Types> {
+        if let Some(parts) = matching.parts.get(&(ty, split)) {
+            return Ok(parts.clone());
+        }
+        let parts = make(self)?;
+        for &part in parts.iter().filter(|_| !self.loaded.program.tags.is_empty()) {
+            matching.wholes.entry(part).or_insert(ty);
+        }
+        matching.parts.insert((ty, split), parts.clone());
+        Ok(parts)
+    }
+
+    fn type_arguments(&mut self, id: TypeId, (ty, span): (Type, Span), matching: &mut Matching<'a>) -> Checked<Types> {
+        self.split(ty, Split::Declared(id), matching, |checker| {
+            Ok(checker.source(id, ty, span, Role::Pattern.by(span)))
+        })
+    }
+
+    fn constructor_pattern(
+        &mut self,
+        path: &Path<'a>,
+        argument: Option<&'a Pattern<'a>>,
+        (ty, span): (Type, Span),
+        matching: &mut Matching<'a>,
+        bound: &mut Bound<'a>,
+    ) -> Checked<Type> {
+        let constructor = self.find_constructor(path, Some(ty));
+        let arity = constructor.map_or(1, |found| found.arguments.len());
+        let given: Vec<&Pattern> = match argument {
+            Some(Pattern { kind: PatternKind::Tuple(items), .. }) if arity > 1 => items.iter().collect(),
+            Some(any @ Pattern { kind: PatternKind::Any, .. }) => vec![any; arity],
+            _ => argument.into_iter().collect(),
+        };
+        let Some(&Constructor { owner, name, arguments: templates }) =
+            constructor.filter(|found| self.has_arity(found, given.len(), span))
+        else {
+            let names = argument.map_or(Vec::new(), Pattern::names);
+            bound.extend(names.into_iter().map(|name| (name, self.solver.fresh())));
+            return Ok(ty);
+        };
+        let arguments = self.type_arguments(owner, (ty, span), matching)?;
+        let build = |checker: &mut Self, arguments: &[Type]| {
+            templates.iter().map(|part| checker.build(part, arguments, span)).collect()
+        };
+        let mut parts =
+            self.split(ty, Split::Constructor(owner, name), matching, |checker| build(checker, &arguments))?;
+        for (part, inner) in parts.iter_mut().zip(given) {
+            *part = self.pattern(inner, *part, matching, bound)?;
+        }
+        if !matching.is_aliased || arguments.is_empty() {
+            return Ok(ty);
+        }
+        let (rebuilt, arguments, need) = self.target(owner, None, Role::Component.by(span));
+        for (part, wanted) in parts.into_iter().zip::<Types>(build(self, &arguments)?) {
+            self.flow(part, wanted, span, need);
+        }
+        Ok(rebuilt)
+    }
+
+    fn tag_pattern(
+        &mut self,
+        tag: &'a str,
+        argument: Option<&'a Pattern<'a>>,
+        (ty, span): (Type, Span),
+        matching: &mut Matching<'a>,
+        bound: &mut Bound<'a>,
+    ) -> Checked<Type> {
+        let is_new = !matching.parts.contains_key(&(ty, Split::Tag(tag)));
+        let payload = self.split(ty, Split::Tag(tag), matching, |checker| Ok(checker.fresh_types(1)))?[0];
+        matching.tags.entry(ty).or_insert_with(|| (span, Vec::new())).1.extend(is_new.then_some((tag, payload)));
+        let own = match argument {
+            Some(inner) => self.pattern(inner, payload, matching, bound)?,
+            None => {
+                let unit = self.basic("unit", &[]);
+                self.flow(payload, unit, span, Role::Pattern.by(span));
+                unit
+            }
+        };
+        Ok(if matching.is_aliased { self.solver.variant([(tag, own)]) } else { ty })
+    }
+
+    fn tuple_pattern(
+        &mut self,
+        items: &'a [Pattern<'a>],
+        (ty, span): (Type, Span),
+        matching: &mut Matching<'a>,
+        bound: &mut Bound<'a>,
+    ) -> Checked<Type> {
+        let mut parts =
+            self.split(ty, Split::Tuple(items.len()), matching, |checker| match checker.solver.view(ty) {
+                View::Tuple(parts) if parts.len() == items.len() => Ok(parts.into()),
+                _ => {
+                    let parts = checker.fresh_types(items.len());
+                    let tuple = checker.solver.tuple(parts.iter().copied());
+                    checker.flow(ty, tuple, span, Role::Pattern.by(span));
+                    Ok(parts)
+                }
+            })?;
+        for (part, item) in parts.iter_mut().zip(items) {
+            *part = self.pattern(item, *part, matching, bound)?;
+        }
+        Ok(if matching.is_aliased { self.solver.tuple(parts) } else { ty })
+    }
+
+    fn elements_pattern(
+        &mut self,
+        name: &str,
+        elements: &'a [Pattern<'a>],
+        (ty, span): (Type, Span),
+        matching: &mut Matching<'a>,
+        bound: &mut Bound<'a>,
+    ) -> Checked<Type> {
+        let id = self.declared.basic(name);
+        let element = self.type_arguments(id, (ty, span), matching)?[0];
+        let rebuilt = matching.is_aliased.then(|| self.target(id, None, Role::Element.by(span)));
+        for inner in elements {
+            let own = self.pattern(inner, element, matching, bound)?;
+            rebuilt.iter().for_each(|(_, arguments, need)| self.flow(own, arguments[0], inner.span, *need));
+        }
+        Ok(rebuilt.map_or(ty, |(whole, ..)| whole))
+    }
+
+    fn record_pattern(
+        &mut self,
+        fields: &'a [(Path<'a>, Pattern<'a>)],
+        (ty, span): (Type, Span),
+        matching: &mut Matching<'a>,
+        bound: &mut Bound<'a>,
+    ) -> Checked<()> {
+        let paths: Vec<Path> = fields.iter().map(|&(path, _)| path).collect();
+        let is_distinct =
+            self.declared.distinct(paths.iter().map(|path| Name { text: path.name, span: path.span })).is_some();
+        let declared = match self.find_owner(&paths, false, Some(ty))? {
+            Owner::Declared(owner) => Some((owner, self.type_arguments(owner, (ty, span), matching)?)),
+            Owner::Structural => None,
+        };
+        let mut wanted = Vec::new();
+        for (path, inner) in fields {
+            let make = |checker: &mut Self| match &declared {
+                Some((owner, arguments)) => {
+                    checker.field_type(*owner, path, arguments).map(|ty| Types::from_slice(&[ty]))
+                }
+                None => Ok(checker.fresh_types(1)),
+            };
+            let part = self.split(ty, Split::Field(path.name), matching, make)?[0];
+            wanted.push((path.name, part));
+            self.pattern(inner, part, matching, bound)?;
+        }
+        if declared.is_none() && is_distinct {
+            let record = self.solver.record(wanted);
+            self.flow(ty, record, span, Role::Pattern.by(span));
+        }
+        Ok(())
+    }
+
+    fn or_pattern(
+        &mut self,
+        options: &'a [Pattern<'a>],
+        (ty, span): (Type, Span),
+        matching: &mut Matching<'a>,
+        bound: &mut Bound<'a>,
+    ) -> Checked<Type> {
+        let mut columns: IndexMap<&str, Bound, FxBuildHasher> = IndexMap::default();
+        let whole = if matching.is_aliased { self.solver.fresh() } else { ty };
+        for option in options {
+            let mut own_names = Bound::new();
+            let own = self.pattern(option, ty, matching, &mut own_names)?;
+            if matching.is_aliased {
+                self.flow(own, whole, option.span, Role::Branch.by(span));
+            }
+            own_names.into_iter().for_each(|(name, ty)| columns.entry(name.text).or_default().push((name, ty)));
+        }
+        for column in columns.values() {
+            let (name, first) = column[0];
+            if column.len() != options.len() {
+                self.declared.fault(name.span, format!("`{}` must stand once on each side of this `|`", name.text));
+            }
+            let common = if column.iter().all(|&(_, ty)| ty == first) { first } else { self.solver.fresh() };
+            column.iter().for_each(|&(name, ty)| self.flow(ty, common, name.span, Role::Branch.by(span)));
+            bound.push((name, common));
+        }
+        Ok(whole)
+    }
+}

@@ -1,0 +1,80 @@
+//! A program that has been read, and the passes of inference over it.
+//!
+//! Most programs are typable, so the first pass only simplifies, and solves what is left once, at the end. If that
+//! fails, a second pass solves after each definition, to find which ones are at fault.
+
+use std::sync::LazyLock;
+
+use bumpalo::Bump;
+use subsolve::Budget;
+use subsolve_source::{Diagnostic, Source, Span};
+
+use crate::declare::{Declarations, Heads, Walker};
+use crate::infer::{Checker, Knowledge, Pass, Stop};
+use crate::syntax::ast::{Item, Program};
+use crate::syntax::parse;
+use crate::{Inference, Lets, Options, Status};
+
+static PRELUDE: LazyLock<Source> = LazyLock::new(|| Source::new("<prelude>", include_str!("prelude.ml")));
+
+pub(crate) struct Loaded<'a> {
+    pub source: &'a Source,
+    pub arena: &'a Bump,
+    pub prelude: &'a [Item<'a>],
+    pub program: Program<'a>,
+    pub heads: Heads,
+    pub has_order: bool,
+    /// For a term, the `val`s that give its context. Variables after them may be free.
+    pub given: Option<Span>,
+}
+
+impl<'a> Loaded<'a> {
+    pub fn read(source: &'a Source, arena: &'a Bump, recursive: bool) -> Result<Loaded<'a>, Diagnostic> {
+        let (program, prelude) = (parse(source, arena)?, parse(&PRELUDE, arena)?.items);
+        let mut declared = Declarations::new(arena, prelude, recursive);
+        let Ok(()) = declared.walk(program.items);
+        let heads = declared.heads(program.rigid_names).map_err(|fault| fault.diagnostic(source))?;
+        Ok(Loaded { source, arena, prelude, program, heads, has_order: declared.has_order(), given: None })
+    }
+
+    pub fn infer(&self, options: &Options, budget: &Budget) -> Inference {
+        let mut known = Knowledge::new(self);
+        let mut run = |pass| self.run(pass, options, budget, &mut known, Checker::finish);
+        let (mut inferred, outcome) = match run(Pass::Quick) {
+            (_, Err(Stop::Conflict)) => run(Pass::Careful),
+            done => done,
+        };
+        // Plain `let` accepts no more than constrained `let`, and as much if no scheme has a constraint.
+        let needs_search = options.lets == Lets::Plain && known.has_constrained_scheme;
+        let mut run = |pass| self.run(pass, options, budget, &mut known, Checker::finish);
+        if inferred.status == Status::Typable && outcome.is_ok() {
+            if needs_search {
+                inferred = run(Pass::Instances).0;
+            } else if options.coercions {
+                let Inference { coercions, status, .. } = run(Pass::Coercions).0;
+                inferred = Inference { coercions, status, ..inferred };
+            }
+        }
+        inferred
+    }
+
+    /// Walks the program and then calls `end`, starting afresh if it learns something that it should have assumed.
+    pub fn run<'r, T>(
+        &'r self,
+        pass: Pass,
+        options: &Options,
+        budget: &'r Budget,
+        known: &mut Knowledge<'a>,
+        end: impl Fn(&mut Checker<'a, 'r>) -> Result<T, Stop>,
+    ) -> (Inference, Result<T, Stop>) {
+        loop {
+            let mut checker = Checker::new(self, pass, *options, budget, std::mem::take(known));
+            let outcome = checker.walk(self.program.items).and_then(|()| end(&mut checker));
+            let inferred;
+            (inferred, *known) = checker.into_report(outcome.as_ref().err());
+            if !matches!(outcome, Err(Stop::Restart)) {
+                return (inferred, outcome);
+            }
+        }
+    }
+}

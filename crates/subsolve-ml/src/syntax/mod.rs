@@ -1,0 +1,16 @@
+//! From text to a syntax tree.
+
+pub(crate) mod ast;
+mod expr;
+mod item;
+mod lexer;
+mod parser;
+mod pattern;
+mod types;
+
+pub(crate) use parser::{MAX_NESTING, parse};
+
+/// Whether a value's name is written between its operands, or before one.
+pub(crate) fn is_operator(name: &str) -> bool {
+    lexer::Lexer::new(name).next().kind != lexer::Kind::Lower
+}

@@ -1,0 +1,121 @@
+//! Type expressions.
+
+use subsolve_source::Span;
+
+use super::ast::{Field, Type, TypeKind};
+use super::lexer::Kind;
+use super::parser::{Parsed, Parser};
+
+impl<'a> Parser<'a> {
+    pub(super) fn type_expr(&mut self) -> Parsed<Type<'a>> {
+        let mut ty = self.function_type()?;
+        while self.eat("as") {
+            let name = self.name(Kind::TypeVariable, "a type variable")?.text;
+            ty = self.type_node(TypeKind::As(self.boxed(ty), name), ty.span);
+        }
+        Ok(ty)
+    }
+
+    /// Reads `'a 'b.`, if that is what stands here.
+    pub(super) fn quantifiers(&mut self) -> &'a [&'a str] {
+        let mut variables = Vec::new();
+        while self.token.kind == Kind::TypeVariable {
+            let next = self.peek(1);
+            if next.kind != Kind::TypeVariable && next.text != "." {
+                break;
+            }
+            variables.push(self.advance().text);
+            if self.eat(".") {
+                break;
+            }
+        }
+        self.slice(&variables)
+    }
+
+    fn function_type(&mut self) -> Parsed<Type<'a>> {
+        self.nested(|parser| {
+            let start = parser.token.span;
+            let parts = parser.separated("*", Self::applied_type)?;
+            let left = match parts[..] {
+                [one] => one,
+                _ => parser.type_node(TypeKind::Tuple(parser.slice(&parts)), start),
+            };
+            if !parser.eat("->") {
+                return Ok(left);
+            }
+            let right = parser.function_type()?;
+            Ok(parser.type_node(TypeKind::Function(parser.boxed([left, right])), start))
+        })
+    }
+
+    /// An atom with the constructors after it.
+    pub(super) fn applied_type(&mut self) -> Parsed<Type<'a>> {
+        let start = self.token.span;
+        let mut arguments = match (self.token.kind, self.token.text) {
+            (Kind::Lower, _) if self.peek(1).text == ":" => {
+                return Err(self.lacking("labelled and optional arguments"));
+            }
+            (Kind::Lower | Kind::Upper, _) => Vec::new(),
+            (Kind::Reserved, "(") => {
+                self.advance();
+                let arguments = self.separated(",", Self::type_expr)?;
+                self.close(")", start)?;
+                arguments
+            }
+            _ => vec![self.atomic_type()?],
+        };
+        while matches!(self.token.kind, Kind::Lower | Kind::Upper) || arguments.len() != 1 {
+            let path = self.path(Kind::Lower, "the name of a type")?;
+            arguments = vec![self.type_node(TypeKind::Named(self.boxed(path), self.slice(&arguments)), start)];
+        }
+        Ok(arguments[0])
+    }
+
+    fn atomic_type(&mut self) -> Parsed<Type<'a>> {
+        let start = self.token.span;
+        let kind = if self.token.kind == Kind::TypeVariable {
+            TypeKind::Variable(self.advance().text)
+        } else if self.eat("_") {
+            TypeKind::Any
+        } else if self.at("{") {
+            TypeKind::Record(self.field_types()?)
+        } else if self.at("[") {
+            self.variant_type()?
+        } else if self.at("<") {
+            return Err(self.lacking("objects and classes"));
+        } else {
+            return Err(self.unexpected("a type"));
+        };
+        Ok(self.type_node(kind, start))
+    }
+
+    pub(super) fn field_types(&mut self) -> Parsed<&'a [Field<'a>]> {
+        let open = self.advance().span;
+        self.elements("}", open, |parser| {
+            let mutable = parser.eat("mutable");
+            let name = parser.name(Kind::Lower, "the name of a field")?;
+            parser.expect(":")?;
+            if !parser.quantifiers().is_empty() {
+                return Err(parser.lacking("polymorphic fields"));
+            }
+            Ok(Field { name, mutable, ty: parser.type_expr()? })
+        })
+    }
+
+    fn variant_type(&mut self) -> Parsed<TypeKind<'a>> {
+        let open = self.advance().span;
+        if self.at("<") || self.at(">") {
+            return Err(self.lacking("row variables, as in `[<` and `[>`,"));
+        }
+        self.eat("|");
+        let tag =
+            |parser: &mut Self| Ok((parser.tag()?, if parser.eat("of") { Some(parser.type_expr()?) } else { None }));
+        let tags = if self.at("]") { Vec::new() } else { self.separated("|", tag)? };
+        self.close("]", open)?;
+        Ok(TypeKind::Variant(self.slice(&tags)))
+    }
+
+    fn type_node(&self, kind: TypeKind<'a>, start: Span) -> Type<'a> {
+        Type { kind, span: self.since(start) }
+    }
+}

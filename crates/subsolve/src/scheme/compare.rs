@@ -1,0 +1,163 @@
+//! Whether one scheme is at least as general as another.
+
+use rustc_hash::FxHashMap;
+
+use super::Scheme;
+use super::export::{Node, Template};
+use crate::budget::{Budget, Unknown};
+use crate::graph::Graph;
+use crate::signature::{Head, Signature};
+use crate::terms::{Terms, Type};
+use crate::{Answer, Solver};
+
+/// A definition of "is an instance of".
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Generality {
+    /// Some instance of the general type is below the special type, and asks no more of the context. This is
+    /// subsumption of schemes (Benke, 1998), and Definition 5.3 of Hoang and Mitchell (1995).
+    Subsumption,
+    /// Some instance of the general type and context is the special one as written: their Definition 5.1.
+    Substitution,
+}
+
+/// The special scheme's variables, and the free ones of both, as new constants.
+struct Frozen {
+    signature: Signature,
+    /// By node of the special scheme.
+    quantified: FxHashMap<usize, Head>,
+    free: FxHashMap<Type, Head>,
+}
+
+impl<O: Clone> Solver<O> {
+    /// Whether `special` is an instance of `general`, with the constraints of `special` as hypotheses.
+    ///
+    /// `false` means that this is not derivable; `general` may still have all the ground instances of `special`.
+    /// Only hypotheses between variables and constants are used. Where that may be why the answer would be `false`,
+    /// it is unknown.
+    pub fn is_more_general(
+        &self,
+        general: &Scheme<O>,
+        special: &Scheme<O>,
+        generality: Generality,
+        budget: &Budget,
+    ) -> Result<bool, Unknown> {
+        if general.has_context != special.has_context {
+            return Err(Unknown::Misuse("a typing is compared with a scheme that has no context".to_owned()));
+        }
+        // Hypotheses may make two variables equivalent, but do not make them the same as written.
+        if generality == Generality::Substitution {
+            let frozen = self.freeze(general, &special.template, &[])?;
+            if !self.derives(&frozen, general, special, generality, false, budget)? {
+                return Ok(false);
+            }
+        }
+        let template = &special.template;
+        let (atomic, compound): (Vec<_>, Vec<_>) = template
+            .constraints
+            .iter()
+            .map(|&(low, high, _)| [low, high])
+            .partition(|sides| sides.iter().all(|&ty| template.is_atom(ty)));
+        let frozen = self.freeze(general, template, &atomic)?;
+        match self.derives(&frozen, general, special, generality, true, budget)? {
+            false if !compound.is_empty() => {
+                Err(Unknown::Limit("the special scheme has constraints that are not atomic"))
+            }
+            verdict => Ok(verdict),
+        }
+    }
+
+    fn freeze(&self, general: &Scheme<O>, special: &Template<O>, hypotheses: &[[Type; 2]]) -> Result<Frozen, Unknown> {
+        // The vertices are the signature's heads, then the nodes of the special scheme.
+        let known = self.signature.heads().len();
+        let vertex = |ty: Type| match ty.slot().map(|slot| special.nodes[slot]) {
+            None => ty.constant().map_or(0, |head| head.0),
+            Some(Node::Term { head, .. }) => head.0,
+            Some(_) => (known + ty.index()) as u32,
+        };
+        let declared =
+            self.signature.heads().flat_map(|low| self.signature.parents(low).map(move |high| (low.0, high.0)));
+        let arcs: Vec<(u32, u32)> =
+            declared.chain(hypotheses.iter().map(|&[low, high]| (vertex(low), vertex(high)))).collect();
+        let graph = Graph::new(known + special.nodes.len(), arcs.iter().copied());
+        let cycles = graph.components();
+        let cycle_of = cycles.owners(graph.len());
+        let mut builder = self.signature.extend();
+        let mut constant = |vertex: u32| match cycles.of(cycle_of[vertex as usize]).iter().min() {
+            Some(&first) if (first as usize) < known => Head(first),
+            _ => builder.constant(&format!("\0frozen {}", cycle_of[vertex as usize])),
+        };
+        let (mut quantified, mut free) = (FxHashMap::default(), FxHashMap::default());
+        for (index, node) in special.nodes.iter().enumerate() {
+            match node {
+                Node::Quantified if special.equations.iter().any(|(recursive, ..)| recursive.index() == index) => None,
+                Node::Quantified => quantified.insert(index, constant((known + index) as u32)),
+                Node::Outer(ty) => free.insert(*ty, constant((known + index) as u32)),
+                Node::Term { .. } => None,
+            };
+        }
+        let order: Vec<[Head; 2]> = hypotheses.iter().map(|sides| sides.map(|ty| constant(vertex(ty)))).collect();
+        order.iter().filter(|[low, high]| low != high).for_each(|&[low, high]| builder.order(low, high));
+        for ty in general.free_variables() {
+            free.entry(ty).or_insert_with(|| builder.constant(&format!("\0free {}", ty.index())));
+        }
+        let signature =
+            builder.build().map_err(|_| Unknown::Limit("the special scheme's constraints make no order"))?;
+        Ok(Frozen { signature, quantified, free })
+    }
+
+    fn derives(
+        &self,
+        frozen: &Frozen,
+        general: &Scheme<O>,
+        special: &Scheme<O>,
+        generality: Generality,
+        with_constraints: bool,
+        budget: &Budget,
+    ) -> Result<bool, Unknown> {
+        let mut solver: Solver<()> = Solver::new(&frozen.signature);
+        solver.set_recursive(self.recursive);
+        solver.terms = self.terms.sibling();
+        let free = |ty| frozen.free[&ty].into();
+        let rigid = |terms: &mut Terms, index| {
+            frozen.quantified.get(&index).map_or_else(|| terms.variable(), |&head| head.into())
+        };
+        let flexible = general.template.copy_nodes(&mut solver.terms, |terms, _| terms.variable(), free);
+        let fixed = special.template.copy_nodes(&mut solver.terms, rigid, free);
+        for (template, copies) in [(&general.template, &flexible), (&special.template, &fixed)] {
+            template.equations.iter().for_each(|(a, b, _)| solver.equal(a.through(copies), b.through(copies), ()));
+        }
+        for (low, high, _) in general.template.constraints.iter().filter(|_| with_constraints) {
+            solver.subtype(low.through(&flexible), high.through(&flexible), ());
+        }
+        let (mine, theirs) = (general.body.through(&flexible), special.body.through(&fixed));
+        solver.subtype(mine, theirs, ());
+        if generality == Generality::Substitution {
+            let mut same = vec![(mine, theirs)];
+            if let (true, &[my_context, my_type], &[their_context, their_type]) =
+                (general.has_context, solver.terms.args(mine), solver.terms.args(theirs))
+            {
+                let entries = solver.terms.args(my_context.ty).iter();
+                same = entries
+                    .filter_map(|entry| Some((entry.ty, solver.terms.arg(their_context.ty, entry.label)?)))
+                    .collect();
+                same.push((my_type.ty, their_type.ty));
+            }
+            same.into_iter().for_each(|(a, b)| solver.equal(a, b, ()));
+        }
+        match solver.solve(budget) {
+            Answer::Sat(_) => Ok(true),
+            Answer::Unsat(_) => Ok(false),
+            Answer::Unknown(why) => Err(why),
+        }
+    }
+}
+
+impl<O> Template<O> {
+    fn is_atom(&self, ty: Type) -> bool {
+        match ty.slot().map(|slot| self.nodes[slot]) {
+            Some(Node::Term { head, arity, .. }) => arity == 0 && !head.is_family(),
+            _ => self.equations.iter().all(|(recursive, ..)| *recursive != ty),
+        }
+    }
+}

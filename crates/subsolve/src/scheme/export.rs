@@ -1,0 +1,249 @@
+//! Taking a workspace apart into schemes, and the residue that the enclosing level must still satisfy.
+
+use smallvec::SmallVec;
+
+use super::Quantify;
+use super::workspace::{Edge, Workspace};
+use crate::graph::{Graph, UnionFind};
+use crate::signature::{Head, Variance};
+use crate::terms::{Arg, Terms, Type};
+
+/// Types and constraints to be copied into a solver. Its `Type`s count its own nodes, arguments first.
+#[derive(Clone, Debug)]
+pub(super) struct Template<O> {
+    pub nodes: Vec<Node>,
+    pub args: Vec<Arg>,
+    pub constraints: Vec<(Type, Type, O)>,
+    /// Each gives a variable its value: a recursive type, or in a residue what an outer variable has become.
+    pub equations: Vec<(Type, Type, O)>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Node {
+    Quantified,
+    Outer(Type),
+    Term { head: Head, arity: u32, nickname: Option<u32> },
+}
+
+impl<O> Template<O> {
+    /// Gives the copy of each node; the two functions make those of the variables.
+    pub fn copy_nodes(
+        &self,
+        terms: &mut Terms,
+        mut quantified: impl FnMut(&mut Terms, usize) -> Type,
+        outer: impl Fn(Type) -> Type,
+    ) -> Vec<Type> {
+        let mut copies: Vec<Type> = Vec::with_capacity(self.nodes.len());
+        let mut args = self.args.iter();
+        for (index, node) in self.nodes.iter().enumerate() {
+            copies.push(match *node {
+                Node::Quantified => quantified(terms, index),
+                Node::Outer(ty) => outer(ty),
+                Node::Term { head, arity, nickname } => {
+                    let own = args.by_ref().take(arity as usize).map(|arg| Arg { ty: arg.ty.through(&copies), ..*arg });
+                    let copy = terms.push(head, own);
+                    terms.nicknames.extend(nickname.map(|name| (copy, name)));
+                    copy
+                }
+            });
+        }
+        copies
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Copied {
+    No,
+    Underway,
+    As(Type),
+}
+
+pub(super) struct Export<'a> {
+    workspace: Workspace<'a>,
+    /// For each variable that all instances share, the solver's variable.
+    shared: Vec<Option<Type>>,
+    /// Nodes that quantified variables tie together.
+    groups: UnionFind,
+    /// The edges of each group. The last list has those without a quantified variable.
+    edges_of: Graph,
+    copied: Vec<Copied>,
+    touched: Vec<usize>,
+}
+
+impl<'a> Workspace<'a> {
+    /// `fresh` makes a variable of the enclosing level, which is needed only if the level's own were `rewritten` away.
+    pub fn export(self, quantify: Quantify, rewritten: bool, mut fresh: impl FnMut() -> Type) -> Export<'a> {
+        let count = self.terms.len();
+        let mut shared = vec![None; count];
+        for &variable in self.outer.iter().filter(|&&variable| self.terms.is_variable(self.find(variable))) {
+            shared[self.find(variable).index()].get_or_insert(self.sources[variable.index()]);
+        }
+        for variable in self.monomorphic_variables(quantify) {
+            shared[variable.index()]
+                .get_or_insert_with(|| if rewritten { fresh() } else { self.sources[variable.index()] });
+        }
+        let (groups, edges_of) = self.groups(&shared);
+        Export { workspace: self, shared, groups, edges_of, copied: vec![Copied::No; count], touched: Vec::new() }
+    }
+
+    /// The variables that an outer one determines, and those that `quantify` leaves out.
+    fn monomorphic_variables(&self, quantify: Quantify) -> Vec<Type> {
+        let mut todo: Vec<(Type, bool)> = self.outer.iter().map(|&ty| (ty, true)).collect();
+        if quantify != Quantify::All {
+            todo.extend(self.edges.iter().flat_map(|edge| [(edge.low, true), (edge.high, true)]));
+            todo.extend(self.roots.iter().map(|&ty| (ty, quantify == Quantify::Nothing)));
+        }
+        let mut visited = vec![None; self.terms.len()];
+        let mut found = Vec::new();
+        while let Some((ty, fixed)) = todo.pop() {
+            let ty = self.find(ty);
+            let Some(visit) = ty.slot().map(|slot| &mut visited[slot]).filter(|visit| **visit < Some(fixed)) else {
+                continue;
+            };
+            *visit = Some(fixed);
+            found.extend((fixed && self.terms.is_variable(ty)).then_some(ty));
+            todo.extend(self.args(ty).map(|arg| (arg.ty, fixed || arg.label.variance() != Variance::Co)));
+        }
+        found
+    }
+
+    fn groups(&self, shared: &[Option<Type>]) -> (UnionFind, Graph) {
+        let count = self.terms.len();
+        let mut groups = UnionFind::new(count);
+        if self.edges.is_empty() {
+            return (groups, Graph::new(count + 1, std::iter::empty()));
+        }
+        // Terms that nothing uses any more must not tie their variables together.
+        let mut used = vec![false; count];
+        let mut parents = Vec::new();
+        let mut todo: Vec<Type> = self.edges.iter().flat_map(|edge| [edge.low, edge.high]).collect();
+        todo.extend(&self.roots);
+        while let Some(ty) = todo.pop().map(|ty| self.find(ty)) {
+            if ty.slot().is_some_and(|slot| !std::mem::replace(&mut used[slot], true)) {
+                parents.extend(self.args(ty).filter_map(|arg| Some((arg.ty.slot()? as u32, ty.index() as u32))));
+                todo.extend(self.args(ty).map(|arg| arg.ty));
+            }
+        }
+        let parents = Graph::new(count, parents.iter().copied());
+        let mut open: Vec<bool> =
+            self.terms.all().map(|ty| self.terms.is_variable(ty) && shared[ty.index()].is_none()).collect();
+        let mut todo: Vec<u32> = (0..count as u32).filter(|&node| open[node as usize]).collect();
+        while let Some(node) = todo.pop() {
+            for &parent in parents.of(node) {
+                groups.union(node, parent);
+                todo.extend((!std::mem::replace(&mut open[parent as usize], true)).then_some(parent));
+            }
+        }
+        let open_ends = |edge: &Edge| [edge.low, edge.high].map(|ty| self.find(ty).slot().filter(|&slot| open[slot]));
+        for edge in &self.edges {
+            if let [Some(low), Some(high)] = open_ends(edge) {
+                groups.union(low as u32, high as u32);
+            }
+        }
+        let mut group_of = |edge| open_ends(edge).into_iter().flatten().next().map(|end| groups.find(end as u32));
+        let owners: Vec<u32> = self.edges.iter().map(|edge| group_of(edge).unwrap_or(count as u32)).collect();
+        (groups, Graph::new(count + 1, owners.iter().copied().zip(0..)))
+    }
+}
+
+impl Export<'_> {
+    /// The scheme of one root: its type, and the constraints that reach its quantified variables.
+    pub fn scheme<O: Clone>(&mut self, root: usize, origins: &[O]) -> (Template<O>, Type) {
+        let mut template = self.start();
+        let root = self.workspace.find(self.workspace.roots[root]);
+        let body = self.copy(root, &mut template, origins);
+        if let Some(group) = root.slot().map(|slot| self.groups.find(slot as u32)) {
+            self.copy_edges(group, &mut template, origins);
+        }
+        template.nodes.shrink_to_fit();
+        template.args.shrink_to_fit();
+        (template, body)
+    }
+
+    /// What must hold whether or not the schemes are used, with the types that were to be carried out.
+    pub fn residue<O: Clone>(&mut self, origins: &[O]) -> (Template<O>, Vec<Type>) {
+        let mut template = self.start();
+        for variable in std::mem::take(&mut self.workspace.outer) {
+            let (source, value) = (self.workspace.sources[variable.index()], self.workspace.find(variable));
+            if value.slot().is_none_or(|slot| self.shared[slot] != Some(source)) {
+                let value = self.copy(value, &mut template, origins);
+                let origin = origins[self.workspace.first_origins[variable.index()] as usize].clone();
+                template.nodes.push(Node::Outer(source));
+                template.equations.push((Type::at(template.nodes.len() - 1), value, origin));
+            }
+        }
+        let carried = [&self.workspace.followed[..], &self.workspace.held].concat();
+        for group in 0..self.edges_of.len() as u32 {
+            // Inequalities among quantified variables alone hold if all are equal.
+            let is_quantified = |ty| {
+                let ty = self.workspace.find(ty);
+                self.workspace.terms.is_variable(ty) && self.shared[ty.index()].is_none()
+            };
+            let mut edges = self.edges_of.of(group).iter().map(|&at| self.workspace.edges[at as usize]);
+            if !(carried.is_empty() && edges.all(|edge| is_quantified(edge.low) && is_quantified(edge.high))) {
+                self.copy_edges(group, &mut template, origins);
+            }
+        }
+        let carried = carried.into_iter().map(|ty| self.copy(ty, &mut template, origins)).collect();
+        (template, carried)
+    }
+
+    fn start<O>(&mut self) -> Template<O> {
+        self.touched.drain(..).for_each(|slot| self.copied[slot] = Copied::No);
+        Template { nodes: Vec::new(), args: Vec::new(), constraints: Vec::new(), equations: Vec::new() }
+    }
+
+    fn copy_edges<O: Clone>(&mut self, group: u32, template: &mut Template<O>, origins: &[O]) {
+        for position in 0..self.edges_of.of(group).len() {
+            let edge = self.workspace.edges[self.edges_of.of(group)[position] as usize];
+            let (low, high) = (self.copy(edge.low, template, origins), self.copy(edge.high, template, origins));
+            template.constraints.push((low, high, origins[edge.origin as usize].clone()));
+        }
+    }
+
+    /// A term that is met inside itself becomes a variable with an equation.
+    fn copy<O: Clone>(&mut self, root: Type, template: &mut Template<O>, origins: &[O]) -> Type {
+        let Export { workspace, copied, touched, shared, .. } = self;
+        let copy_of = |copied: &[Copied], ty: Type| match ty.slot().map(|slot| copied[slot]) {
+            Some(Copied::As(copy)) => copy,
+            _ => ty,
+        };
+        let add = |nodes: &mut Vec<Node>, node| {
+            nodes.push(node);
+            Type::at(nodes.len() - 1)
+        };
+        let root = workspace.find(root);
+        let mut todo: SmallVec<[(Type, bool); 16]> = smallvec::smallvec![(root, false)];
+        while let Some((ty, leaving)) = todo.pop() {
+            let Some(slot) = ty.slot() else { continue };
+            match (copied[slot], workspace.terms.head(ty)) {
+                (state, Some(head)) if leaving => {
+                    template.args.extend(workspace.args(ty).map(|arg| Arg { ty: copy_of(copied, arg.ty), ..arg }));
+                    let (arity, nickname) =
+                        (workspace.terms.args(ty).len() as u32, workspace.nicknames.get(&ty).copied());
+                    let term = add(&mut template.nodes, Node::Term { head, arity, nickname });
+                    if let Copied::As(variable) = state {
+                        let origin = workspace.first_origins.get(slot).map_or(0, |&origin| origin as usize);
+                        template.equations.push((variable, term, origins[origin].clone()));
+                    } else {
+                        copied[slot] = Copied::As(term);
+                    }
+                }
+                (Copied::As(_), _) => {}
+                (Copied::Underway, _) => copied[slot] = Copied::As(add(&mut template.nodes, Node::Quantified)),
+                (Copied::No, None) => {
+                    touched.push(slot);
+                    copied[slot] =
+                        Copied::As(add(&mut template.nodes, shared[slot].map_or(Node::Quantified, Node::Outer)));
+                }
+                (Copied::No, Some(_)) => {
+                    touched.push(slot);
+                    copied[slot] = Copied::Underway;
+                    todo.push((ty, true));
+                    todo.extend(workspace.args(ty).rev().map(|arg| (arg.ty, false)));
+                }
+            }
+        }
+        copy_of(copied, root)
+    }
+}

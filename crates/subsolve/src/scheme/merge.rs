@@ -1,0 +1,134 @@
+//! Replacing the terms that bound one variable by their join or meet, where the order has one.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::bounds::Bounds;
+use super::facts::nearest;
+use super::workspace::{Edge, Workspace};
+use crate::signature::{Head, Variance, Way};
+use crate::terms::{Arg, Label, Type};
+
+/// Merging recursive types a level at a time would unroll them for ever.
+const MOST_RECURSIVE_MERGES: usize = 8;
+
+/// The new variables that stand for the join or meet of some arguments.
+#[derive(Default)]
+struct Parts {
+    known: FxHashMap<(Vec<Type>, Way), Type>,
+    todo: Vec<(Type, Vec<Type>, Way)>,
+}
+
+impl Workspace<'_> {
+    pub fn merge_bounds(&mut self, bounds: &Bounds, side: Way) -> bool {
+        if self.recursive && !self.facts.has_joins && self.merges >= MOST_RECURSIVE_MERGES {
+            return false;
+        }
+        let mut dropped = vec![false; self.edges.len()];
+        for &variable in bounds.variables.iter().filter(|&&variable| bounds.edges(variable, side).len() > 1) {
+            let bound = |&at: &u32| (at as usize, self.edges[at as usize].end(side));
+            let (positions, terms): (Vec<usize>, Vec<Type>) =
+                bounds.edges(variable, side).iter().map(bound).filter(|&(_, ty)| !self.terms.is_variable(ty)).unzip();
+            let Some(merged) = (terms.len() > 1).then(|| self.combine(&terms, side.opposite())).flatten() else {
+                continue;
+            };
+            for (&at, &term) in positions.iter().zip(&terms) {
+                dropped[at] = true;
+                self.edges.push(Edge::towards(side, merged, term, self.edges[at].origin));
+            }
+            self.edges.push(Edge::towards(side, variable, merged, self.edges[positions[0]].origin));
+        }
+        self.drop_edges(&dropped);
+        self.merges += usize::from(dropped.contains(&true));
+        dropped.contains(&true)
+    }
+
+    /// A term with new variables that can be put between these terms and anything beyond them all.
+    fn combine(&mut self, terms: &[Type], way: Way) -> Option<Type> {
+        let mut parts = Parts::default();
+        let whole = self.combine_heads(terms, way, &mut parts)?;
+        while let Some((variable, args, way)) = parts.todo.pop() {
+            if let Some(part) = self.combine_heads(&args, way, &mut parts) {
+                self.link(variable, part);
+            }
+        }
+        Some(whole)
+    }
+
+    fn combine_heads(&mut self, terms: &[Type], way: Way, parts: &mut Parts) -> Option<Type> {
+        let mut heads: Vec<Head> = terms.iter().map(|&ty| self.terms.head(ty)).collect::<Option<_>>()?;
+        heads.sort_unstable();
+        heads.dedup();
+        let (signature, order) = (self.signature, self.signature.order());
+        let [head] = nearest(signature, heads, way)[..] else { return None };
+        if signature.is_constant(head) {
+            return Some(terms.iter().copied().find(|&ty| self.terms.head(ty) == Some(head)).unwrap_or(head.into()));
+        }
+        if signature.component(head).generic || self.terms.len() > self.most_nodes {
+            return None;
+        }
+        let mut columns: BTreeMap<Label, Vec<Type>> = BTreeMap::new();
+        let members = terms.iter().filter(|&&ty| !head.is_family() || self.terms.head(ty) == Some(head));
+        members
+            .clone()
+            .flat_map(|&ty| self.args(ty))
+            .for_each(|arg| columns.entry(arg.label).or_default().push(arg.ty));
+        let members = members.count();
+        let loses_labels = matches!((head, way), (Head::RECORD, Way::Up) | (Head::VARIANT, Way::Down));
+        let labels: Vec<Label> = match head {
+            _ if !head.is_family() => signature.label_ids(head).to_vec(),
+            _ if members == 0 => return None,
+            Head::TUPLE if columns.values().any(|column| column.len() < members) => {
+                let [beyond] = order.neighbours(head, way).collect::<Vec<_>>()[..] else { return None };
+                return signature.is_constant(beyond).then_some(beyond.into());
+            }
+            _ => columns.keys().copied().filter(|label| !loses_labels || columns[label].len() == members).collect(),
+        };
+        let is_last = order.neighbours(head, way).len() == 0;
+        let mut planned = Vec::with_capacity(labels.len());
+        for label in labels {
+            let mut column = columns.remove(&label)?;
+            column.sort_unstable();
+            column.dedup();
+            let inner = if label.variance() == Variance::Contra { way.opposite() } else { way };
+            // A new variable asks that the arguments have a common bound. Every type beyond the terms must ask that
+            // too, or it must be no demand at all.
+            let is_kept = !loses_labels && (is_last || signature.component(head).shared_labels.contains(&label));
+            let is_free = label.variance() != Variance::Invariant && self.facts.end(inner).is_some();
+            if column.len() > 1 && !is_kept && !is_free && !self.has_nearest_constant(&column, label, inner) {
+                return None;
+            }
+            planned.push((label, column, inner));
+        }
+        let args: Vec<Arg> = planned
+            .into_iter()
+            .map(|(label, column, inner)| Arg { label, ty: self.part(column, label, inner, parts) })
+            .collect();
+        Some(self.terms.push(head, args))
+    }
+
+    /// Whether the types are constants that have a common bound.
+    fn has_nearest_constant(&self, types: &[Type], label: Label, way: Way) -> bool {
+        let heads: Option<Vec<Head>> = types.iter().map(|&ty| self.constant(ty)).collect();
+        label.variance() != Variance::Invariant
+            && heads.is_some_and(|heads| {
+                nearest(self.signature, heads, way).iter().any(|&head| self.signature.is_constant(head))
+            })
+    }
+
+    fn part(&mut self, column: Vec<Type>, label: Label, way: Way, parts: &mut Parts) -> Type {
+        if let [only] = column[..] {
+            return only;
+        }
+        if !self.facts.has_joins || label.variance() == Variance::Invariant {
+            return self.terms.variable();
+        }
+        // The best bound is unique here, so one node serves every place that needs it. That ties recursive types.
+        *parts.known.entry((column.clone(), way)).or_insert_with(|| {
+            let variable = self.terms.variable();
+            parts.todo.push((variable, column, way));
+            variable
+        })
+    }
+}

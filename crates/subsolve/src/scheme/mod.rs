@@ -1,0 +1,318 @@
+//! Constrained type schemes: generalising by levels, instantiating, simplifying and comparing.
+//!
+//! Generalising copies a level's constraints into a [`Workspace`], rewrites them there, and puts what is left back in
+//! their place. So each constraint is simplified once, however deeply its `let` is nested.
+
+mod bounds;
+mod closure;
+mod compare;
+mod export;
+mod facts;
+mod merge;
+mod prune;
+mod substitute;
+mod workspace;
+
+pub use compare::Generality;
+use export::{Node, Template};
+pub(crate) use facts::OrderFacts;
+use workspace::Workspace;
+
+use crate::budget::{Budget, Meter, Metered, Unknown};
+use crate::terms::{Terms, Type};
+use crate::{Snapshot, Solver};
+
+/// The start of a `let`. [`Solver::generalise`] quantifies the variables that were made after it.
+///
+/// Dropping it leaves them as they are, as variables of the enclosing level.
+#[derive(Debug)]
+#[must_use = "a level is there to be generalised"]
+pub struct Level(Snapshot);
+
+/// A type with constraints, some of whose variables are quantified. It belongs to the solver that made it.
+#[derive(Clone, Debug)]
+pub struct Scheme<O> {
+    template: Template<O>,
+    body: Type,
+    /// The body is `{context} -> type`.
+    has_context: bool,
+    contradictory: bool,
+}
+
+/// How [`Solver::generalise_all`] works. The default is what [`Solver::generalise`] does.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Generalise {
+    /// Which variables to quantify.
+    pub quantify: Quantify,
+    /// How far to simplify.
+    pub simplify: Simplify,
+    /// A promise that no two different types are ever related, as in plain ML: nothing is ordered, and records and
+    /// variants are not used. Simplifying is then unification.
+    pub discrete: bool,
+    /// Types of the level to carry out of it. Each is replaced by the value that simplifying gave it.
+    pub follow: Vec<Type>,
+    /// More types to carry out, whose variables must stay as general as they are.
+    pub hold: Vec<Type>,
+}
+
+/// Which of a level's variables a scheme quantifies. The others are shared by all its instances.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Quantify {
+    /// All that the outer levels do not determine: for values.
+    #[default]
+    All,
+    /// Unconstrained ones in strictly covariant places: the relaxed value restriction (Garrigue, 2004).
+    Covariant,
+    /// None: a monomorphic `let`.
+    Nothing,
+}
+
+/// How far a scheme is simplified. Every choice keeps the set of its ground instances.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Simplify {
+    /// As far as the order allows.
+    #[default]
+    Fully,
+    /// A variable is removed only by giving it a value, so that [`Generalise::follow`] yields a whole typing.
+    BySubstitution,
+    /// Not at all. The level's types and constraints stay in the solver, with all their origins.
+    No,
+}
+
+/// A scheme's parts as types of its solver, for printing. See [`Solver::expose`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Exposed {
+    /// The type. For a typing it is `{context} -> type`.
+    pub ty: Type,
+    /// Lower and upper sides.
+    pub constraints: Vec<(Type, Type)>,
+    /// Variables that stand for a recursive type, each with that type.
+    pub recursions: Vec<(Type, Type)>,
+}
+
+impl<O> Scheme<O> {
+    /// How many types and constraints each instance adds to a solver.
+    pub fn size(&self) -> usize {
+        self.template.nodes.len() + self.template.args.len() + self.template.constraints.len()
+    }
+
+    /// The variables that it shares with the solver.
+    pub fn free_variables(&self) -> impl Iterator<Item = Type> {
+        self.template.nodes.iter().filter_map(|node| if let Node::Outer(ty) = node { Some(*ty) } else { None })
+    }
+
+    /// Whether it has constraints. A scheme without any is one of plain ML.
+    pub fn is_constrained(&self) -> bool {
+        !self.template.constraints.is_empty()
+    }
+
+    /// Whether it quantifies a variable.
+    pub fn is_polymorphic(&self) -> bool {
+        let variables = self.template.nodes.iter().filter(|node| matches!(node, Node::Quantified));
+        variables.count() > self.template.equations.len()
+    }
+
+    /// Whether simplifying met a contradiction. The level's constraints are then left as they were, for
+    /// [`Solver::solve`] to explain. Only `solve` shows that there is none.
+    pub fn is_contradictory(&self) -> bool {
+        self.contradictory
+    }
+}
+
+impl<O: Clone> Solver<O> {
+    /// Starts the bound term of a `let`. Levels nest, with each other and with snapshots.
+    pub fn enter_level(&mut self) -> Level {
+        Level(self.snapshot())
+    }
+
+    /// Ends a level, and gives the simplified scheme of `ty`.
+    ///
+    /// The level's constraints are replaced by simpler ones that ask the same of the older variables, so the solver
+    /// stays satisfiable exactly if it was. Types that were made in the level must not be used afterwards.
+    ///
+    /// ```
+    /// use subsolve::{Budget, Signature, Solver};
+    ///
+    /// let mut signature = Signature::builder();
+    /// let [int, real] = ["int", "real"].map(|name| signature.constant(name));
+    /// signature.order(int, real);
+    /// let mut solver = Solver::new(&signature.build()?);
+    ///
+    /// let level = solver.enter_level(); // let id x = x
+    /// let (x, result) = (solver.fresh(), solver.fresh());
+    /// solver.subtype(x, result, "body");
+    /// let ty = solver.function(x, result);
+    /// let id = solver.generalise(level, ty);
+    ///
+    /// let (used, widening) = (solver.instantiate(&id, "use"), solver.function(int, real));
+    /// solver.subtype(used, widening, "call");
+    /// assert!(solver.solve(&Budget::default()).is_sat());
+    /// # Ok::<(), subsolve::SignatureError>(())
+    /// ```
+    pub fn generalise(&mut self, level: Level, ty: Type) -> Scheme<O> {
+        let schemes = self.generalise_all(level, &[ty], &mut Generalise::default(), &Budget::unlimited());
+        schemes.ok().and_then(|mut all| all.pop()).expect("an unlimited budget does not run out")
+    }
+
+    /// Ends a level, and gives the typing in which the term variables of `context` are free.
+    ///
+    /// Its instances have the type `{context} -> ty`: a typing is more general if it asks less of its context.
+    pub fn generalise_typing(
+        &mut self,
+        level: Level,
+        context: &[(&str, Type)],
+        ty: Type,
+        simplify: Simplify,
+    ) -> Scheme<O> {
+        let context = self.record(context.iter().copied());
+        let whole = self.function(context, ty);
+        let mut options = Generalise { simplify, ..Generalise::default() };
+        let schemes = self.generalise_all(level, &[whole], &mut options, &Budget::unlimited());
+        let scheme = schemes.ok().and_then(|mut all| all.pop()).expect("an unlimited budget does not run out");
+        Scheme { has_context: true, ..scheme }
+    }
+
+    /// Like [`Solver::generalise`], with options, for all the names that one `let` binds.
+    ///
+    /// The work is near-linear for each type. If the budget runs out, the solver is still as satisfiable as it was.
+    pub fn generalise_all(
+        &mut self,
+        level: Level,
+        types: &[Type],
+        options: &mut Generalise,
+        budget: &Budget,
+    ) -> Result<Vec<Scheme<O>>, Unknown> {
+        let meter = Meter::new(budget);
+        let mut schemes = self.close_level(level, types, options, &meter)?;
+        if schemes.len() > 1 && options.simplify != Simplify::No {
+            // What the other names needed of the shared variables no longer holds this one back.
+            for scheme in schemes.iter_mut().filter(|scheme| scheme.is_constrained()) {
+                let (before, level) = (self.snapshot(), self.enter_level());
+                let ty = self.instantiate_with(scheme, O::clone);
+                let mut alone = Generalise { simplify: options.simplify, ..Generalise::default() };
+                let simpler = self.close_level(level, &[ty], &mut alone, &meter);
+                self.rollback(before);
+                let simpler = simpler?.swap_remove(0);
+                // It may have given the shared variables parts, which the rollback took away again.
+                if simpler.free_variables().all(|ty| ty.index() < self.terms.len()) && !scheme.contradictory {
+                    *scheme = simpler;
+                }
+            }
+        }
+        Ok(schemes)
+    }
+
+    fn close_level(
+        &mut self,
+        level: Level,
+        types: &[Type],
+        options: &mut Generalise,
+        meter: &Meter,
+    ) -> Metered<Vec<Scheme<O>>> {
+        let types: &[Type] = &types.iter().map(|&ty| self.own(ty)).collect::<smallvec::SmallVec<[_; 2]>>();
+        options.follow.iter_mut().chain(&mut options.hold).for_each(|ty| *ty = self.own(*ty));
+        if self.has_instances_since(level.0.pairs) {
+            self.misuse("a scheme cannot hold an `instance` constraint".to_owned());
+        }
+        // A rollback would forget the misuse.
+        let is_misused = self.begin_with_instances(&Budget::unlimited()).is_err();
+        let signature = self.signature.clone();
+        let facts = *self.order_facts.get_or_insert_with(|| OrderFacts::of(&signature));
+        let load = |solver: &Self| Workspace::load(solver, &signature, facts, &level, types, options);
+        let mut workspace = load(self);
+        let mut rewritten = options.simplify != Simplify::No && !is_misused;
+        let mut contradictory = false;
+        if rewritten {
+            match workspace.simplify(meter) {
+                Ok(consistent) => (rewritten, contradictory) = (consistent, !consistent),
+                Err(why) => {
+                    self.commit(level.0);
+                    return Err(why);
+                }
+            }
+            if contradictory {
+                workspace = load(self);
+            }
+        }
+        let origins: Vec<O> =
+            self.group_of.iter().skip(level.0.pairs).map(|&group| self.origins[group as usize].clone()).collect();
+        if rewritten {
+            self.rollback(level.0);
+        } else {
+            self.commit(level.0);
+        }
+        let mut export = workspace.export(options.quantify, rewritten, || self.fresh());
+        if rewritten {
+            let (residue, carried) = export.residue(&origins);
+            let copies = self.copy_template(&residue, Some(&mut O::clone));
+            let places = options.follow.iter_mut().chain(&mut options.hold);
+            places.zip(carried).for_each(|(place, ty)| *place = ty.through(&copies));
+        }
+        let scheme = |root| {
+            let (template, body) = export.scheme(root, &origins);
+            let scheme = Scheme { template, body, has_context: false, contradictory };
+            meter.tick(scheme.size()).map(|()| scheme)
+        };
+        (0..types.len()).map(scheme).collect()
+    }
+
+    /// A copy of the scheme's type with new variables. The copies of its constraints have the origin `site`.
+    pub fn instantiate(&mut self, scheme: &Scheme<O>, site: O) -> Type {
+        self.instantiate_with(scheme, |_| site.clone())
+    }
+
+    /// Like [`Solver::instantiate`]; `origin` is given the origin that each constraint descends from.
+    pub fn instantiate_with(&mut self, scheme: &Scheme<O>, mut origin: impl FnMut(&O) -> O) -> Type {
+        scheme.body.through(&self.copy_template(&scheme.template, Some(&mut origin)))
+    }
+
+    /// Copies the scheme's types for [`Solver::view`] to read, and adds no constraint.
+    pub fn expose(&mut self, scheme: &Scheme<O>) -> Exposed {
+        let copies = self.copy_template(&scheme.template, None);
+        let pair = |&(low, high, _): &(Type, Type, O)| (low.through(&copies), high.through(&copies));
+        Exposed {
+            ty: scheme.body.through(&copies),
+            constraints: scheme.template.constraints.iter().map(pair).collect(),
+            recursions: scheme.template.equations.iter().map(pair).collect(),
+        }
+    }
+
+    /// The same type under a name of the caller's, such as an abbreviation. Schemes keep the name, and solving
+    /// ignores it. A variable takes none.
+    pub fn nickname(&mut self, ty: Type, name: u32) -> Type {
+        let Some(head) = self.terms.holds(&self.signature, ty).then(|| self.terms.head(ty)).flatten() else {
+            return ty;
+        };
+        let args = self.terms.args(ty).to_vec();
+        let copy = self.terms.push(head, args);
+        self.terms.nicknames.push((copy, name));
+        copy
+    }
+
+    /// The name that [`Solver::nickname`] gave to this type, or to the one that it is an instance of.
+    pub fn nickname_of(&self, ty: Type) -> Option<u32> {
+        nickname_in(&self.terms, ty)
+    }
+
+    /// Gives the copy of each node. The constraints are added if there is a way to make their origins.
+    fn copy_template(&mut self, template: &Template<O>, origin: Option<&mut dyn FnMut(&O) -> O>) -> Vec<Type> {
+        let copies = template.copy_nodes(&mut self.terms, |terms, _| terms.variable(), |ty| ty);
+        if let Some(origin) = origin {
+            for (low, high, from) in &template.constraints {
+                self.subtype(low.through(&copies), high.through(&copies), origin(from));
+            }
+            for (low, high, from) in &template.equations {
+                self.equal(low.through(&copies), high.through(&copies), origin(from));
+            }
+        }
+        copies
+    }
+}
+
+fn nickname_in(terms: &Terms, ty: Type) -> Option<u32> {
+    terms.nicknames.binary_search_by_key(&ty, |&(named, _)| named).ok().map(|at| terms.nicknames[at].1)
+}

@@ -1,0 +1,104 @@
+//! Rules that remove constraints, and variables that stand only in constraints.
+
+use smallvec::SmallVec;
+
+use super::bounds::{Bounds, Polarity};
+use super::workspace::{Edge, Workspace};
+use crate::signature::Way;
+use crate::terms::Type;
+
+/// How many edges one search for a chain of inequalities follows.
+const SEARCH_WIDTH: usize = 24;
+/// A hidden variable with more bounds than this is left alone.
+const MOST_BOUNDS: usize = 8;
+
+impl Workspace<'_> {
+    /// Drops each edge that a chain of the others implies.
+    pub fn drop_implied(&mut self, bounds: &Bounds, _: Way) -> bool {
+        let mut dropped = vec![false; self.edges.len()];
+        for (at, edge) in self.edges.iter().enumerate() {
+            // A variable's only edge is the only way on from it.
+            if bounds.edges(edge.low, Way::Up).len() != 1 && bounds.edges(edge.high, Way::Down).len() != 1 {
+                dropped[at] = true;
+                dropped[at] = self.follows(bounds, &dropped, edge.low, edge.high);
+            }
+        }
+        self.drop_edges(&dropped);
+        dropped.contains(&true)
+    }
+
+    /// A hidden variable becomes some other type that fits between its bounds (Fuh and Mishra's G rule).
+    pub fn replace_hidden(&mut self, bounds: &Bounds, _: Way) -> bool {
+        let mut dropped = vec![false; self.edges.len()];
+        for &hidden in bounds.variables.iter().filter(|&&variable| bounds.polarity(variable) == Polarity::NEITHER) {
+            let own = || [Way::Up, Way::Down].into_iter().flat_map(|way| bounds.edges(hidden, way));
+            if own().count() > MOST_BOUNDS || own().any(|&at| dropped[at as usize]) {
+                continue;
+            }
+            own().for_each(|&at| dropped[at as usize] = true);
+            let side = if bounds.edges(hidden, Way::Down).is_empty() { Way::Up } else { Way::Down };
+            let first = self.edges[bounds.edges(hidden, side)[0] as usize].end(side);
+            let fits = |&other: &Type| {
+                bounds.beyond(&self.edges, hidden, Way::Down).all(|low| self.follows(bounds, &dropped, low, other))
+                    && bounds
+                        .beyond(&self.edges, hidden, Way::Up)
+                        .all(|high| self.follows(bounds, &dropped, other, high))
+            };
+            match self.reach(bounds, &dropped, first, side.opposite()).into_iter().find(fits) {
+                Some(other) => self.link(hidden, other),
+                None => own().for_each(|&at| dropped[at as usize] = false),
+            }
+        }
+        self.drop_edges(&dropped);
+        dropped.contains(&true)
+    }
+
+    /// Where joins exist, something lies between two sets of types if each of the one is below each of the other.
+    pub fn bypass_hidden(&mut self, bounds: &Bounds, _: Way) -> bool {
+        if !(self.facts.has_joins && self.may_forget) {
+            return false;
+        }
+        let mut dropped = vec![false; self.edges.len()];
+        for &hidden in bounds.variables.iter().filter(|&&variable| bounds.polarity(variable) == Polarity::NEITHER) {
+            let (lows, highs) = (bounds.edges(hidden, Way::Down), bounds.edges(hidden, Way::Up));
+            let own = || lows.iter().chain(highs);
+            if !(1..=own().count() + 1).contains(&(lows.len() * highs.len())) || own().any(|&at| dropped[at as usize]) {
+                continue;
+            }
+            own().for_each(|&at| dropped[at as usize] = true);
+            for (&low, &high) in lows.iter().flat_map(|low| highs.iter().map(move |high| (low, high))) {
+                self.edges.push(Edge { low: self.edges[low as usize].low, ..self.edges[high as usize] });
+            }
+        }
+        self.drop_edges(&dropped);
+        dropped.contains(&true)
+    }
+
+    /// Whether a short chain of the remaining edges and the order leads from `low` to `high`.
+    fn follows(&self, bounds: &Bounds, dropped: &[bool], low: Type, high: Type) -> bool {
+        let (above, below) = (self.reach(bounds, dropped, low, Way::Up), self.reach(bounds, dropped, high, Way::Down));
+        let constants = |types: &[Type]| types.iter().filter_map(|&ty| self.constant(ty)).collect::<SmallVec<[_; 4]>>();
+        let floors = constants(&below);
+        above.iter().any(|ty| below.contains(ty))
+            || constants(&above)
+                .iter()
+                .any(|&ceiling| floors.iter().any(|&floor| self.signature.is_below(ceiling, floor)))
+    }
+
+    /// The start, and the nearest types in one direction from it.
+    fn reach(&self, bounds: &Bounds, dropped: &[bool], start: Type, way: Way) -> SmallVec<[Type; 32]> {
+        let mut found = SmallVec::from_slice(&[start]);
+        let (mut next, mut steps) = (0, 0);
+        while let Some(&from) = found.get(next) {
+            for &at in bounds.edges(from, way).iter().take(SEARCH_WIDTH - steps) {
+                let to = self.edges[at as usize].end(way);
+                if !dropped[at as usize] && !found.contains(&to) {
+                    found.push(to);
+                }
+                steps += 1;
+            }
+            next += 1;
+        }
+        found
+    }
+}

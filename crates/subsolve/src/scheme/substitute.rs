@@ -1,0 +1,191 @@
+//! Rules that give a variable its value. All but the twins' hold over any order.
+
+use rustc_hash::FxHashMap;
+
+use super::bounds::{Bounds, Polarity};
+use super::workspace::{Workspace, on_cycles};
+use crate::graph::{Graph, UnionFind};
+use crate::minimise::equal_nodes;
+use crate::signature::{Head, Way};
+use crate::terms::{Arg, Type};
+
+impl Workspace<'_> {
+    /// A variable that may move one way, and has one bound that way, becomes that bound (Fuh and Mishra's S rule).
+    pub fn substitute_sole_bounds(&mut self, bounds: &Bounds, way: Way) -> bool {
+        let plan = |&variable: &Type| match bounds.edges(variable, way) {
+            &[at] if bounds.polarity(variable).may_move(way) => Some((variable, self.edges[at as usize].end(way))),
+            _ => None,
+        };
+        let mut planned: Vec<(Type, Type)> = bounds.variables.iter().filter_map(plan).collect();
+        let is_compound = |ty: Type| !self.terms.args(ty).is_empty();
+        if !self.recursive && planned.iter().any(|&(_, bound)| is_compound(bound)) {
+            let cyclic = self.on_cycles(&planned);
+            planned.retain(|&(variable, bound)| !(cyclic[variable.index()] && is_compound(bound)));
+        }
+        planned.iter().for_each(|&(variable, bound)| self.link(variable, bound));
+        !planned.is_empty()
+    }
+
+    /// What lies above a maximal constant is that constant, and dually.
+    pub fn force_constants(&mut self, bounds: &Bounds, way: Way) -> bool {
+        let is_last =
+            |ty| self.constant(ty).is_some_and(|head| self.signature.order().neighbours(head, way).len() == 0);
+        let forced = self.edges.iter().map(|edge| (edge.end(way), edge.end(way.opposite())));
+        let mut todo: Vec<(Type, Type)> = forced.filter(|&(_, bound)| is_last(bound)).rev().collect();
+        let changed = !todo.is_empty();
+        while let Some((variable, constant)) = todo.pop() {
+            if self.terms.is_variable(variable) && self.find(variable) == variable {
+                self.link(variable, constant);
+                todo.extend(bounds.beyond(&self.edges, variable, way).map(|next| (next, constant)));
+            }
+        }
+        changed
+    }
+
+    /// The types on a cycle of inequalities are equal.
+    pub fn collapse_cycles(&mut self, _: &Bounds, _: Way) -> bool {
+        let mut types: Vec<Type> = self.terms.all().collect();
+        let mut constants = FxHashMap::default();
+        let mut vertex = |ty: Type| match self.constant(ty) {
+            None => ty.index() as u32,
+            Some(head) => *constants.entry(head).or_insert_with(|| {
+                types.push(ty);
+                types.len() as u32 - 1
+            }),
+        };
+        let arcs: Vec<(u32, u32)> = self.edges.iter().map(|edge| (vertex(edge.low), vertex(edge.high))).collect();
+        let components = Graph::new(types.len(), arcs.iter().copied()).components();
+        for (component, member) in components.edges() {
+            self.unify(types[member as usize], types[components.of(component)[0] as usize]);
+        }
+        components.len() < types.len()
+    }
+
+    /// A variable that is tied to a constructor which is ordered with no other has that constructor.
+    pub fn expand_shapes(&mut self, bounds: &Bounds, _: Way) -> bool {
+        let order = self.signature.order();
+        let is_alone = |head| [Way::Up, Way::Down].iter().all(|&way| order.neighbours(head, way).len() == 0);
+        let is_rigid = |ty: Type| {
+            let has_fixed_labels = |head| head != Head::RECORD && head != Head::VARIANT && is_alone(head);
+            !self.terms.args(ty).is_empty() && self.terms.head(ty).is_some_and(has_fixed_labels)
+        };
+        if !self.edges.iter().any(|edge| is_rigid(edge.low) || is_rigid(edge.high)) {
+            return false;
+        }
+        let mut classes = UnionFind::new(self.terms.len());
+        let mut shapes: Vec<Option<Type>> = self.terms.all().map(|ty| is_rigid(ty).then_some(ty)).collect();
+        let mut todo: Vec<(Type, Type)> = self.edges.iter().map(|edge| (edge.low, edge.high)).collect();
+        while let Some((a, b)) = todo.pop() {
+            let joined = a.slot().zip(b.slot()).and_then(|(a, b)| classes.union(a as u32, b as u32));
+            let Some((kept, absorbed)) = joined else { continue };
+            match (shapes[kept as usize], shapes[absorbed as usize]) {
+                (Some(a), Some(b)) if self.terms.head(a) != self.terms.head(b) => self.clash = true,
+                (Some(a), Some(b)) => todo.extend(self.args(a).zip(self.args(b)).map(|(a, b)| (a.ty, b.ty))),
+                (a, b) => shapes[kept as usize] = a.or(b),
+            }
+        }
+        // A shape that contains itself would be expanded for ever. Among finite types it cannot be at all.
+        let mut parts = self.argument_links();
+        parts.retain(|&(whole, _)| self.recursive || is_rigid(Type::at(whole as usize)));
+        parts.iter_mut().for_each(|link| *link = (classes.find(link.0), classes.find(link.1)));
+        let cyclic = on_cycles(&Graph::new(self.terms.len(), parts.iter().copied()));
+        self.clash |= !self.recursive && cyclic.contains(&true);
+        let before = self.terms.len();
+        for &variable in &bounds.variables {
+            let class = classes.find(variable.index() as u32) as usize;
+            let Some(shape) = shapes[class].filter(|_| !cyclic[class] && self.terms.len() < self.most_nodes) else {
+                continue;
+            };
+            let mut args: Vec<Arg> = self.terms.args(shape).to_vec();
+            args.iter_mut().for_each(|arg| arg.ty = self.terms.variable());
+            let expansion = self.terms.push(self.terms.head(shape).unwrap_or(Head::TUPLE), args);
+            self.nicknames.extend(self.nicknames.get(&shape).map(|&name| (expansion, name)));
+            self.link(variable, expansion);
+        }
+        self.clash || self.terms.len() > before
+    }
+
+    /// A variable that may move one way, and that nothing stops, goes as far as the order does.
+    pub fn push_to_extremes(&mut self, bounds: &Bounds, way: Way) -> bool {
+        let order = self.signature.order();
+        let is_loose =
+            |variable: &&Type| bounds.edges(**variable, way).is_empty() && bounds.polarity(**variable).may_move(way);
+        let mut dropped = vec![false; self.edges.len()];
+        let mut changed = false;
+        let mut farthest = FxHashMap::default();
+        for &variable in bounds.variables.iter().filter(is_loose) {
+            if !self.may_forget && (self.facts.end(way).is_some() || bounds.polarity(variable) == Polarity::NEITHER) {
+                // Someone will read its value, and a nearer one asks for fewer conversions.
+                continue;
+            } else if self.facts.end(way).is_some() {
+                // It reads better as a variable without constraints than as the top or the bottom.
+                bounds.edges(variable, way.opposite()).iter().for_each(|&at| dropped[at as usize] = true);
+                changed = true;
+                continue;
+            }
+            let last = bounds.beyond(&self.edges, variable, way.opposite()).find_map(|bound| {
+                let head = self.constant(bound)?;
+                *farthest.entry(head).or_insert_with(|| match order.extremes(order.cone(head, way), way)[..] {
+                    [last] if self.signature.is_constant(last) => Some(last),
+                    _ => None,
+                })
+            });
+            if let Some(last) = last {
+                self.link(variable, last.into());
+                changed = true;
+            }
+        }
+        self.drop_edges(&dropped);
+        changed
+    }
+
+    /// Variables that may move one way, and have the same bounds that way, all become their join. This is
+    /// Simple-sub's merging of co-occurring variables (Parreaux, 2020), and is wrong where joins may not exist.
+    pub fn merge_twins(&mut self, bounds: &Bounds, way: Way) -> bool {
+        let mut first_with = FxHashMap::default();
+        let mut changed = false;
+        for &variable in &bounds.variables {
+            if self.facts.has_joins && bounds.edges(variable, way).len() > 1 && bounds.polarity(variable).may_move(way)
+            {
+                let mut limits: Vec<Type> = bounds.beyond(&self.edges, variable, way).collect();
+                limits.sort_unstable();
+                let first = *first_with.entry(limits).or_insert(variable);
+                changed |= first != variable;
+                self.link(variable, first);
+            }
+        }
+        changed
+    }
+
+    /// Makes one node of terms that unfold to the same tree, which also rolls recursive types up.
+    pub fn share_equal_terms(&mut self) -> bool {
+        let is_compound = |ty: Type| !self.terms.args(ty).is_empty();
+        if !self.recursive && !self.edges.iter().any(|edge| is_compound(edge.low) || is_compound(edge.high)) {
+            return false;
+        }
+        for ty in self.terms.all() {
+            for position in 0..self.terms.args(ty).len() {
+                self.terms.args_mut(ty)[position].ty = self.find(self.terms.args(ty)[position].ty);
+            }
+        }
+        let mut changed = false;
+        for (ty, first) in self.terms.all().zip(equal_nodes(&self.terms)) {
+            let (ty, first) = (self.find(ty), self.find(Type::at(first as usize)));
+            if ty != first && ty.slot().is_some() && self.nicknames.get(&ty) == self.nicknames.get(&first) {
+                self.link(ty, first);
+                changed = true;
+            }
+        }
+        changed
+    }
+
+    /// The constant that a type is, under a nickname or not.
+    pub fn constant(&self, ty: Type) -> Option<Head> {
+        ty.constant().or_else(|| self.terms.head(ty).filter(|&head| self.signature.is_constant(head)))
+    }
+
+    pub fn drop_edges(&mut self, dropped: &[bool]) {
+        let mut dropped = dropped.iter();
+        self.edges.retain(|_| dropped.next() != Some(&true));
+    }
+}

@@ -1,0 +1,327 @@
+//! A private copy of one level's constraints, and the loop that rewrites it.
+
+use std::cell::Cell;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::bounds::Bounds;
+use super::{Generalise, Level, OrderFacts, Simplify, nickname_in};
+use crate::Solver;
+use crate::budget::{Meter, Metered};
+use crate::decompose::decompose;
+use crate::graph::Graph;
+use crate::signature::{Signature, Variance, Way};
+use crate::terms::{Arg, Terms, Type};
+
+/// Each rewrite costs a pass. Stopping after this many keeps the time linear; the scheme is right at any point.
+const MOST_PASSES: usize = 100;
+/// Small systems may take more passes than that, up to this much work.
+const FREE_WORK: usize = 400_000;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Edge {
+    pub low: Type,
+    pub high: Type,
+    /// Which of the level's constraints this one descends from.
+    pub origin: u32,
+}
+
+impl Edge {
+    /// The edge that has `to` in the given direction from `from`.
+    pub fn towards(way: Way, from: Type, to: Type, origin: u32) -> Edge {
+        if way == Way::Up { Edge { low: from, high: to, origin } } else { Edge { low: to, high: from, origin } }
+    }
+
+    pub fn end(&self, way: Way) -> Type {
+        if way == Way::Up { self.high } else { self.low }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Workspace<'a> {
+    pub signature: &'a Signature,
+    pub facts: OrderFacts,
+    pub recursive: bool,
+    discrete: bool,
+    /// Variables may be dropped without being given a value.
+    pub may_forget: bool,
+    /// May have cycles, through `links`.
+    pub terms: Terms,
+    /// The substitution so far. A node that is past its end stands for itself.
+    links: Vec<Cell<Type>>,
+    pub nicknames: FxHashMap<Type, u32>,
+    /// For each loaded node, the solver's node.
+    pub sources: Vec<Type>,
+    /// For each loaded node, the first constraint that it stands in.
+    pub first_origins: Vec<u32>,
+    pub edges: Vec<Edge>,
+    pub roots: Vec<Type>,
+    /// Variables of older levels. Only an equality may replace one.
+    pub outer: Vec<Type>,
+    pub followed: Vec<Type>,
+    pub held: Vec<Type>,
+    /// Growing rules stop at this many nodes.
+    pub most_nodes: usize,
+    pub merges: usize,
+    pub clash: bool,
+}
+
+type Rule<'a> = fn(&mut Workspace<'a>, &Bounds, Way) -> bool;
+
+impl<'a> Workspace<'a> {
+    pub fn load<O: Clone>(
+        solver: &Solver<O>,
+        signature: &'a Signature,
+        facts: OrderFacts,
+        level: &Level,
+        types: &[Type],
+        options: &Generalise,
+    ) -> Workspace<'a> {
+        let workspace = Workspace {
+            signature,
+            facts,
+            recursive: solver.recursive,
+            discrete: options.discrete,
+            may_forget: options.simplify == Simplify::Fully,
+            terms: solver.terms.sibling(),
+            links: Vec::new(),
+            nicknames: FxHashMap::default(),
+            sources: Vec::new(),
+            first_origins: Vec::new(),
+            edges: Vec::new(),
+            roots: Vec::new(),
+            outer: Vec::new(),
+            followed: Vec::new(),
+            held: Vec::new(),
+            most_nodes: 0,
+            merges: 0,
+            clash: false,
+        };
+        let young = vec![None; solver.terms.len().saturating_sub(level.0.terms)];
+        let mut loader =
+            Loader { from: &solver.terms, first_young: level.0.terms, young, old: FxHashMap::default(), workspace };
+        for (origin, &(low, high)) in (0..).zip(solver.pairs.iter().skip(level.0.pairs)) {
+            let edge = Edge { low: loader.copy(low, origin), high: loader.copy(high, origin), origin };
+            loader.workspace.edges.push(edge);
+        }
+        let mut copy_all = |types: &[Type]| types.iter().map(|&ty| loader.copy(ty, 0)).collect();
+        let (roots, followed, held) = (copy_all(types), copy_all(&options.follow), copy_all(&options.hold));
+        let most_nodes = 16 * loader.workspace.terms.len() + 2_000;
+        Workspace { roots, followed, held, most_nodes, ..loader.workspace }
+    }
+
+    /// Rewrites until no rule applies. False means that the constraints contradict each other.
+    pub fn simplify(&mut self, meter: &Meter) -> Metered<bool> {
+        meter.tick(self.size())?;
+        if self.discrete {
+            std::mem::take(&mut self.edges).iter().for_each(|edge| _ = self.unify(edge.low, edge.high));
+        }
+        self.rewrite(meter)?;
+        if let Some(mut closed) = self.closed_and_collected().filter(|_| !self.clash) {
+            closed.rewrite(meter)?;
+            if closed.edges.len() < self.edges.len() {
+                *self = closed;
+            }
+        }
+        Ok(!self.clash && (self.recursive || !self.on_cycles(&[]).contains(&true)))
+    }
+
+    fn rewrite(&mut self, meter: &Meter) -> Metered<()> {
+        // Cheap rules that shrink the system come first, and the ones that grow it wait until those are stuck.
+        let rules: [(Rule<'a>, &[Way]); 10] = [
+            (Self::substitute_sole_bounds, &[Way::Down, Way::Up]),
+            (Self::force_constants, &[Way::Down, Way::Up]),
+            (Self::collapse_cycles, &[Way::Up]),
+            (Self::expand_shapes, &[Way::Up]),
+            (Self::drop_implied, &[Way::Up]),
+            (Self::push_to_extremes, &[Way::Down, Way::Up]),
+            (Self::merge_bounds, &[Way::Down, Way::Up]),
+            (Self::merge_twins, &[Way::Down, Way::Up]),
+            (Self::replace_hidden, &[Way::Up]),
+            (Self::bypass_hidden, &[Way::Up]),
+        ];
+        let mut fuel = MOST_PASSES * self.size() + FREE_WORK;
+        while !self.clash && fuel > 0 {
+            meter.tick(4 * self.size())?;
+            fuel = fuel.saturating_sub(self.size());
+            if self.decompose_edges() || self.clash {
+                continue;
+            }
+            let changed = !self.edges.is_empty() && {
+                let bounds = Bounds::of(self);
+                rules.iter().any(|(rule, ways)| ways.iter().any(|&way| rule(self, &bounds, way)))
+            };
+            if !changed && !self.share_equal_terms() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Leaves each edge with a variable on some side, once. True if it substituted, and so must run again.
+    fn decompose_edges(&mut self) -> bool {
+        let mut todo = std::mem::take(&mut self.edges);
+        todo.reverse();
+        let mut seen = FxHashSet::with_capacity_and_hasher(todo.len(), Default::default());
+        let (mut flows, mut substituted) = (Vec::new(), false);
+        while let Some(edge) = todo.pop() {
+            let (low, high) = (self.find(edge.low), self.find(edge.high));
+            let is_end = |ty, way| self.facts.end(way).is_some_and(|end| self.terms.head(ty) == Some(end));
+            if low == high || is_end(low, Way::Down) || is_end(high, Way::Up) || !seen.insert((low, high)) {
+                continue;
+            }
+            if self.terms.is_variable(low) || self.terms.is_variable(high) {
+                self.edges.push(Edge { low, high, ..edge });
+                continue;
+            }
+            if decompose(self.signature, &mut self.terms, (low, high), &mut flows).is_err() {
+                self.clash = true;
+                return false;
+            }
+            for flow in flows.iter().rev() {
+                if flow.label.variance() != Variance::Invariant {
+                    todo.push(Edge { low: flow.low, high: flow.high, ..edge });
+                } else if self.find(flow.low) != self.find(flow.high) {
+                    substituted |= self.unify(flow.low, flow.high);
+                }
+            }
+        }
+        substituted
+    }
+
+    /// Makes two types equal. True if that substituted anything.
+    pub fn unify(&mut self, a: Type, b: Type) -> bool {
+        let (mut todo, mut substituted) = (smallvec::SmallVec::<[_; 8]>::from_slice(&[(a, b)]), false);
+        while let Some((a, b)) = todo.pop() {
+            let (a, b) = (self.find(a), self.find(b));
+            let (from, to) = match (self.terms.head(a), self.terms.head(b)) {
+                _ if a == b => continue,
+                (None, _) => (a, b),
+                (_, None) => (b, a),
+                (first, second) => {
+                    let (these, those) = (self.terms.args(a), self.terms.args(b));
+                    if first != second || !these.iter().map(|arg| arg.label).eq(those.iter().map(|arg| arg.label)) {
+                        self.clash = true;
+                        return false;
+                    }
+                    todo.extend(these.iter().zip(those).map(|(this, that)| (this.ty, that.ty)));
+                    match (these.is_empty(), self.nicknames.contains_key(&a)) {
+                        (true, _) => continue,
+                        (false, true) => (b, a),
+                        (false, false) => (a, b),
+                    }
+                }
+            };
+            self.link(from, to);
+            substituted = true;
+        }
+        substituted
+    }
+
+    /// What the node stands for now.
+    #[inline]
+    pub fn find(&self, mut ty: Type) -> Type {
+        let link = |ty: Type| ty.slot().and_then(|slot| self.links.get(slot));
+        while let Some(own) = link(ty).filter(|own| own.get() != ty) {
+            ty = link(own.get()).map_or(own.get(), Cell::get);
+            own.set(ty);
+        }
+        ty
+    }
+
+    /// Substitutes `to` for a node that stands for itself.
+    pub fn link(&mut self, from: Type, to: Type) {
+        let to = self.find(to);
+        self.links.extend((self.links.len()..self.terms.len()).map(|slot| Cell::new(Type::at(slot))));
+        self.links[from.index()].set(to);
+    }
+
+    /// A term's arguments, as they stand now.
+    pub fn args(&self, ty: Type) -> impl DoubleEndedIterator<Item = Arg> + Clone {
+        self.terms.args(ty).iter().map(|arg| Arg { ty: self.find(arg.ty), ..*arg })
+    }
+
+    /// The nodes that stand for themselves.
+    pub fn live(&self) -> impl Iterator<Item = Type> + Clone {
+        self.terms.all().filter(|&ty| self.find(ty) == ty)
+    }
+
+    /// Each live term with each argument that is a node.
+    pub fn argument_links(&self) -> Vec<(u32, u32)> {
+        let links = |ty: Type| self.args(ty).filter_map(move |arg| Some((ty.index() as u32, arg.ty.slot()? as u32)));
+        self.live().flat_map(links).collect()
+    }
+
+    /// Which nodes would contain themselves if these substitutions were made.
+    pub fn on_cycles(&self, planned: &[(Type, Type)]) -> Vec<bool> {
+        let mut links = self.argument_links();
+        links.extend(planned.iter().filter_map(|&(from, to)| Some((from.index() as u32, to.slot()? as u32))));
+        on_cycles(&Graph::new(self.terms.len(), links.iter().copied()))
+    }
+
+    fn size(&self) -> usize {
+        self.terms.size() + self.edges.len() + 1
+    }
+}
+
+/// Whether each node lies on a cycle.
+pub(super) fn on_cycles(graph: &Graph) -> Vec<bool> {
+    let components = graph.components();
+    let mut cyclic = vec![false; graph.len()];
+    for (component, node) in components.edges() {
+        cyclic[node as usize] = components.of(component).len() > 1 || graph.of(node).contains(&node);
+    }
+    cyclic
+}
+
+struct Loader<'a, 's> {
+    from: &'s Terms,
+    first_young: usize,
+    young: Vec<Option<Type>>,
+    old: FxHashMap<Type, Type>,
+    workspace: Workspace<'a>,
+}
+
+impl Loader<'_, '_> {
+    fn known(&self, ty: Type) -> Option<Type> {
+        match ty.slot() {
+            None => Some(ty),
+            Some(slot) if slot >= self.first_young => self.young[slot - self.first_young],
+            Some(_) => self.old.get(&ty).copied(),
+        }
+    }
+
+    fn copy(&mut self, root: Type, origin: u32) -> Type {
+        if let Some(copy) = self.known(root) {
+            return copy;
+        }
+        let mut path: smallvec::SmallVec<[_; 8]> = smallvec::smallvec![(root, self.from.args(root).iter())];
+        while let Some((ty, rest)) = path.last_mut() {
+            if let Some(arg) = rest.find(|arg| self.known(arg.ty).is_none()) {
+                path.push((arg.ty, self.from.args(arg.ty).iter()));
+                continue;
+            }
+            let ty = *ty;
+            let copied = |arg: &Arg| Arg { ty: self.known(arg.ty).unwrap_or(arg.ty), ..*arg };
+            let args: smallvec::SmallVec<[Arg; 4]> = self.from.args(ty).iter().map(copied).collect();
+            let into = &mut self.workspace;
+            let copy = match self.from.head(ty) {
+                Some(head) => into.terms.push(head, args),
+                None => into.terms.variable(),
+            };
+            into.sources.push(ty);
+            into.first_origins.push(origin);
+            if !self.from.is_variable(ty) {
+                into.nicknames.extend(nickname_in(self.from, ty).map(|name| (copy, name)));
+            }
+            if let Some(slot) = ty.index().checked_sub(self.first_young) {
+                self.young[slot] = Some(copy);
+            } else {
+                self.old.insert(ty, copy);
+                into.outer.extend(self.from.is_variable(ty).then_some(copy));
+            }
+            path.pop();
+        }
+        Type::at(self.workspace.terms.len() - 1)
+    }
+}

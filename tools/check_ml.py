@@ -1,0 +1,178 @@
+#!/usr/bin/env python3
+"""check_ml.py SUBSOLVE: holds `subsolve infer` against known verdicts and against OCaml.
+
+Checks every verdict of ../shared/ml/programs.jsonl in each `--let` mode, that files of OCaml's standard library get
+the types that `ocamlc -i` gives them, and that OCaml accepts the type of every value in our prelude.
+"""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+PROGRAMS = ROOT.parent / "shared/ml/programs.jsonl"
+PRELUDE = ROOT / "crates/subsolve-ml/src/prelude.ml"
+# Those that use nothing that the language lacks.
+LIBRARY_FILES = """list seq stack queue array complex bool char digest genlex int int32 int64 marshal nativeint
+    parsing uchar unit camlinternalAtomic camlinternalLazy atomic callback float lazy obj random""".split()
+
+# A variable is its name; anything else is a constructor with arguments.
+Type = str | tuple[str, list["Type"]]
+Abbreviations = dict[str, tuple[list[str], Type]]
+
+TOKEN = re.compile(r"->|'_?\w+|[\w.']+|\S")
+
+
+def parse_type(text: str) -> Type:
+    tokens = [*TOKEN.findall(text), ""][::-1]
+
+    def separated(separator: str, strength: int) -> list[Type]:
+        parts = [read(strength)]
+        while tokens[-1] == separator:
+            tokens.pop()
+            parts.append(read(strength))
+        return parts
+
+    def read(strength: int) -> Type:
+        if strength == 0:
+            *parameters, result = separated("->", 1)
+            for parameter in reversed(parameters):
+                result = ("->", [parameter, result])
+            return result
+        if strength == 1:
+            items = separated("*", 2)
+            return items[0] if len(items) == 1 else ("*", items)
+        arguments: list[Type] = []
+        if tokens[-1] == "(":
+            tokens.pop()
+            arguments = separated(",", 0)
+            tokens.pop()
+        elif tokens[-1].startswith("'"):
+            arguments = [tokens.pop()]
+        while tokens[-1][:1].isalpha():
+            arguments = [(tokens.pop().removeprefix("Stdlib."), arguments)]
+        return arguments[0]
+
+    return read(0)
+
+
+def normal_form(text: str, abbreviations: Abbreviations, module: str = "") -> Type:
+    """Expands abbreviations, drops the modules before a name, and numbers the variables."""
+    numbers: dict[str, str] = {}
+
+    def expand(ty: Type, values: dict[str, Type]) -> Type:
+        if isinstance(ty, str):
+            return values.get(ty, ty)
+        arguments = [expand(argument, values) for argument in ty[1]]
+        if found := abbreviations.get(module + ty[0]) or abbreviations.get(ty[0]):
+            return expand(found[1], dict(zip(found[0], arguments, strict=True)))
+        return (ty[0].rsplit(".")[-1], arguments)
+
+    def renamed(ty: Type) -> Type:
+        if isinstance(ty, str):
+            return numbers.setdefault(ty, f"{'weak' if ty.startswith(chr(39) + '_') else 'any'}{len(numbers)}")
+        return (ty[0], [renamed(argument) for argument in ty[1]])
+
+    return renamed(expand(parse_type(text), {}))
+
+
+def signature_items(text: str) -> Iterator[tuple[str, str]]:
+    """Each declaration of an interface, or of the prelude, with the modules around it."""
+    modules: list[str] = []
+    text = re.sub(r"\(\* .*? \*\)|\[@+[^\]]*\]", "", text)
+    for item in re.split(r"\s(?=(?:val|external|type|and|exception|module|end)\s)", f" {text} "):
+        item = " ".join(item.split())
+        if opened := re.match(r"module (\w+) [:=] (sig|struct)", item):
+            modules.append(opened[1] + ".")
+        elif item == "end":
+            modules.pop()
+        else:
+            yield "".join(modules), item
+
+
+def abbreviations_of(text: str) -> Abbreviations:
+    found: Abbreviations = {}
+    for module, item in signature_items(text):
+        declared = re.match(r"(?:type|and) (.*?)(\w+) = ((?:[A-Z]\w*\.|[a-z'(])[^=]*)", item)
+        if declared and not re.match(r"false|\(\)", declared[3]):
+            body = re.sub(r"\bnode\b", "Seq.node", declared[3]) if module == "Seq." else declared[3]
+            found[module + declared[2]] = (re.findall(r"'\w+", declared[1]), parse_type(body))
+    return found
+
+
+def check_library_file(binary: str, path: Path, folder: Path) -> Iterator[str]:
+    copy = folder / f"copy_{path.name}"
+    shutil.copy(path, copy)
+    interface = subprocess.run(["ocamlc", "-w", "-a", "-i", copy], capture_output=True, text=True, check=True).stdout
+    run = subprocess.run([binary, "infer", "--json", path], capture_output=True, text=True)
+    if run.returncode != 0:
+        yield f"{path.name}: exit code {run.returncode}: {run.stderr[:300] or json.loads(run.stdout)['errors'][:2]}"
+        return
+    ours = {binding["name"]: binding for binding in json.loads(run.stdout)["bindings"]}
+    abbreviations = abbreviations_of(PRELUDE.read_text()) | abbreviations_of(interface)
+    values = 0
+    for module, item in signature_items(interface):
+        if declared := re.match(r'(?:val|external) (?:\( (\S+) \)|(\S+)) : (.*?)(?: = ".*)?$', item):
+            name, values = module + (declared[1] or declared[2]), values + 1
+            own = ours.get(name, {"type": "missing", "constraints": []})
+            wanted = normal_form(declared[3], abbreviations, module)
+            if own["constraints"] or normal_form(own["type"], abbreviations) != wanted:
+                yield f"{path.name}: {name} : {own['type']}, but OCaml has {declared[3]}"
+    print(f"{path.name}: {values} values")
+
+
+def check_prelude(folder: Path) -> Iterator[str]:
+    lines = []
+    for module, item in signature_items(PRELUDE.read_text()):
+        if declared := re.match(r"val (.*?) : (.*)", item):
+            variables = " ".join(sorted(set(re.findall(r"'\w+", declared[2]))))
+            scheme = f"{variables}. {declared[2]}" if variables else declared[2]
+            opened = f"open {module[:-1]}" if module else ""
+            # The inner annotation lets OCaml leave out optional arguments.
+            for name in declared[1].split(", "):
+                lines.append(f"open struct {opened} let x : {scheme} = ({module}{name} : {declared[2]}) end")
+    (folder / "prelude.ml").write_text("\n".join(lines))
+    run = subprocess.run(["ocamlc", "-w", "-a", "-i", folder / "prelude.ml"], capture_output=True, text=True)
+    print(f"prelude: {len(lines)} values")
+    if run.returncode != 0:
+        yield f"prelude: {run.stderr[-600:]}"
+
+
+def check_programs(binary: str, folder: Path) -> Iterator[str]:
+    programs = [json.loads(line) for line in PROGRAMS.read_text().splitlines()]
+    for mode in ["mono", "plain", "constrained"]:
+        known, slowest = [program for program in programs if program[mode]], 0.0
+        for program in known:
+            (folder / "program.ml").write_text(program["source"])
+            started = time.monotonic()
+            command = [binary, "infer", "--json", "--let", mode, str(folder / "program.ml")]
+            run = subprocess.run(command, capture_output=True, text=True)
+            slowest = max(slowest, time.monotonic() - started)
+            status = json.loads(run.stdout)["status"] if run.stdout else run.stderr
+            if status != program[mode]:
+                yield f"{program['name']}, {mode}: {status}, expected {program[mode]}"
+        print(f"--let {mode}: {len(known)} programs, the slowest in {slowest:.2f} s")
+
+
+def main() -> int:
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    binary = sys.argv[1]
+    library = Path(subprocess.run(["ocamlc", "-where"], capture_output=True, text=True, check=True).stdout.strip())
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        faults = [*check_programs(binary, folder), *check_prelude(folder)]
+        for file in LIBRARY_FILES:
+            faults += check_library_file(binary, library / f"{file}.ml", folder)
+    print("\n".join(faults) or "all agree")
+    return int(bool(faults))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
