@@ -3,12 +3,13 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::flat::{Flat, Heads, Taste};
+use super::flat::{Flat, Heads};
 use crate::budget::{Meter, Metered};
 use crate::signature::{Head, Way};
 use crate::terms::{Label, Terms, Type};
 
-/// Sorted lists of labels, as ids. Id zero is the empty list.
+/// Sorted lists of labels, as ids.
+#[derive(Default)]
 pub(super) struct LabelSets {
     lists: IndexSet<Box<[Label]>, FxBuildHasher>,
     scratch: Vec<Label>,
@@ -16,10 +17,6 @@ pub(super) struct LabelSets {
 }
 
 impl LabelSets {
-    pub fn new() -> LabelSets {
-        LabelSets { lists: IndexSet::from_iter([Box::default()]), scratch: Vec::new(), combined: FxHashMap::default() }
-    }
-
     pub fn get(&self, set: u32) -> &[Label] {
         &self.lists[set as usize]
     }
@@ -64,13 +61,18 @@ pub(super) struct Level<'a> {
 
 impl Level<'_> {
     /// The labels of each variable whose head is a family, and whether any variable got more than it must have.
-    pub fn labels(&self, sets: &mut LabelSets, taste: Taste, meter: &Meter) -> Metered<(Vec<Option<u32>>, bool)> {
+    pub fn labels(
+        &self,
+        sets: &mut LabelSets,
+        least_records: bool,
+        meter: &Meter,
+    ) -> Metered<(Vec<Option<u32>>, bool)> {
         let mut labels = vec![None; self.flat.len()];
         let mut generous = false;
-        if taste == Taste::Nearest {
+        if least_records {
             // The least record above some others has all the fields that they share.
             self.sweep(Head::RECORD, Way::Up, false, &mut labels, sets, meter)?;
-            generous = labels.iter().any(|&set| set > Some(0));
+            generous = labels.iter().flatten().any(|&set| !sets.get(set).is_empty());
         }
         self.sweep(Head::RECORD, Way::Down, true, &mut labels, sets, meter)?;
         self.sweep(Head::VARIANT, Way::Up, true, &mut labels, sets, meter)?;

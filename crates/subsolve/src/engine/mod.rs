@@ -1,11 +1,13 @@
 //! The engines, and the choice among them. `docs/engines.md` says what each decides, and why it is right.
 
 mod choice;
+mod chooser;
 mod contract;
 mod families;
 mod flat;
 mod fold;
 pub(crate) mod game;
+mod grow;
 pub(crate) mod inhabit;
 mod peel;
 pub(crate) mod sat;
@@ -31,6 +33,8 @@ use crate::terms::{Terms, Type};
 
 /// How often folding may fail on a structural problem before the game, which always ends, takes over.
 const FOLDS_BEFORE_THE_GAME: usize = 8;
+/// Folding finds lower types than growing does, but is too slow for larger problems than this.
+const LARGEST_FOLDED_FIRST: usize = 1000;
 
 pub(crate) enum Verdict {
     Sat(Model),
@@ -53,7 +57,7 @@ pub(crate) enum Refutation {
 
 /// Decides a system. A model that is returned has passed the checker.
 pub(crate) fn decide(system: &System, meter: &Meter) -> Metered<Verdict> {
-    let mut verdict = match peel_with(system, Taste::Nearest, meter)? {
+    let mut verdict = match decide_easy(system, meter)? {
         Some(verdict) => verdict,
         None => decide_parts(system, meter)?,
     };
@@ -61,6 +65,16 @@ pub(crate) fn decide(system: &System, meter: &Meter) -> Metered<Verdict> {
         check(system, model, meter)?.map_err(|_| Unknown::Rejected)?;
     }
     Ok(verdict)
+}
+
+/// The near-linear engines. `None` if they cannot tell.
+fn decide_easy(system: &System, meter: &Meter) -> Metered<Option<Verdict>> {
+    let peeled = peel_with(system, Taste::Nearest, meter)?;
+    // In a structural problem, a cycle of shapes is one in every solution.
+    if peeled.is_some() || system.size() <= LARGEST_FOLDED_FIRST || system.is_generic() || system.is_structural() {
+        return Ok(peeled);
+    }
+    Ok(grow::solve(system, Taste::Nearest, meter)?.map(Verdict::Sat))
 }
 
 fn peel_with(system: &System, taste: Taste, meter: &Meter) -> Metered<Option<Verdict>> {
@@ -92,7 +106,7 @@ fn decide_parts(system: &System, meter: &Meter) -> Metered<Verdict> {
     let mut undecided = None;
     for constraints in &parts {
         let part = system.part(constraints.iter().copied());
-        let easy = if parts.len() > 1 { peel_with(&part.system, Taste::Nearest, meter)? } else { None };
+        let easy = if parts.len() > 1 { decide_easy(&part.system, meter)? } else { None };
         match easy.map_or_else(|| decide_hard(&part.system, meter), Ok) {
             Ok(Verdict::Sat(found)) => model.absorb(&found, &part.outer),
             Ok(Verdict::Unsat(Refutation::Near(node))) => {
@@ -121,7 +135,10 @@ fn decide_hard(system: &System, meter: &Meter) -> Metered<Verdict> {
         return Ok(Verdict::of(system, None));
     }
     if !system.is_structural() {
-        let modest = peel_with(system, Taste::FewestLabels, meter)?;
+        let mut modest = peel_with(system, Taste::FewestLabels, meter)?;
+        if modest.is_none() && system.size() > LARGEST_FOLDED_FIRST && !system.is_generic() {
+            modest = grow::solve(system, Taste::FewestLabels, meter)?.map(Verdict::Sat);
+        }
         return modest.map_or_else(|| fold(system, terms, &closure, usize::MAX, meter), Ok);
     }
     // Folding gives smaller types than the game, and for lattices it never fails.

@@ -6,16 +6,14 @@
 
 use rustc_hash::FxHashMap;
 
+use super::chooser::{Chooser, End};
 use super::contract::{Contraction, contract};
-use super::families::{LabelSets, Level};
-use super::flat::{Flat, Heads, Taste};
-use super::sets::{Set, Sets};
+use super::flat::{Flat, Taste};
 use super::shapes::Shapes;
 use super::{Refutation, Verdict};
 use crate::budget::{Meter, Metered};
 use crate::decompose::{Flow, decompose};
-use crate::graph::Graph;
-use crate::signature::{Head, Signature, Way};
+use crate::signature::{Head, Signature};
 use crate::system::{Model, System};
 use crate::terms::{Arg, Terms, Type};
 
@@ -38,12 +36,10 @@ pub(super) fn solve(
         signature: system.signature,
         shapes,
         depths,
-        taste,
         meter,
         nodes: shapes.class_of.iter().enumerate().map(node).collect(),
         levels: std::iter::repeat_with(Pending::default).take(level_count).collect(),
-        sets: Sets::new(system.signature.order(), meter),
-        label_sets: None,
+        chooser: Chooser::new(system.signature, taste, taste == Taste::Nearest, meter),
         anything: None,
         flows: Vec::new(),
         guessed: false,
@@ -89,13 +85,11 @@ struct Peel<'a> {
     signature: &'a Signature,
     shapes: &'a Shapes,
     depths: &'a [u32],
-    taste: Taste,
     meter: &'a Meter,
     terms: Terms,
     nodes: Vec<Node>,
     levels: Vec<Pending>,
-    sets: Sets<'a>,
-    label_sets: Option<LabelSets>,
+    chooser: Chooser<'a>,
     /// The one free variable for all arguments that nothing can constrain.
     anything: Option<Type>,
     flows: Vec<Flow>,
@@ -179,57 +173,28 @@ impl Peel<'_> {
         }
         let mut number = vec![None; members.len()];
         variables.iter().enumerate().for_each(|(at, &node)| number[node as usize] = Some(at as u32));
-        let mut bounds = [(); 2].map(|()| vec![Set::ALL; variables.len()]);
-        let (mut inner, mut terms_beyond) = (Vec::new(), [Vec::new(), Vec::new()]);
-        for (low, high) in contraction.graph.edges() {
-            let (variable, bound, way) = match (number[low as usize], number[high as usize]) {
-                (Some(low), Some(high)) => {
-                    inner.push((low, high));
-                    continue;
-                }
-                (None, Some(variable)) => (variable, members[low as usize], Way::Up),
-                (Some(variable), None) => (variable, members[high as usize], Way::Down),
-                (None, None) => continue,
-            };
-            let Some(head) = self.terms.head(bound) else { continue };
-            let set = &mut bounds[way as usize][variable as usize];
-            *set = self.sets.and(*set, Set::cone(head, way))?;
-            terms_beyond[way.opposite() as usize].extend(head.is_family().then(|| (variable, bound.index() as u32)));
-        }
-        let upwards = Graph::new(variables.len(), inner.iter().copied());
-        let downwards = upwards.reversed();
-        let mut flat = Flat { graphs: [upwards, downwards], bounds };
+        let end = |node: u32| number[node as usize].map_or(End::Fixed(members[node as usize]), End::Variable);
+        let edges = contraction.graph.edges().map(|(low, high)| (end(low), end(high)));
         let variable = |node: u32| members[variables[node as usize] as usize];
-        let heads = match flat.solve(self.signature, &mut self.sets, self.taste, self.meter)? {
-            Ok(heads) => heads,
+        let chosen = match self.chooser.choose(&self.terms, variables.len(), edges)? {
+            Ok(chosen) => chosen,
             Err(node) => return Ok(Err(variable(node))),
         };
-        let family_labels = self.family_labels(&flat, &heads, terms_beyond)?;
-        let mut free_pieces = heads.contains(&None).then(|| flat.pieces());
-        for (node, head) in (0..).zip(heads) {
+        self.guessed |= chosen.generous;
+        let mut free_pieces = chosen.heads.contains(&None).then(|| chosen.flat.pieces());
+        for (node, &head) in (0..).zip(&chosen.heads) {
             let ty = variable(node);
             self.nodes[ty.index()].value = match head {
                 None => variable(free_pieces.as_mut().map_or(node, |pieces| pieces.find(node))),
                 Some(head) if self.signature.is_constant(head) => head.into(),
                 Some(head) => {
-                    self.guessed = self.guessed || !self.is_forced(&flat, node, head)?;
-                    self.expand(ty, head, family_labels.get(node as usize).copied().flatten())
+                    self.guessed = self.guessed || !self.is_forced(&chosen.flat, node, head)?;
+                    let args = self.chooser.labels(&chosen, node, head).iter().map(|&label| Arg { label, ty });
+                    self.expand(ty, head, args.collect())
                 }
             };
         }
         Ok(Ok(()))
-    }
-
-    fn family_labels(&mut self, flat: &Flat, heads: &Heads, beyond: [Vec<(u32, u32)>; 2]) -> Metered<Vec<Option<u32>>> {
-        if !heads.iter().flatten().any(|head| head.is_family()) {
-            return Ok(Vec::new());
-        }
-        let terms_beyond = &beyond.map(|edges| Graph::new(flat.len(), edges.iter().copied()));
-        let level = Level { flat, heads, terms_beyond, terms: &self.terms };
-        let (labels, generous) =
-            level.labels(self.label_sets.get_or_insert_with(LabelSets::new), self.taste, self.meter)?;
-        self.guessed |= generous;
-        Ok(labels)
     }
 
     /// Whether every head that the node could have has the labels of this one.
@@ -237,25 +202,20 @@ impl Peel<'_> {
         if self.signature.component(head).structural {
             return Ok(true);
         }
-        let (domain, component) = (flat.domain(&mut self.sets, node)?, self.sets.component(head));
-        let domain = self.sets.and(domain, component)?;
+        let (domain, component) = (flat.domain(&mut self.chooser.sets, node)?, self.chooser.sets.component(head));
+        let domain = self.chooser.sets.and(domain, component)?;
         let needed = self.signature.label_ids(head);
         let agrees = |other: Head| {
             other == head || (!head.is_family() && needed.iter().all(|l| self.signature.label_ids(other).contains(l)))
         };
         // A tuple's length may have spread from a neighbour that need not be a tuple.
         Ok(head != Head::TUPLE
-            && self.sets.heads(domain).enumerate().all(|(at, other)| at < HEADS_READ && agrees(other)))
+            && self.chooser.sets.heads(domain).enumerate().all(|(at, other)| at < HEADS_READ && agrees(other)))
     }
 
-    /// A term for `variable`, with a new variable for each argument.
-    fn expand(&mut self, variable: Type, head: Head, family_labels: Option<u32>) -> Type {
+    /// A term for `variable`, with a new variable in each of the given arguments.
+    fn expand(&mut self, variable: Type, head: Head, mut args: smallvec::SmallVec<[Arg; 4]>) -> Type {
         let parent = self.nodes[variable.index()];
-        let labels = match (family_labels, &self.label_sets) {
-            (Some(set), Some(sets)) => sets.get(set),
-            _ => self.signature.label_ids(head),
-        };
-        let mut args: smallvec::SmallVec<[Arg; 4]> = labels.iter().map(|&label| Arg { label, ty: variable }).collect();
         for arg in &mut args {
             arg.ty = match (self.shapes.child(parent.class, arg.label), self.anything) {
                 (None, Some(anything)) => anything,

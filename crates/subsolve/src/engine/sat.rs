@@ -7,7 +7,7 @@ use crate::budget::{Meter, Metered, Unknown};
 
 /// Up to this many options, "at most one" is written pair by pair; beyond it, as a ladder.
 const PAIRWISE_OPTIONS: usize = 6;
-/// What one decision of the solver costs, with its propagation, in steps.
+/// What one decision of the solver costs, in steps.
 const STEPS_PER_DECISION: usize = 4;
 
 struct Watch<'a>(&'a Meter);
@@ -89,7 +89,10 @@ impl<'a> Sat<'a> {
 
     pub fn solve(&mut self, assumptions: &[Lit]) -> Metered<bool> {
         self.meter.tick(self.values.len())?;
+        let propagated = self.solver.num_propagations();
         let result = self.solver.solve_limited(assumptions);
+        // Propagations are the real work, but can be counted only now. The next tick notices a spent budget.
+        _ = self.meter.tick(2 * (self.solver.num_propagations() - propagated) as usize);
         if result == lbool::UNDEF {
             return Err(self.meter.tick(0).err().unwrap_or(Unknown::Cancelled));
         }
