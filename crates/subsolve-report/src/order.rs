@@ -39,7 +39,8 @@ impl<'a> OrderReport<'a> {
         let count = self.declared().count();
         let shape = if self.found.structural { "structural" } else { "not structural" };
         _ = writeln!(out, "size: {count} constructor{}, {shape}", if count == 1 { "" } else { "s" });
-        for obstacle in &self.found.obstacles {
+        // One reason often rules out two kinds, and is given once.
+        for obstacle in self.found.obstacles.chunk_by(|a, b| a.message == b.message).map(|same| &same[0]) {
             let article = if obstacle.rules_out == OrderKind::Lattices { "" } else { "a " };
             _ = writeln!(out, "not {article}{}: {}", kind_name(obstacle.rules_out), printable(&obstacle.message));
         }
