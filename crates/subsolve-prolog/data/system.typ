@@ -72,7 +72,7 @@
     string_lower(+text, text -> string), string_upper(+text, text -> string), text_to_string(+text, string),
     text_concat(text, text, text), split_string(+text, +text, +text, list(string)),
     string_bytes(text -> string, codes, +atom), normalize_space(+sink, +text), wildcard_match(+text, +text),
-    char_type(atom | integer | string, atom | structure), code_type(atom | integer | string, atom | structure),
+    char_type(atom | integer | string, option), code_type(atom | integer | string, option),
     collation_key(+atomic, atomic), current_op(integer, atom, _), op(+integer, +atom, +_).
 
 % Dicts
@@ -124,7 +124,7 @@
     read_clause(+stream, _, +options), write(+stream, _), writeln(+stream, _), writeq(+stream, _), print(+stream, _),
     write_canonical(+stream, _), write_term(_, +options), write_term(+stream, _, +options),
     write_length(_, integer, +options), fast_read(+stream, _), fast_write(+stream, _), format(+text),
-    format(+template, _), format(+sink, +template, _), print_message(+(atom | structure), +_),
+    format(+template, _), format(+sink, +template, _), print_message(+(atom | 'debug'(_)), +_),
     print_message_lines(+stream, +_, +list), message_to_codes(_, _, codes), message_to_string(+_, string),
     prompt1(+text), tty_size(integer, integer).
 

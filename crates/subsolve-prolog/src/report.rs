@@ -1,13 +1,16 @@
 //! The results for each file, and their text and JSON.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 use subsolve::Unknown;
 use subsolve_source::{Diagnostic, Label, Source};
 
 use crate::check::{Context, Findings};
-use crate::project::{File, PredId};
+use crate::project::{File, FileId, Place, PredId};
 use crate::types::{Origin, Printer, Type};
+
+/// How many reports against one documented type make it the one to blame.
+const OUTVOTING: usize = 4;
 
 /// What was found in one file.
 #[derive(Clone, Debug)]
@@ -50,6 +53,8 @@ pub struct Report {
     pub kind: Kind,
     /// Its message and places. The first label is the place to blame.
     pub diagnostic: Diagnostic,
+    /// The argument of a PlDoc comment that has a part in it.
+    pub(crate) disputed: Option<(Place, usize)>,
 }
 
 /// The kinds of fault.
@@ -66,6 +71,10 @@ pub enum Kind {
 }
 
 impl Report {
+    pub(crate) fn new(kind: Kind, diagnostic: Diagnostic) -> Report {
+        Report { kind, diagnostic, disputed: None }
+    }
+
     fn blamed(&self) -> &Label {
         &self.diagnostic.labels[0]
     }
@@ -106,7 +115,7 @@ impl Checked {
             #[serde(skip_serializing_if = "Option::is_none")]
             unknown: Option<String>,
         }
-        let errors = self.reports.iter().map(|Report { kind, diagnostic }| {
+        let errors = self.reports.iter().map(|Report { kind, diagnostic, .. }| {
             let steps: Vec<Step> = (diagnostic.labels.iter())
                 .map(|label| {
                     let (at, name) = (label.source.position(label.span.start), label.source.name());
@@ -131,14 +140,14 @@ pub(crate) fn collect(context: Context, findings: Findings, given: usize) -> Vec
     let mut is_shown: Vec<bool> = (0..all.len()).map(|file| file < given).collect();
     for (place, message) in &declarations.faults {
         let diagnostic = Diagnostic::new(message).label(&program.files[place.file].source, place.span, "");
-        all[place.file].reports.push(Report { kind: Kind::Type, diagnostic });
+        all[place.file].reports.push(Report::new(Kind::Type, diagnostic));
     }
     for (is_shown, file) in is_shown.iter_mut().zip(&all) {
         let name = file.source.name();
         *is_shown |=
             !file.reports.is_empty() && (name.ends_with(".typ") || file.reports.iter().any(|it| it.kind == Kind::Type));
     }
-    for (file, report) in findings.reports {
+    for (file, report) in blame_comments(context, findings.reports, given) {
         all[file].reports.push(report);
     }
     for (file, why) in findings.undecided {
@@ -165,11 +174,36 @@ pub(crate) fn collect(context: Context, findings: Findings, given: usize) -> Vec
     all.into_iter().zip(is_shown).filter_map(|(checked, is_shown)| is_shown.then_some(checked)).collect()
 }
 
+/// Where many places contradict one documented type, the comment is the likelier fault, and is reported once.
+fn blame_comments(context: Context, reports: Vec<(FileId, Report)>, given: usize) -> Vec<(FileId, Report)> {
+    let mut disputes: FxHashMap<(Place, usize), Vec<Label>> = FxHashMap::default();
+    for (_, report) in &reports {
+        if let Some(comment) = report.disputed.filter(|(place, _)| place.file < given) {
+            disputes.entry(comment).or_default().push(report.blamed().clone());
+        }
+    }
+    disputes.retain(|_, places| places.len() >= OUTVOTING);
+    let is_kept =
+        |(_, report): &(FileId, Report)| report.disputed.is_none_or(|comment| !disputes.contains_key(&comment));
+    let mut kept: Vec<_> = reports.into_iter().filter(is_kept).collect();
+    let mut disputes: Vec<_> = disputes.into_iter().collect();
+    disputes.sort_by_key(|&((place, position), _)| (place.file, place.span, position));
+    for ((place, position), places) in disputes {
+        let message =
+            format!("the code contradicts the documented type of argument {} in {} places", position + 1, places.len());
+        let mut diagnostic =
+            Diagnostic::new(message).label(&context.program.files[place.file].source, place.span, "documented here");
+        diagnostic.labels.extend(places);
+        kept.push((place.file, Report::new(Kind::Type, diagnostic)));
+    }
+    kept
+}
+
 fn read_only(file: &File) -> Checked {
-    let reports = file.errors.iter().map(|error| Report {
-        kind: Kind::Syntax,
-        diagnostic: Diagnostic::new(&error.message).label(&file.source, error.span, ""),
-    });
+    let reports = file
+        .errors
+        .iter()
+        .map(|error| Report::new(Kind::Syntax, Diagnostic::new(&error.message).label(&file.source, error.span, "")));
     Checked {
         source: file.source.clone(),
         clauses: file.sentences.len(),

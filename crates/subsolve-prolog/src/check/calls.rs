@@ -5,7 +5,7 @@ use super::goal::{Call, Closure, Value};
 use super::system::Ty;
 use super::wording::Wanter;
 use crate::syntax::{Functor, Term, TermId, Text, atoms, deeper};
-use crate::types::{Effect, Kinds, Origin, Role, Type, Typing};
+use crate::types::{Direction, Effect, Kinds, Origin, Role, Type, Typing};
 
 impl<'a> Checker<'a, '_> {
     /// A head must fit its declaration whatever the declaration's variables stand for.
@@ -38,6 +38,7 @@ impl<'a> Checker<'a, '_> {
                 self.check_functors(arg);
             }
         }
+        self.check_flow(call);
         let mut params = Vec::new();
         match call.typings {
             [] => {}
@@ -68,7 +69,7 @@ impl<'a> Checker<'a, '_> {
         let mut computed = None;
         // Expressions and whole lists come first, so that what depends on them is blamed.
         for (position, (arg, param)) in arguments() {
-            if param.is_input {
+            if param.mode == Direction::In && !matches!(typing.origin, Origin::Documented(_)) {
                 self.needs_value(arg, wanter(position));
             }
             match (&param.role, arg) {
@@ -85,7 +86,7 @@ impl<'a> Checker<'a, '_> {
             }
         }
         for (position, (arg, param)) in
-            arguments().filter(|(_, (_, it))| matches!(it.role, Role::Value | Role::Changed))
+            arguments().filter(|(_, (_, it))| matches!(it.role, Role::Value | Role::Changed | Role::Template))
         {
             let is_result = position == 0 && &self.context.program.atoms[functor.name] == "is";
             let given = param.gives.as_ref().filter(|_| self.is_new(arg));
@@ -150,33 +151,6 @@ impl<'a> Checker<'a, '_> {
         }
     }
 
-    /// Whether this is a variable's first occurrence in its clause, so that nothing can have bound it.
-    fn is_new(&self, value: Value) -> bool {
-        let (Value::Term(term), Some(var)) = (value, self.var(value)) else { return false };
-        self.clause.occurrences[var as usize].is_some_and(|seen| seen.first == term)
-    }
-
-    fn needs_value(&mut self, value: Value, wanter: Wanter<'a>) {
-        let (Value::Term(term), Some(var), 0) = (value, self.var(value), self.delays) else { return };
-        let Some(seen) = self.clause.occurrences[var as usize] else { return };
-        let is_only_documented =
-            matches!(wanter, Wanter::Argument { typing: Some(Typing { origin: Origin::Documented(_), .. }), .. });
-        // Much working code passes a new variable where its comments say `+`.
-        if is_only_documented && !(self.context.options.strict && seen.first == term) {
-            return;
-        }
-        if seen.first == term {
-            self.conflict();
-            if self.mode.explaining {
-                let message = format!("{} is unbound, but {} needs a value", self.quote(value), self.describe(wanter));
-                self.report_plain(message, self.terms.span(term), "this is its first occurrence", Some(wanter));
-            }
-        } else if self.is_certain && seen.second == Some(term) {
-            let position = self.clause.head.iter().take(64).position(|&arg| arg == Value::Term(seen.first));
-            self.needs |= position.map_or(0, |position| 1 << position);
-        }
-    }
-
     /// Checks an expression by its syntax, and returns the type of its value. `only` limits the numbers allowed.
     fn evaluate(&mut self, term: TermId, only: Option<&Type>, parent: Functor) -> Type {
         let declarations = self.context.declarations;
@@ -185,6 +159,7 @@ impl<'a> Checker<'a, '_> {
         let (name, args) = match self.terms.get(term) {
             Term::Var(_) => {
                 self.needs_value(value, wanter);
+                self.note_flow(value, Direction::In);
                 let wanted = if only.is_some() { &declarations.integral } else { &declarations.evaluable };
                 self.demand(value, wanted, &[], wanter);
                 let found = self.type_of(value);

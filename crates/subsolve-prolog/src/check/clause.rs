@@ -5,13 +5,14 @@ use std::time::Instant;
 use subsolve_source::Span;
 
 use super::goal::{Goal, Lowered, Value};
+use super::modes::Flow;
 use super::system::{Mark, System, Ty, Verdict};
 use super::wording::{Step, Wanter};
 use super::{Context, Summary};
 use crate::Report;
 use crate::project::{File, PredId};
-use crate::syntax::{Functor, Term, TermId, Terms, deeper};
-use crate::types::{Type, Typing};
+use crate::syntax::{Functor, Term, Terms, deeper};
+use crate::types::{Kinds, Type, Typing};
 
 /// How many levels of an inferred type are kept.
 pub const LEVELS: u32 = 3;
@@ -24,6 +25,8 @@ pub struct Mode {
     pub explaining: bool,
     /// Gives a variable one type in all branches, as Coquery and Fages do.
     pub one_scope: bool,
+    /// Only reads types from the constraints, since its callees' types are still growing.
+    pub provisional: bool,
 }
 
 /// Why a variable's type says nothing about the clause's callers.
@@ -42,7 +45,8 @@ pub(super) struct Variable {
     pub known: Type,
     /// Whether it has other bounds too.
     pub linked: bool,
-    pub binding: Option<TermId>,
+    /// What it was unified with.
+    pub binding: Option<Value>,
     pub silence: Option<Silence>,
 }
 
@@ -62,6 +66,8 @@ pub(super) enum Ending {
 pub struct Outcome {
     pub summary: Summary,
     pub conflicted: bool,
+    /// Whether a provisional run left constraints unsolved.
+    pub is_unsettled: bool,
     pub undecided: Option<subsolve::Unknown>,
     pub reports: Vec<Report>,
 }
@@ -80,6 +86,7 @@ pub struct Checker<'a, 's> {
     pub(super) reports: Vec<Report>,
     pub(super) ending: Ending,
     pub(super) conflicted: bool,
+    is_unsettled: bool,
     pub(super) undecided: Option<subsolve::Unknown>,
     /// How many conditions, branches, and closures that may be called later, stand around the goal at hand.
     pub(super) conditions: u32,
@@ -89,6 +96,9 @@ pub struct Checker<'a, 's> {
     pub(super) is_certain: bool,
     /// The head's arguments that must be bound, a bit each.
     pub(super) needs: u64,
+    pub(super) flow: Flow,
+    /// The declarations of the clause's own predicate.
+    pub(super) declared: Option<&'a [Typing]>,
     pub(super) has_unbound: bool,
     /// Whether the clause or what it calls assigns to arguments of terms, which may then hold anything.
     pub(super) assigns: bool,
@@ -128,12 +138,15 @@ impl<'a, 's> Checker<'a, 's> {
             reports: Vec::new(),
             ending: Ending::Returns,
             conflicted: false,
+            is_unsettled: false,
             undecided: None,
             conditions: 0,
             branches: 0,
             delays: 0,
             is_certain: true,
             needs: 0,
+            flow: Flow::default(),
+            declared: None,
             has_unbound: false,
             assigns: clause.assigns || clause.callees.iter().any(|&id| summaries(id).assigns),
             shadowed: Vec::new(),
@@ -145,10 +158,11 @@ impl<'a, 's> Checker<'a, 's> {
         let (scope, head) = (self.enter(), &self.clause.head);
         head.iter().for_each(|&arg| self.check_functors(arg));
         if let Some((functor, typings)) = declared {
+            self.declared = Some(typings);
             self.declared_head(functor, typings);
         }
         self.goal(&self.clause.body);
-        self.settle();
+        self.settle(&scope);
         let args = head.iter().map(|&arg| match self.ending {
             Ending::Returns => self.summed_up(arg),
             // A clause that is there to raise an error shows what its callers may pass on purpose.
@@ -157,9 +171,17 @@ impl<'a, 's> Checker<'a, 's> {
         });
         let (args, returns) = (args.collect(), self.ending == Ending::Returns);
         let needs = if returns { self.needs } else { u64::MAX };
-        let summary = Summary { args, needs, returns, assigns: self.assigns, is_faulty: !self.reports.is_empty() };
+        let summary = Summary {
+            args,
+            needs,
+            flow: self.flow,
+            returns,
+            assigns: self.assigns,
+            is_faulty: !self.reports.is_empty(),
+        };
         self.leave(scope);
-        Outcome { summary, conflicted: self.conflicted, undecided: self.undecided, reports: self.reports }
+        let Checker { conflicted, is_unsettled, undecided, reports, .. } = self;
+        Outcome { summary, conflicted, is_unsettled, undecided, reports }
     }
 
     pub(super) fn var(&self, value: Value) -> Option<u32> {
@@ -189,9 +211,15 @@ impl<'a, 's> Checker<'a, 's> {
         self.ending = scope.ending;
     }
 
-    /// Has the constraints so far solved.
-    pub(super) fn settle(&mut self) {
-        match self.system.verdict() {
+    /// Has the constraints of a scope solved.
+    fn settle(&mut self, scope: &Scope) {
+        if !self.system.has_grown(&scope.mark) || self.ending == Ending::Fails {
+            return;
+        }
+        if self.mode.provisional {
+            return self.is_unsettled = true;
+        }
+        match self.system.verdict_since(&scope.mark) {
             Verdict::Fits => {}
             Verdict::Conflict => self.conflict(),
             Verdict::Undecided(why) => self.undecided = Some(why),
@@ -239,10 +267,17 @@ impl<'a, 's> Checker<'a, 's> {
             Goal::Has(value, ty, wanter) => self.demand(*value, ty, &[], *wanter),
             Goal::Is(value, ty, wanter) => self.test(*value, ty, *wanter),
             Goal::IsUnbound(value) => {
+                self.note_either_way(*value);
                 if let Some(var) = self.var(*value) {
                     *self.change(var) = Variable { silence: Some(Silence::Unbound), ..Variable::NEW };
                     (self.has_unbound, self.is_certain) = (true, false);
                 }
+            }
+            Goal::Called(term) => {
+                let (value, wanter) = (Value::Term(*term), Wanter::Goal(self.terms.span(*term)));
+                self.needs_value(value, wanter);
+                self.demand(value, &(Kinds::ATOM | Kinds::COMPOUND | Kinds::LIST | Kinds::BLOB).into(), &[], wanter);
+                self.is_certain = false;
             }
             Goal::Call(call) => self.call(call),
         }
@@ -254,7 +289,7 @@ impl<'a, 's> Checker<'a, 's> {
         self.branches += 1;
         if !self.is_late() {
             deeper(|| self.goal(goal));
-            self.settle();
+            self.settle(&scope);
         }
         self.branches -= 1;
         let result = read(self);
@@ -344,6 +379,10 @@ impl<'a, 's> Checker<'a, 's> {
     pub(super) fn test(&mut self, value: Value, ty: &Type, wanter: Wanter<'a>) {
         self.is_certain = false;
         let Some(var) = self.var(value) else { return };
+        if *ty == Type::Unknown {
+            return self.note_either_way(value);
+        }
+        self.needs_value(value, wanter);
         if self.mode.one_scope {
             let earlier = std::mem::replace(self.change(var), Variable::NEW);
             self.shadowed.push((var, earlier));
@@ -364,7 +403,10 @@ impl<'a, 's> Checker<'a, 's> {
             } else if left != right {
                 [left, right].into_iter().for_each(|side| self.mention(side));
                 let (left, right) = if self.var(left).is_none() { (right, left) } else { (left, right) };
-                self.equate(left, right, Wanter::Equal(right, span));
+                let literal = self.var(left).filter(|_| self.var(right).is_none());
+                if !literal.is_some_and(|var| self.through_binding(var, |this, bound| this.unify(bound, right, span))) {
+                    self.equate(left, right, Wanter::Equal(right, span));
+                }
             }
         }
     }

@@ -38,6 +38,8 @@ pub enum Goal<'a> {
     /// Asks whether the value has this type.
     Is(Value, Type, Wanter<'a>),
     IsUnbound(Value),
+    /// A goal that is not written out.
+    Called(TermId),
     Call(Box<Call<'a>>),
 }
 

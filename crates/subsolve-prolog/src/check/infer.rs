@@ -14,6 +14,7 @@ use subsolve::Unknown;
 use super::clause::{Checker, LARGEST, Mode, Outcome};
 use super::goal::Lowered;
 use super::lower::lower;
+use super::modes::Flow;
 use super::system::System;
 use super::{Context, slips};
 use crate::Report;
@@ -30,6 +31,7 @@ pub struct Summary {
     pub args: Vec<Type>,
     /// The arguments that must be bound, a bit each.
     pub needs: u64,
+    pub flow: Flow,
     pub returns: bool,
     /// Whether it may assign to arguments of terms.
     pub assigns: bool,
@@ -43,7 +45,14 @@ impl Summary {
     }
 
     fn unknown(arity: u32) -> Summary {
-        Summary { args: vec![Type::Unknown; arity as usize], needs: 0, returns: true, assigns: false, is_faulty: false }
+        Summary {
+            args: vec![Type::Unknown; arity as usize],
+            needs: 0,
+            flow: Flow::default(),
+            returns: true,
+            assigns: false,
+            is_faulty: false,
+        }
     }
 }
 
@@ -71,7 +80,7 @@ pub fn check(context: Context) -> Findings {
     }
     parts.par_extend(program.loose.par_iter().map(|clause| {
         let (mut worker, clause) = (Worker::new(&inference), lower(context, clause));
-        worker.check(&clause, None, true);
+        worker.check(&clause, None);
         clause.dismantle(&mut worker.findings.reports);
         worker.findings
     }));
@@ -134,7 +143,7 @@ impl Inference<'_> {
             worker.iterate(group);
         } else {
             for (id, clause) in group.iter().flat_map(|&id| self.clauses[id].iter().map(move |clause| (id, clause))) {
-                let outcome = worker.check(clause, Some(id), true);
+                let outcome = worker.check(clause, Some(id));
                 worker.grow(id, &outcome.summary);
             }
         }
@@ -184,7 +193,7 @@ impl<'a, 'i> Worker<'a, 'i> {
         for (index, (_, clause)) in clauses.iter().enumerate() {
             clause.callees.iter().for_each(|&callee| callers.entry(callee).or_default().push(index));
         }
-        let mut conflicted = vec![false; clauses.len()];
+        let mut is_doubtful = vec![false; clauses.len()];
         let mut rounds: FxHashMap<PredId, u32> = FxHashMap::default();
         let mut waiting: BTreeSet<usize> = (0..clauses.len()).collect();
         while !waiting.is_empty() {
@@ -194,8 +203,8 @@ impl<'a, 'i> Worker<'a, 'i> {
                 waiting.remove(&index);
                 next = index + 1;
                 let (id, clause) = clauses[index];
-                let outcome = self.check(clause, Some(id), false);
-                conflicted[index] = outcome.conflicted;
+                let outcome = self.run(clause, Some(id), Mode { provisional: true, ..Mode::default() });
+                is_doubtful[index] = outcome.conflicted || outcome.is_unsettled;
                 if !self.grow(id, &outcome.summary) {
                     continue;
                 }
@@ -208,11 +217,12 @@ impl<'a, 'i> Worker<'a, 'i> {
             }
         }
         let strict = inference.context.options.strict;
-        for (&(id, clause), _) in clauses.iter().zip(&conflicted).filter(|(_, conflicted)| strict || **conflicted) {
-            self.check(clause, Some(id), true);
+        let mut is_faulty = false;
+        for (&(id, clause), _) in clauses.iter().zip(&is_doubtful).filter(|(_, doubtful)| strict || **doubtful) {
+            is_faulty |= self.check(clause, Some(id)).conflicted;
         }
         // What a faulty clause was meant to accept is not known, and its callers should not be blamed for it.
-        if conflicted.contains(&true) {
+        if is_faulty {
             self.growing.values_mut().for_each(|summary| {
                 *summary = Summary { is_faulty: true, ..Summary::unknown(summary.args.len() as u32) }
             });
@@ -226,6 +236,8 @@ impl<'a, 'i> Worker<'a, 'i> {
         let mut grown = (clause.returns && !so_far.returns) || so_far.needs & !clause.needs != 0;
         so_far.returns |= clause.returns;
         grown |= clause.assigns && !so_far.assigns;
+        let flow = so_far.flow | clause.flow;
+        grown |= std::mem::replace(&mut so_far.flow, flow) != flow;
         so_far.needs &= clause.needs;
         so_far.assigns |= clause.assigns;
         so_far.is_faulty |= clause.is_faulty;
@@ -240,13 +252,14 @@ impl<'a, 'i> Worker<'a, 'i> {
         grown
     }
 
-    /// Checks a clause. Once its callees' types are final, conflicts are explained and reported.
-    fn check(&mut self, clause: &Lowered<'a>, of: Option<PredId>, is_final: bool) -> Outcome {
+    /// Checks a clause whose callees' types are final, and explains its conflicts.
+    fn check(&mut self, clause: &Lowered<'a>, of: Option<PredId>) -> Outcome {
         let mut outcome = self.run(clause, of, Mode::default());
-        if is_final && outcome.conflicted {
-            outcome = self.run(clause, of, Mode { explaining: true, one_scope: false });
-        } else if is_final && self.inference.context.options.strict {
-            outcome.reports = self.run(clause, of, Mode { explaining: true, one_scope: true }).reports;
+        if outcome.conflicted {
+            outcome = self.run(clause, of, Mode { explaining: true, ..Mode::default() });
+        } else if self.inference.context.options.strict {
+            outcome.reports =
+                self.run(clause, of, Mode { explaining: true, one_scope: true, provisional: false }).reports;
         }
         self.findings.reports.extend(outcome.reports.drain(..).map(|report| (clause.clause.file, report)));
         outcome

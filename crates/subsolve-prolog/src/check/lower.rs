@@ -7,7 +7,7 @@ use super::format::{self, Wants};
 use super::goal::{Call, Closure, Goal, Lowered, Occurrences, Value};
 use super::wording::Wanter;
 use crate::project::{Callee, Clause, File, Library, Meta, Neck};
-use crate::syntax::{Atom, Functor, Term, TermId, Terms, atoms, deeper};
+use crate::syntax::{Atom, Functor, Term, TermId, Terms, Text, atoms, deeper};
 use crate::types::{Kinds, Origin, Role, Typing};
 use crate::{Kind, Report};
 
@@ -89,7 +89,7 @@ impl<'a> Lowering<'a> {
                     program.near_miss(clause.module, functor).map(|hint| format!("; {hint}")).unwrap_or_default();
                 let message = format!("`{}` is not defined{hint}", program.atoms.indicator(functor));
                 let diagnostic = Diagnostic::new(message).label(&self.file.source, span, "called here");
-                self.lowered.reports.push(Report { kind: Kind::Undefined, diagnostic });
+                self.lowered.reports.push(Report::new(Kind::Undefined, diagnostic));
             }
         }
         self.lowered.callees.sort_unstable();
@@ -126,7 +126,7 @@ impl<'a> Lowering<'a> {
 
     /// The goal that a term becomes when it is called with more arguments.
     fn goal(&mut self, term: TermId, extra: &[Value]) -> Goal<'a> {
-        let Some((name, args)) = self.terms.callable(term) else { return Goal::TRUE };
+        let Some((name, args)) = self.terms.callable(term) else { return Goal::Called(term) };
         let span = self.terms.span(term);
         deeper(|| match (self.name(name), args, extra) {
             (",", [_, _], []) => {
@@ -333,11 +333,14 @@ impl<'a> Lowering<'a> {
     /// What a template wants of the arguments after it, if both are written out.
     fn formatted(&mut self, args: &[Value]) -> Option<Vec<Goal<'a>>> {
         let &[Value::Term(template), Value::Term(list), ..] = args else { return None };
-        let (Term::Atom(text) | Term::Text(_, text)) = self.terms.get(template) else { return None };
-        let wanted = format::arguments(self.name(text))?;
+        let wanted = match self.terms.get(template) {
+            Term::Atom(text) | Term::Text(_, text) => format::arguments(self.name(text))?,
+            Term::List([], None) => Vec::new(),
+            _ => return None,
+        };
         let given = match self.terms.get(list) {
             Term::List(items, None) => items,
-            Term::Atom(_) | Term::Integer | Term::Float => std::slice::from_ref(&list),
+            Term::Atom(_) | Term::Integer | Term::Float | Term::Text(Text::String, _) => std::slice::from_ref(&list),
             _ => return None,
         };
         if wanted.len() != given.len() {
@@ -346,7 +349,7 @@ impl<'a> Lowering<'a> {
             let diagnostic = Diagnostic::new(message)
                 .label(&self.file.source, self.terms.span(list), count(given.len()))
                 .label(&self.file.source, self.terms.span(template), format!("takes {}", wanted.len()));
-            self.lowered.reports.push(Report { kind: Kind::Type, diagnostic });
+            self.lowered.reports.push(Report::new(Kind::Type, diagnostic));
             return None;
         }
         let goal = |((directive, wants), &arg)| {

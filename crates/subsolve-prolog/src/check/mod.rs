@@ -6,6 +6,7 @@ mod format;
 mod goal;
 mod infer;
 mod lower;
+mod modes;
 mod slips;
 mod system;
 mod terms;

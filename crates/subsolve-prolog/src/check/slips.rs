@@ -23,7 +23,7 @@ pub fn find(context: Context, id: PredId) -> Vec<(FileId, Report)> {
                 for (position, (&formal, &actual)) in head.iter().zip(args).enumerate() {
                     let slip = recursion.comma_for_bar(position, formal, actual);
                     let slip = slip.or_else(|| recursion.unify_for_is(position, formal, actual));
-                    found.extend(slip.map(|diagnostic| (clause.file, Report { kind: Kind::Type, diagnostic })));
+                    found.extend(slip.map(|diagnostic| (clause.file, Report::new(Kind::Type, diagnostic))));
                 }
             }
         }

@@ -29,6 +29,7 @@ pub enum Verdict {
 
 pub struct Mark {
     snapshot: Snapshot,
+    constraints: usize,
     lengths: [usize; 4],
     is_solved: bool,
 }
@@ -59,7 +60,8 @@ impl<'a> System<'a> {
 
     pub fn mark(&mut self) -> Mark {
         let lengths = [self.meanings.len(), self.ground.len(), self.built.len(), self.choices.len()];
-        Mark { snapshot: self.solver.snapshot(), lengths, is_solved: self.is_solved }
+        let constraints = self.solver.constraints().len();
+        Mark { snapshot: self.solver.snapshot(), constraints, lengths, is_solved: self.is_solved }
     }
 
     pub fn commit(&mut self, mark: Mark) {
@@ -223,6 +225,23 @@ impl<'a> System<'a> {
             }
             Ok(false) => Verdict::Conflict,
             Err(why) => Verdict::Undecided(why),
+        }
+    }
+
+    /// Whether anything has been required since the mark.
+    pub fn has_grown(&self, mark: &Mark) -> bool {
+        self.solver.constraints().len() > mark.constraints || self.choices.len() > mark.lengths[3]
+    }
+
+    /// The verdict on what was added since the mark, with all that shares variables with it.
+    pub fn verdict_since(&mut self, mark: &Mark) -> Verdict {
+        if self.is_solved || mark.constraints == 0 || !self.choices.is_empty() {
+            return self.verdict();
+        }
+        match self.solver.solve_since(&mark.snapshot, &self.budget()) {
+            Answer::Sat(_) => Verdict::Fits,
+            Answer::Unsat(_) => Verdict::Conflict,
+            Answer::Unknown(why) => Verdict::Undecided(why),
         }
     }
 

@@ -64,8 +64,15 @@ impl<'a> Checker<'a, '_> {
         if known == wanted || (is_exact && met == *known) {
             return;
         }
-        // A bound that implies all before it cannot conflict alone, so it waits for another.
         let is_alone = *known == Type::Unknown || (is_exact && met == *wanted);
+        if self.through_binding(var, |this, bound| this.demand(bound, wanted, &[], wanter)) {
+            if met.is_never() {
+                self.conflict();
+            }
+            self.change(var).known = met;
+            return;
+        }
+        // A bound that implies all before it cannot conflict alone, so it waits for another.
         if is_alone && self.variables[var as usize].ty.is_none() && !self.mode.explaining {
             self.change(var).known = met;
             return;
@@ -76,6 +83,23 @@ impl<'a> Checker<'a, '_> {
         if self.post_unless(is_empty, &[(low, high)], subject, wanter) {
             self.change(var).known = met;
         }
+    }
+
+    /// Puts the other side of a variable's unification in its place, as long as the solver has seen neither.
+    pub(super) fn through_binding(&mut self, var: u32, work: impl FnOnce(&mut Self, Value)) -> bool {
+        let variable = &mut self.variables[var as usize];
+        // While it is out, a term that holds its own variable is not followed again.
+        let Some(bound) = variable.binding.take_if(|_| variable.ty.is_none()) else { return false };
+        deeper(|| work(self, bound));
+        self.variables[var as usize].binding = Some(bound);
+        true
+    }
+
+    /// Whether unifying a variable can be left to [`through_binding`](Self::through_binding).
+    fn can_wait(&self, var: u32) -> bool {
+        let variable = &self.variables[var as usize];
+        let is_plain = !variable.known.has_names() && self.context.declarations.functors.is_empty();
+        variable.ty.is_none() && variable.binding.is_none() && is_plain && !self.mode.explaining
     }
 
     fn is_apart(&mut self, value: Value, wanted: &Type) -> bool {
@@ -110,19 +134,27 @@ impl<'a> Checker<'a, '_> {
             return;
         }
         if let (Some(_), Value::Term(term), None) = (var, right, self.declared(right))
-            && self.terms.children(term).is_empty()
+            && (self.assigns || self.terms.children(term).is_empty())
             && !matches!(self.terms.get(term), Term::Var(_) | Term::List(..))
         {
-            return self.demand(left, &found, &[], wanter);
+            return self.demand(left, &found.truncated(1), &[], wanter);
+        }
+        for (one, other) in [(left, right), (right, left)] {
+            if let Some(var) = self.var(one).filter(|&var| self.can_wait(var) && self.var(other) != Some(var)) {
+                let known = self.variables[var as usize].known.clone();
+                self.demand(other, &known, &[], wanter);
+                self.change(var).binding = Some(other);
+                return;
+            }
         }
         let is_empty = !found.is_never() && self.is_apart(left, &found);
         let (a, b) = (self.ty(left, 0), self.ty(right, 0));
         let pairs = [(a, b), (b, a)];
         let pairs = if var.is_some() && !self.system.is_least(b) { &pairs[..1] } else { &pairs };
         if self.post_unless(is_empty, pairs, left, wanter)
-            && let (Some(var), Value::Term(term), None) = (var, right, self.var(right))
+            && let (Some(var), None) = (var, self.var(right))
         {
-            self.change(var).binding = Some(term);
+            self.change(var).binding = Some(right);
         }
     }
 
@@ -179,7 +211,14 @@ impl<'a> Checker<'a, '_> {
                 let above = self.system.instantiate(waiting, &[]);
                 self.system.require(&[(fresh, above)], UNTOLD);
             }
-            *self.change(var).ty.insert(fresh)
+            self.change(var).ty = Some(fresh);
+            if let Some(bound) = self.variables[var as usize].binding {
+                self.change(var).linked = true;
+                let other = deeper(|| self.ty(bound, 0));
+                let pairs = [(fresh, other), (other, fresh)];
+                self.system.require(if self.system.is_least(other) { &pairs } else { &pairs[..1] }, UNTOLD);
+            }
+            fresh
         })
     }
 
@@ -366,12 +405,12 @@ impl<'a> Checker<'a, '_> {
                 if let (Some(solved), true) = (variable.ty, variable.linked) {
                     ty = hierarchy.meet(&ty, &self.system.upper_bound(solved, levels));
                 }
-                if let Some(term) = variable.binding {
+                if let Some(bound) = variable.binding {
                     // A term that holds its own variable is not followed again.
                     self.variables[var as usize].binding = None;
                     let levels = if self.assigns { 1 } else { levels };
-                    ty = hierarchy.meet(&ty, &deeper(|| self.read(Value::Term(term), levels, for_callers)));
-                    self.variables[var as usize].binding = Some(term);
+                    ty = hierarchy.meet(&ty, &deeper(|| self.read(bound, levels, for_callers)));
+                    self.variables[var as usize].binding = Some(bound);
                 }
                 return ty;
             }

@@ -12,7 +12,7 @@ use crate::{Kind, Report};
 /// Terms longer than this are not quoted in a message.
 const LONGEST_QUOTED: usize = 40;
 /// Types with more parts are shown without their deepest levels.
-const LARGEST_SHOWN: u32 = 12;
+const LARGEST_SHOWN: u32 = 8;
 
 /// What asks for a type.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +27,7 @@ pub enum Wanter<'a> {
     Arithmetic(Functor, Span),
     Format(char, Span),
     Grammar(Span),
+    Goal(Span),
     Branches(Span),
     /// The other side of a unification.
     Equal(Value, Span),
@@ -40,7 +41,7 @@ impl Wanter<'_> {
     fn span(self) -> Span {
         match self {
             Wanter::Argument { span, .. } | Wanter::Arithmetic(_, span) | Wanter::Format(_, span) => span,
-            Wanter::Each(span) => span,
+            Wanter::Each(span) | Wanter::Goal(span) => span,
             Wanter::Grammar(span) | Wanter::Branches(span) | Wanter::Equal(_, span) | Wanter::List(span) => span,
         }
     }
@@ -87,14 +88,20 @@ impl<'a> Checker<'a, '_> {
         diagnostic = story.iter().fold(diagnostic, |diagnostic, step| self.cite(diagnostic, step.wanter));
         // The earlier steps have already said what their built-ins give.
         diagnostic.notes.truncate(notes);
-        self.reports.push(Report { kind: Kind::Type, diagnostic });
+        let disputed = std::iter::once(last).chain(story).find_map(|step| match step.wanter {
+            Wanter::Argument { typing: Some(Typing { origin: Origin::Documented(place), .. }), position, .. } => {
+                Some((*place, position))
+            }
+            _ => None,
+        });
+        self.reports.push(Report { disputed, ..Report::new(Kind::Type, diagnostic) });
     }
 
     /// Reports a fault that needs no story.
     pub(super) fn report_plain(&mut self, message: String, span: Span, label: &str, wanter: Option<Wanter>) {
         let diagnostic = Diagnostic::new(message).label(&self.file.source, span, label);
         let diagnostic = wanter.into_iter().fold(diagnostic, |diagnostic, wanter| self.cite(diagnostic, wanter));
-        self.reports.push(Report { kind: Kind::Type, diagnostic });
+        self.reports.push(Report::new(Kind::Type, diagnostic));
     }
 
     pub(super) fn report_overloads(&mut self, functor: Functor, args: &[Value], span: Span, typings: &[Typing]) {
@@ -107,7 +114,7 @@ impl<'a> Checker<'a, '_> {
             let wanter = Wanter::Argument { functor, position: 0, span, typing: Some(typing), inferred: None };
             diagnostic = self.cite(diagnostic, wanter);
         }
-        self.reports.push(Report { kind: Kind::Type, diagnostic });
+        self.reports.push(Report::new(Kind::Type, diagnostic));
     }
 
     fn show(&self, ty: &Type) -> String {
@@ -120,9 +127,7 @@ impl<'a> Checker<'a, '_> {
         match written {
             _ if step.found.says_nothing() => "has another type".into(),
             Some(Term::Atom(_)) if !step.found.has_names() => "is an atom".into(),
-            Some(Term::Compound(name, args)) if !step.found.has_names() => {
-                format!("is a compound `{}`", self.context.program.atoms.indicator(Functor::new(name, args.len())))
-            }
+            Some(Term::Compound(..)) if !step.found.has_names() => "is a compound".into(),
             _ => format!("is `{}`", self.show(&step.found)),
         }
     }
@@ -152,6 +157,7 @@ impl<'a> Checker<'a, '_> {
             Wanter::Arithmetic(functor, _) => format!("the arithmetic of `{}`", name(functor)),
             Wanter::Format(directive, _) => format!("the format's `~{directive}`"),
             Wanter::Grammar(_) => "a grammar's terminal".into(),
+            Wanter::Goal(_) => "a call".into(),
             Wanter::List(_) => "the list".into(),
             Wanter::Branches(_) | Wanter::Equal(..) | Wanter::Each(_) => "the clause".into(),
         }

@@ -15,7 +15,7 @@ pub const MAX_SYNTAX_ERRORS: usize = 100;
 
 pub type FileId = usize;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Place {
     pub file: FileId,
     pub span: Span,

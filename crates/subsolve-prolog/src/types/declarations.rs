@@ -21,6 +21,15 @@ pub enum Origin {
     Documented(Place),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    /// `+`: it must not be a new variable.
+    In,
+    /// `-`
+    Out,
+    Either,
+}
+
 /// What a predicate does with an argument, beyond wanting its type.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -46,8 +55,7 @@ pub enum Role {
 pub struct Param {
     pub ty: Type,
     pub role: Role,
-    /// `+`: it must not be a new variable.
-    pub is_input: bool,
+    pub mode: Direction,
     /// `Accepted -> Given`: the narrower type that a new variable gets.
     pub gives: Option<Type>,
 }
@@ -129,6 +137,6 @@ impl Declarations {
 
 impl Param {
     pub fn of(ty: Type) -> Param {
-        Param { ty, role: Role::Value, is_input: false, gives: None }
+        Param { ty, role: Role::Value, mode: Direction::Either, gives: None }
     }
 }

@@ -2,6 +2,7 @@
 
 use subsolve_source::Span;
 
+use super::Direction;
 use crate::syntax::{Atom, Atoms, Operator, Parser, Term, TermId, Terms, atoms};
 
 #[derive(Debug, Default)]
@@ -22,7 +23,7 @@ pub struct Mode {
 }
 
 pub struct Argument {
-    pub is_input: bool,
+    pub mode: Direction,
     pub ty: Option<TermId>,
 }
 
@@ -87,14 +88,15 @@ impl Documentation {
     fn argument(&self, arg: TermId, atoms: &Atoms) -> Option<Argument> {
         let (named, ty) = self.terms.infix(arg, atoms::COLON).map_or((arg, None), |(named, ty)| (named, Some(ty)));
         match self.terms.get(named) {
-            Term::Var(_) => Some(Argument { is_input: false, ty }),
+            Term::Var(_) => Some(Argument { mode: Direction::Either, ty }),
             Term::Compound(mode, &[name]) if self.terms.var(name).is_some() => match &atoms[mode] {
-                "+" | "++" => Some(Argument { is_input: true, ty }),
-                "-" | "--" | "?" | "!" => Some(Argument { is_input: false, ty }),
-                "@" | ":" => Some(Argument { is_input: false, ty: None }),
+                "+" | "++" => Some(Argument { mode: Direction::In, ty }),
+                "-" | "--" => Some(Argument { mode: Direction::Out, ty }),
+                "?" | "!" => Some(Argument { mode: Direction::Either, ty }),
+                "@" | ":" => Some(Argument { mode: Direction::Either, ty: None }),
                 _ => None,
             },
-            Term::Compound(..) => Some(Argument { is_input: false, ty: None }),
+            Term::Compound(..) => Some(Argument { mode: Direction::Either, ty: None }),
             _ => None,
         }
     }

@@ -5,7 +5,7 @@ use subsolve_source::Span;
 
 use super::hierarchy::{Draft, ELEMENT};
 use super::notation::{Fault, Names, Notation};
-use super::{Declarations, Effect, Function, Hierarchy, Kinds, Origin, Param, Role, Type, Typing};
+use super::{Declarations, Direction, Effect, Function, Hierarchy, Kinds, Origin, Param, Role, Type, Typing};
 use crate::project::{Callee, FileId, Place, PredId, Program};
 use crate::syntax::{Atom, Functor, Term, TermId, Terms, atoms};
 
@@ -305,7 +305,7 @@ impl<'a> Reader<'a> {
             let Some(id) = program.defined(program.module_of[file], functor) else { continue };
             let read = |ty| self.table.notation(program, &doc.terms, &doc.text, true).read(ty).ok();
             let documented = |arg: &super::pldoc::Argument| Param {
-                is_input: arg.is_input,
+                mode: arg.mode,
                 ..Param::of(arg.ty.and_then(read).unwrap_or(Type::Unknown))
             };
             let mut params: Vec<Param> = mode.args.iter().map(documented).collect();
@@ -324,7 +324,7 @@ impl<'a> Reader<'a> {
             [Typing { params: earlier, origin: Origin::Documented(_), .. }] => {
                 for (earlier, param) in earlier.iter_mut().zip(params) {
                     earlier.ty = self.table.hierarchy.join(&earlier.ty, &param.ty);
-                    earlier.is_input &= param.is_input;
+                    earlier.mode = if earlier.mode == param.mode { param.mode } else { Direction::Either };
                 }
             }
             _ => {}
@@ -334,12 +334,12 @@ impl<'a> Reader<'a> {
 
 fn param(notation: &mut Notation, mut term: TermId) -> Result<Param, Fault> {
     let terms = notation.terms;
-    let (mut is_input, mut gives) = (false, None);
+    let (mut mode, mut gives) = (Direction::Either, None);
     if let Some((accepted, given)) = notation.atoms.get("->").and_then(|arrow| terms.infix(term, arrow)) {
         (term, gives) = (accepted, Some(notation.read(given)?));
     }
-    if let Term::Compound(mode @ (atoms::PLUS | atoms::MINUS), &[inner]) = terms.get(term) {
-        (is_input, term) = (mode == atoms::PLUS, inner);
+    if let Term::Compound(sign @ (atoms::PLUS | atoms::MINUS), &[inner]) = terms.get(term) {
+        (mode, term) = (if sign == atoms::PLUS { Direction::In } else { Direction::Out }, inner);
     }
     let is_type = |name, args: &[TermId]| {
         notation.names.get(Functor::new(name, args.len())).is_some()
@@ -351,12 +351,16 @@ fn param(notation: &mut Notation, mut term: TermId) -> Result<Param, Fault> {
         Some(("changed", &[ty])) => (Role::Changed, notation.read(ty)?),
         Some(("expression", [])) => (Role::Evaluated, Type::Unknown),
         Some(("grammar", [])) => (Role::Grammar, Type::Unknown),
-        Some(("template", [])) => (Role::Template, Type::Unknown),
+        Some(("template", [])) => {
+            mode = Direction::In;
+            let text = notation.atoms.get("text").and_then(|text| notation.names.get(Functor::new(text, 0)));
+            (Role::Template, text.cloned().unwrap_or(Type::Unknown))
+        }
         Some((word @ ("goal" | "test" | "pred"), extra)) => {
             let extra = extra.iter().map(|&ty| notation.read(ty)).collect::<Result<_, _>>()?;
             (Role::Closure { extra, succeeds: word == "goal" }, Type::Unknown)
         }
         _ => (Role::Value, notation.read(term)?),
     };
-    Ok(Param { ty, role, is_input, gives })
+    Ok(Param { ty, role, mode, gives })
 }

@@ -1,0 +1,115 @@
+use std::time::Duration;
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+use subsolve_prolog::{Options, check};
+use subsolve_source::Source;
+
+use crate::{checked, checked_with, infers, messages, passes, reports};
+
+#[test]
+fn nesting_past_the_limit_is_refused() {
+    let deep = 200_000;
+    for (open, close) in [("f(", ")"), ("[", "]"), ("(", ")"), ("- ", ""), ("", "+1"), ("a,", "")] {
+        reports(&format!("p :- {}a{}.\nq.", open.repeat(deep), close.repeat(deep)), "nests deeper than the limit");
+    }
+}
+
+#[test]
+fn nesting_within_the_limit_is_checked() {
+    let deep = 10_000;
+    for (open, close) in [("\\+ (", ")"), ("(true ; ", ")"), ("(", " ; true)"), ("findall(_, ", ", _)"), ("true, ", "")]
+    {
+        reports(&format!("p :- {}succ(a, _){}.", open.repeat(deep), close.repeat(deep)), "succ/2");
+    }
+    passes(&format!("p(X) :- X is 1{}, _ = {}a{}.", "+1".repeat(deep), "[f(".repeat(deep), ")]".repeat(deep)));
+}
+
+#[test]
+fn a_long_list_is_checked() {
+    let items = "1, ".repeat(200_000);
+    infers(&format!("p([{items}2.0])."), "p(list(number))");
+    reports(&format!("p(S) :- L = [{items}[]], sum_list(L, S)."), "sum_list/2");
+}
+
+#[test]
+fn types_that_double_are_refused() {
+    let doubling: String = (1..60).map(|n| format!(":- type t{n} = t{0}-t{0}.\n", n - 1)).collect();
+    assert!(messages(&checked(&format!(":- type t0 = int.\n{doubling}")))[0].contains("this one has more"));
+}
+
+#[test]
+fn a_timeout_gives_unknown() {
+    let mut options = Options::default();
+    options.timeout = Some(Duration::ZERO);
+    let file = &check(&[Source::new("p.pl", "p(X) :- succ(X, _), length(X, _).")], &options)[0];
+    assert!(file.unknown.is_some() && file.reports.is_empty());
+}
+
+const WORDS: [&str; 44] = [
+    "X",
+    "Y",
+    "_",
+    "a",
+    "1",
+    "2.0",
+    "\"s\"",
+    "[]",
+    "[X|Y]",
+    "[a,X]",
+    "f(X)",
+    "p(X,Y)",
+    "p(Y,[X])",
+    "q",
+    "X=Y",
+    "X=[Y]",
+    "Y=f(X,Y)",
+    "member(X,Y)",
+    "length(X,Y)",
+    "maplist(p(X),Y)",
+    "var(X)",
+    "atom(Y)",
+    "X is Y+1",
+    "findall(X,q,Y)",
+    ",",
+    ",",
+    ",",
+    ";",
+    "->",
+    "\\+",
+    "(",
+    ")",
+    ":-",
+    ":-",
+    "-->",
+    ".\n",
+    ".\n",
+    ":",
+    "typeof",
+    "type",
+    "order",
+    "is",
+    "<",
+    "list(X)",
+];
+
+proptest! {
+    #![proptest_config(Config { cases: 48, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn junk_is_answered_with_places_inside_it(bytes in prop::collection::vec(any::<u8>(), 0..2000)) {
+        let source = Source::decode("junk.pl", bytes);
+        for report in &check(std::slice::from_ref(&source), &Options::default())[0].reports {
+            prop_assert!(source.text().get(report.diagnostic.labels[0].span.range()).is_some());
+            prop_assert!(!report.diagnostic.render(false).is_empty());
+        }
+    }
+
+    #[test]
+    fn any_clauses_get_a_verdict(clauses in prop::collection::vec(prop::collection::vec(0..WORDS.len(), 1..8), 40)) {
+        let goals = |words: &Vec<usize>| words.iter().map(|&at| WORDS[at % 24]).collect::<Vec<_>>().join(", ");
+        let soup = |words: &Vec<usize>| words.iter().map(|&at| WORDS[at]).collect::<Vec<_>>().join(" ");
+        let text: String = clauses.iter().map(|words| format!("p(X, Y) :- {}.\n:- {} .\n", goals(words), soup(words))).collect();
+        prop_assert_eq!(checked_with(&text, true).unknown, None);
+    }
+}

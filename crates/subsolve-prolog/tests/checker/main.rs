@@ -1,0 +1,46 @@
+//! Tests the checker through its public API. A test is some Prolog, and what is said of it.
+
+mod declarations;
+mod limits;
+mod modules;
+mod reading;
+mod typing;
+
+use subsolve_prolog::{Checked, Options, check};
+use subsolve_source::Source;
+
+fn checked_with(text: &str, strict: bool) -> Checked {
+    let mut options = Options::default();
+    options.strict = strict;
+    let mut files = check(&[Source::new("test.pl", text)], &options);
+    assert_eq!(files.len(), 1, "the shipped declarations are faulty: {:?}", files[1].reports);
+    files.remove(0)
+}
+
+fn checked(text: &str) -> Checked {
+    checked_with(text, false)
+}
+
+fn messages(file: &Checked) -> Vec<&str> {
+    assert_eq!(file.unknown, None);
+    file.reports.iter().map(|report| report.diagnostic.message.as_str()).collect()
+}
+
+#[track_caller]
+fn passes(text: &str) {
+    assert_eq!(messages(&checked(text)), [""; 0], "in {text}");
+}
+
+/// There is just one report, and it says this.
+#[track_caller]
+fn reports(text: &str, part: &str) {
+    let file = checked(text);
+    assert!(matches!(messages(&file)[..], [only] if only.contains(part)), "{:#?} in {text}", messages(&file));
+}
+
+/// The type of the first predicate.
+#[track_caller]
+fn infers(text: &str, ty: &str) {
+    passes(text);
+    assert_eq!(checked(text).predicates[0].ty, ty);
+}

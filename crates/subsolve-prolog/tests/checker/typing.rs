@@ -1,0 +1,123 @@
+use crate::{checked, checked_with, infers, messages, passes, reports};
+
+#[test]
+fn a_variable_needs_a_common_subtype() {
+    reports("p(X) :- succ(X, _), length(X, _).", "`X` is `integer`, but argument 1 of `length/2` wants `list(_)`");
+    reports("p(X, Y) :- succ(X, _), atom_codes(a, Y0), Y = Y0, X = Y.", "cannot be equal");
+    reports("p(L) :- sum_list(L, _), member(X, L), length(X, _).", "`X` is `evaluable`");
+    reports("a(x). a(y). b(z). p(X) :- a(X), b(X).", "`X` is `'x'|'y'`, but argument 1 of `b/1` wants `'z'`");
+    reports("p(X) :- X = f(Y), q(X), length(Y, _). q(f(1)).", "`Y` is `integer`");
+    passes("p(X) :- X = f(X), Y = [Y|Y], print(Y).");
+}
+
+#[test]
+fn each_branch_has_its_own_types() {
+    passes("p(X) :- ( succ(X, _) ; length(X, _) ), print(X).");
+    passes("p(X) :- \\+ succ(X, _), length(X, _).");
+    passes("p(X) :- length(X, _), ( atom(X) -> atom_length(X, _) ; true ).");
+    reports("p(C) :- ( C > 0 -> X = 1 ; X = a ), length(X, _).", "`X` is `integer|'a'`");
+}
+
+#[test]
+fn types_are_inferred_through_recursion() {
+    infers("s([], 0). s([X|Xs], S) :- s(Xs, T), succ(X, Y), S is T + Y.", "s(list(integer), integer)");
+    infers("even(z). even(s(X)) :- odd(X). odd(s(X)) :- even(X).", "even('z'|'s'('s'('z'|'s'(_))))");
+    infers("app([], L, L). app([H|T], L, [H|R]) :- app(T, L, R).", "app(list(_), _, _)");
+    infers("p(X) :- var(X), !, throw(oops). p(1). p(X) :- type_error(integer, X).", "p(integer)");
+}
+
+#[test]
+fn what_is_unknown_raises_no_alarm() {
+    passes(":- dynamic fact/1. fact(a). p :- fact(X), length(X, _).");
+    passes("id(X, X). p :- id(1, A), succ(A, _), id([], B), length(B, _).");
+    passes("debugging(off). p :- ( debugging(on) -> nl ; true ).");
+    passes("p(N) :- S = count(none), bump(S), S = count(N), succ(N, _). bump(S) :- nb_setarg(1, S, 1).");
+    passes(":- meta_predicate run(:). run(_:_). p :- run([a]).");
+    passes(":- begin_tests(t). test(a, error(_)) :- atom_length([a], _). :- end_tests(t).");
+}
+
+#[test]
+fn closures_are_checked_as_the_goals_that_they_become() {
+    reports("p(L) :- maplist(succ, [a, b], L).", "succ/2");
+    reports("p(L) :- maplist(atom_length, L, Ns), member(N, Ns), length(N, _).", "`N` is `integer`");
+    reports("p(L) :- maplist([X]>>(succ(X, _), length(X, _)), L).", "length/2");
+    reports("p(L) :- foldl(add, L, 0, _). add(_, _).", "`add/3` is not defined; `add/2` exists");
+    reports(":- meta_predicate twice(1). twice(G) :- call(G, 1). p :- twice(length(a)).", "length/2");
+    reports("p :- findall(X, between(1, 3, X), Xs), atom_length(Xs, _).", "`Xs` is `list(integer)`");
+    passes("p(A, B) :- maplist([X]>>succ(X, _), A), maplist([X]>>length(X, _), B).");
+}
+
+#[test]
+fn grammar_rules_are_translated() {
+    infers("n(N) --> [D], { succ(D, N) }, !, \\+ \"x\".", "n(integer, list(_), list(_))");
+    reports("a --> b(1). b([]) --> [].", "argument 1 of `b/3`");
+    reports("a --> b. b(_) --> [].", "`b/2` is not defined; `b/3` exists");
+    reports("a --> [x]. p :- phrase(a, abc).", "phrase/2");
+    passes("peek(X), [X] --> [X]. a --> call(peek, _), ( \"b\" -> [] | {true} ).");
+}
+
+#[test]
+fn arithmetic_is_checked_by_its_syntax() {
+    reports("p(X) :- X is foo + 1.", "`foo/0` is not a number");
+    reports("p(X) :- X is 2.5 mod 2.", "the arithmetic of `mod/2` wants `integer`");
+    reports("p(L) :- length(L, _), _ is L + 1.", "`L` is `list(_)`");
+    reports("p(L) :- N is sqrt(4), length(L, N).", "`N` is `float`");
+    reports("p(N, L) :- M = N + 1, length(L, M).", "length/2");
+    passes("p(X) :- E = 1 + 2, X is E * pi + \"a\" + [1].");
+}
+
+#[test]
+fn text_is_accepted_in_every_form() {
+    passes("p :- atom_length(12, _), string_concat(a, \"b\", _), atom_codes(_, \"ab\"), atom_string(`a`, _).");
+    reports("p(A) :- atom_codes(A, Codes), atom_concat(Codes, x, _).", "`Codes` is `list(integer)`");
+}
+
+#[test]
+fn formats_are_held_to_their_arguments() {
+    reports("p(X) :- format(\"~w and ~w~n\", [X]).", "takes 2 arguments, but is given 1");
+    reports("p :- format(\"~d\", [abc]).", "the format's `~d`");
+    passes("p(X) :- format(\"~`-t~*|~a~~~2f\", [8, X, 1.0]), format(\"~w\", X).");
+}
+
+#[test]
+fn a_new_variable_has_no_value() {
+    reports("p(X) :- X is Y + 1, Y = 1.", "`Y` is unbound");
+    reports("half(X, Y) :- Y is X / 2. p(Z) :- half(W, Z), print(W).", "`W` is unbound");
+    reports("%! f(+In, -Out)\nf(X, g(X)).\np :- f(Y, 1), print(Y).", "is it swapped with `1`");
+    passes("p(X) :- freeze(Y, X is Y + 1), Y = 1.");
+}
+
+#[test]
+fn slips_in_a_recursion_are_found() {
+    reports("w([]). w([A, B|T]) :- w([B, T]), print(A).", "`T` is the rest of a list");
+    reports("w([]). w([H, T]) :- print(H), w(T).", "`T` is the rest of a list");
+    reports("len([], 0). len([_|T], N) :- len(T, M), N = M + 1.", "`M + 1` is a compound term");
+    reports("down(0). down(N) :- down(N - 1).", "`N - 1` is a compound term");
+    passes("d(x, 1). d(U + c, D) :- d(U, E), D = E + 0.");
+}
+
+#[test]
+fn a_report_tells_where_each_type_came_from() {
+    let file = checked("p(X) :-\n  q(X),\n  length(X, _).\nq(1).");
+    let labels: Vec<String> = file.reports[0].diagnostic.labels.iter().map(ToString::to_string).collect();
+    let expected = [
+        "test.pl:3:10: this is `integer`",
+        "test.pl:2:5: argument 1 of `q/1` makes `X` `integer`",
+        "test.pl:4:1: its clauses give `q(integer)`",
+    ];
+    assert_eq!(labels, expected);
+}
+
+#[test]
+fn a_comment_silences_one_report() {
+    reports("p :- a. % subsolve: ignore\nq :-\n  % subsolve: ignore\n  b,\n  c.", "`c/0` is not defined");
+}
+
+#[test]
+fn strict_gives_a_variable_one_type() {
+    let strict = |text| messages(&checked_with(text, true)).len();
+    assert_eq!(strict("p(X) :- ( succ(X, _) ; length(X, _) )."), 1);
+    assert_eq!(strict("p(X) :- ( integer(X) -> succ(X, _) ; length(X, _) )."), 0);
+    assert_eq!(strict("p(X) :- ( X = a ; X = b )."), 0);
+    assert_eq!(strict("mode(off). p :- ( mode(on) -> nl ; true )."), 1);
+}
