@@ -20,7 +20,7 @@ PROGRAMS = ROOT.parent / "shared/ml/programs.jsonl"
 PRELUDE = ROOT / "crates/subsolve-ml/src/prelude.ml"
 # Those that use nothing that the language lacks.
 LIBRARY_FILES = """list seq stack queue array complex bool char digest genlex int int32 int64 marshal nativeint
-    parsing uchar unit camlinternalAtomic camlinternalLazy atomic callback float lazy obj random""".split()
+    parsing uchar unit camlinternalAtomic camlinternalLazy callback float lazy random""".split()
 
 # A variable is its name; anything else is a constructor with arguments.
 Type = str | tuple[str, list["Type"]]
@@ -66,12 +66,14 @@ def normal_form(text: str, abbreviations: Abbreviations, module: str = "") -> Ty
     """Expands abbreviations, drops the modules before a name, and numbers the variables."""
     numbers: dict[str, str] = {}
 
-    def expand(ty: Type, values: dict[str, Type]) -> Type:
+    def expand(ty: Type, values: dict[str, Type], inside: frozenset[str]) -> Type:
         if isinstance(ty, str):
             return values.get(ty, ty)
-        arguments = [expand(argument, values) for argument in ty[1]]
-        if found := abbreviations.get(module + ty[0]) or abbreviations.get(ty[0]):
-            return expand(found[1], dict(zip(found[0], arguments, strict=True)))
+        arguments = [expand(argument, values, inside) for argument in ty[1]]
+        for name in (module + ty[0], ty[0]):
+            if name in abbreviations and name not in inside:
+                parameters, body = abbreviations[name]
+                return expand(body, dict(zip(parameters, arguments, strict=True)), inside | {name})
         return (ty[0].rsplit(".")[-1], arguments)
 
     def renamed(ty: Type) -> Type:
@@ -79,7 +81,7 @@ def normal_form(text: str, abbreviations: Abbreviations, module: str = "") -> Ty
             return numbers.setdefault(ty, f"{'weak' if ty.startswith(chr(39) + '_') else 'any'}{len(numbers)}")
         return (ty[0], [renamed(argument) for argument in ty[1]])
 
-    return renamed(expand(parse_type(text), {}))
+    return renamed(expand(parse_type(text), {}, frozenset()))
 
 
 def signature_items(text: str) -> Iterator[tuple[str, str]]:
