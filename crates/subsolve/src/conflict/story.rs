@@ -275,14 +275,13 @@ impl Teller<'_> {
     }
 
     fn infinite(&self, variable: Type, path: &[Label], cycle: &[Label]) -> Story {
-        let [outer, inner] = [path, &[path, cycle].concat()].map(|labels| self.place(variable, labels));
-        let message = phrase!(
-            "no finite type fits ",
-            outer,
-            ": ",
-            inner,
-            " must have the same form again, and so on without end"
-        );
+        // The path may already have gone round the cycle, and the story starts where it enters.
+        let whole = [path, cycle].concat();
+        let entry = (0..path.len()).rev().take_while(|&at| whole[at] == whole[at + cycle.len()]).last();
+        let entry = entry.unwrap_or(path.len());
+        let [outer, inner] = [entry, entry + cycle.len()].map(|length| self.place(variable, &whole[..length]));
+        let message =
+            phrase!("no finite type fits ", outer, ": it must nest without end, through ", inner, " and so on");
         Story { kind: ConflictKind::Infinite, message, steps: Vec::new(), bounds: Default::default() }
     }
 }

@@ -1,0 +1,193 @@
+//! The library's API on worked examples, among them those of Coquery and Fages (2003).
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use subsolve::Variance::{Co, Contra};
+use subsolve::{
+    Answer, Budget, ConflictKind, Head, Optimality, Pattern, Preference, Signature, Solution, Solver, Type, Unknown,
+};
+
+fn solved<O: Clone>(solver: &Solver<O>) -> Solution {
+    match solver.solve(&Budget::default()) {
+        Answer::Sat(solution) => solution,
+        _ => panic!("there is a solution"),
+    }
+}
+
+fn numbers() -> (Signature, [Head; 4]) {
+    let mut declared = Signature::builder();
+    let [int, real, text] = ["int", "real", "text"].map(|name| declared.constant(name));
+    let list = declared.constructor("list", [("elem", Co)]);
+    declared.order(int, real);
+    (declared.build().unwrap(), [int, real, text, list])
+}
+
+/// The paper's picture is missing from our copy. This order gives every set and bound that its text works out.
+#[test]
+fn the_joins_and_meets_of_example_1() {
+    let mut declared = Signature::builder();
+    let [k0, k1] = ["k0", "k1"].map(|name| declared.constant(name));
+    let k2 = declared.constructor("k2", [("l1", Co), ("l2", Co), ("l3", Co)]);
+    let k3 = declared.constructor("k3", [("l2", Co), ("l3", Co)]);
+    let [k4, k5] = [("k4", "l2"), ("k5", "l3")].map(|(name, label)| declared.constructor(name, [(label, Co)]));
+    [(k4, k3), (k5, k3), (k3, k2), (k2, k0), (k1, k0)].into_iter().for_each(|(low, high)| declared.order(low, high));
+    let mut solver: Solver = Solver::new(&declared.build().unwrap());
+    let [k4_k1, k5_k1, k4_k0] = [(k4, k1), (k5, k1), (k4, k0)].map(|(head, arg)| solver.apply(head, [arg]));
+    let definition_8 = [k4_k1, k5_k1].map(|arg| solver.apply(k4, [arg]));
+    let definition_6 = [solver.apply(k2, [k0.into(), k1.into(), k4_k0]), solver.apply(k3, [k1.into(), k5_k1])];
+    let mut solution = solved(&solver);
+    let mut bound = |types: [Type; 2], up: bool| {
+        let (nodes, budget) = (types.map(|ty| solution.get(ty).unwrap()), Budget::default());
+        let found = if up { solution.join(&nodes, &budget) } else { solution.meet(&nodes, &budget) };
+        found.unwrap().map(|node| solution.display_node(node))
+    };
+    assert_eq!(bound(definition_8, true).unwrap(), "k4(k3(k1, k1))");
+    assert_eq!(bound(definition_8, false), None);
+    // The label l3 is not usable below them, so the meet drops it.
+    assert_eq!(bound(definition_6, false).unwrap(), "k4(k1)");
+    assert_eq!(bound(definition_6, true).unwrap(), "k2(k0, k1, k3(k0, k1))");
+}
+
+#[test]
+fn lists_of_unrelated_elements_join_to_nhlist() {
+    let mut declared = Signature::builder();
+    let [int, nhlist] = ["int", "nhlist"].map(|name| declared.constant(name));
+    let list = declared.constructor("list", [("elem", Co)]);
+    declared.order(list, nhlist);
+    let mut solver = Solver::new(&declared.build().unwrap());
+    let alpha = solver.fresh();
+    for element in [nhlist, int] {
+        let bound = solver.apply(list, [element]);
+        solver.subtype(bound, alpha, ());
+    }
+    solver.prefer(alpha, Preference::Low);
+    let solution = solved(&solver);
+    assert_eq!((solution.display(alpha).as_str(), solution.optimality()), ("nhlist", Some(Optimality::Extreme)));
+}
+
+#[test]
+fn a_contravariant_system_has_two_incomparable_solutions() {
+    let (signature, [int, real, ..]) = numbers();
+    let mut solver = Solver::new(&signature);
+    let [alpha, beta] = [solver.fresh(), solver.fresh()];
+    let function = solver.function(alpha, alpha);
+    solver.equal(beta, function, ());
+    solver.subtypes([(int.into(), alpha), (alpha, real.into())], ());
+    [alpha, beta].into_iter().for_each(|variable| solver.prefer(variable, Preference::High));
+    assert_eq!(solved(&solver).optimality(), Some(Optimality::OneOfSeveral));
+    let mut part = solver.best_solutions(&Budget::default()).unwrap().remove(0);
+    let listed: Vec<String> =
+        std::iter::from_fn(|| part.next(&Budget::default()).unwrap()).map(|found| found.display(beta)).collect();
+    assert_eq!((&listed[..], part.is_complete()), (&["int -> int", "real -> real"].map(String::from)[..], true));
+}
+
+#[test]
+fn recursive_types_have_joins() {
+    let (signature, [int, real, ..]) = numbers();
+    let mut solver = Solver::new(&signature);
+    solver.set_recursive(true);
+    let streams = [[("head", int), ("size", int)], [("head", real), ("other", int)]].map(|fields| {
+        let stream = solver.fresh();
+        let record = solver.record(fields.map(|(name, ty)| (name, ty.into())).into_iter().chain([("tail", stream)]));
+        solver.equal(stream, record, ());
+        stream
+    });
+    let mut solution = solved(&solver);
+    let nodes = streams.map(|stream| solution.get(stream).unwrap());
+    let join = solution.join(&nodes, &Budget::default()).unwrap().unwrap();
+    assert_eq!(solution.display_node(join), "'t1 where 't1 = {head: real, tail: 't1}");
+    assert!(solution.is_subtype(nodes[0], join) && !solution.is_subtype(join, nodes[0]));
+}
+
+#[test]
+fn bounds_and_candidates_follow_each_change() {
+    let (signature, [int, real, text, list]) = numbers();
+    let mut solver = Solver::new(&signature);
+    let [items, element] = [solver.fresh(), solver.fresh()];
+    let [given, wanted] = [int.into(), element].map(|arg: Type| solver.apply(list, [arg]));
+    solver.subtype(given, items, "literal");
+    solver.subtype(items, wanted, "loop");
+    assert_eq!((solver.bounds(element), solver.candidates(element)), ((vec![int.into()], vec![]), vec![int, real]));
+    let trial = solver.snapshot();
+    solver.subtype(element, text, "use");
+    let conflict = solver.check().unwrap();
+    assert_eq!((conflict.kind(), conflict.origins()), (ConflictKind::Clash, &["literal", "loop", "use"][..]));
+    assert_eq!((conflict.lower_bounds(), conflict.upper_bounds()), (&[int.into()][..], &[text.into()][..]));
+    solver.rollback(trial);
+    assert_eq!(solver.candidates(element), [int, real]);
+}
+
+#[test]
+fn classes_can_be_declared_between_solves() {
+    let (signature, [int, _, text, _]) = numbers();
+    let mut solver = Solver::new(&signature);
+    let either = solver.fresh();
+    solver.subtypes([(int.into(), either), (text.into(), either)], 1);
+    assert!(solver.solve(&Budget::default()).is_unsat());
+    solver.subtype(int, text, 2);
+    assert!(solver.has_clash());
+    let mut declared = signature.extend();
+    declared.order(int, text);
+    solver.set_signature(&declared.build().unwrap());
+    assert!(!solver.has_clash());
+    assert_eq!(solved(&solver).display(either), "text");
+}
+
+#[test]
+fn a_rigid_variable_is_known_only_by_its_bounds() {
+    let mut declared = Signature::builder();
+    let (int, ord) = (declared.constant("int"), declared.constructor("ord", [("other", Contra)]));
+    let mut solver = Solver::new(&declared.build().unwrap());
+    let [t, other_t] = [(); 2].map(|()| solver.rigid("T", &[], |t| vec![Pattern::apply(ord, [t.into()])]).unwrap());
+    for (argument, fits) in [(t, true), (other_t, false), (int, false)] {
+        let trial = solver.snapshot();
+        let wanted = solver.apply(ord, [argument]);
+        solver.subtype(t, wanted, ());
+        assert_eq!(solver.solve(&Budget::default()).is_sat(), fits);
+        solver.rollback(trial);
+    }
+}
+
+#[test]
+fn misuse_is_an_answer_and_not_a_panic() {
+    let (signature, [int, _, _, list]) = numbers();
+    let misuses: [&dyn Fn(&mut Solver); 5] = [
+        &|solver| _ = solver.apply(list, [int, int]),
+        &|solver| solver.subtype(list, int, ()),
+        &|solver| _ = solver.tuple([int]),
+        &|solver| _ = solver.record([("a", int.into()), ("a", int.into())]),
+        &|solver| solver.subtype(Solver::<()>::new(&signature).fresh(), int, ()),
+    ];
+    for misuse in misuses {
+        let mut solver = Solver::new(&signature);
+        misuse(&mut solver);
+        assert!(matches!(solver.solve(&Budget::default()), Answer::Unknown(Unknown::Misuse(_))));
+    }
+}
+
+#[test]
+fn a_solve_can_be_cancelled_and_a_signature_shared() {
+    let (signature, [int, ..]) = numbers();
+    let chain = || {
+        let mut solver = Solver::new(&signature);
+        (0..50_000).fold(Type::from(int), |low, _| {
+            let high = solver.fresh();
+            solver.subtype(low, high, ());
+            high
+        });
+        solver
+    };
+    let polls = AtomicUsize::new(0);
+    let budgets = [
+        Budget::unlimited().cancel_when(move || polls.fetch_add(1, Ordering::Relaxed) > 1),
+        Budget::steps(100),
+        Budget::default(),
+    ];
+    let verdicts = std::thread::scope(|scope| {
+        budgets
+            .each_ref()
+            .map(|budget| scope.spawn(|| chain().is_satisfiable(budget)))
+            .map(|thread| thread.join().unwrap())
+    });
+    assert_eq!(verdicts, [Err(Unknown::Cancelled), Err(Unknown::OutOfSteps), Ok(true)]);
+}
