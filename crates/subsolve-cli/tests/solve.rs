@@ -40,7 +40,7 @@ fn labels_are_dropped_where_arguments_have_no_join() {
         "'a = nhlist"
     );
     let with_top = "type bot <: _ <: top\ntype list(+elem)";
-    assert_eq!(values(with_top, "list('x) <: 'x"), "'x = top");
+    assert_eq!(values(with_top, "list('x) <: 'x"), "'x = list(top)");
     assert_eq!(values(with_top, "types recursive\nlist('x) <: 'x"), "'x = list('x)");
 }
 
@@ -70,7 +70,7 @@ fn each_kind_of_conflict_has_its_story() {
         story("type int, text\n'x <: {a: int}\n'x <: {a: text}"),
         "the field `a` of `'x` must be below `int` and `text`, which have no common subtype"
     );
-    assert!(story("'x <: 'x -> 'r").starts_with("no finite type fits `'x`: the argument of"));
+    assert!(story("'x <: 'x -> 'r").contains("without end, through the argument of"));
     assert!(story("type a, b\na <: 'x\n'y <: 'x\n'y <: b").contains("no chain of subtypes links the two"));
     assert!(story("type a\n[t: a] <: []").ends_with("which lacks its tag `t`"));
     assert!(
