@@ -1,0 +1,43 @@
+"""Timing a command, and printing a row of the table."""
+
+import os
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+SHARED = Path(__file__).resolve().parent.parent.parent / "shared"
+
+
+@dataclass(frozen=True, order=True)
+class Cost:
+    seconds: float
+    wall_seconds: float
+    mebibytes: float
+
+
+def cost(*command: str | Path, output: Path = Path(os.devnull), runs: int = 1) -> Cost:
+    """The CPU time, wall time and peak memory of the quickest run. Stops if the command gives no verdict."""
+
+    def once() -> Cost:
+        start = time.perf_counter()
+        with output.open("wb") as file, subprocess.Popen(command, stdout=file) as process:
+            _, status, usage = os.wait4(process.pid, 0)
+        if os.waitstatus_to_exitcode(status) not in (0, 1):
+            sys.exit(f"no verdict from: {' '.join(map(str, command))}")
+        return Cost(usage.ru_utime + usage.ru_stime, time.perf_counter() - start, usage.ru_maxrss / 1024)
+
+    return min(once() for _ in range(runs))
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
+
+
+def ratio(ours: float, theirs: float) -> str:
+    return f"{ours / theirs:.3g}× ({duration(ours)} / {duration(theirs)})"
+
+
+def row(work: str, beside: str, measured: str, target: str, met: bool = True) -> None:
+    print(f"| {work} | {beside} | {measured} | {target}{'' if met else ': **missed**'} |", flush=True)
