@@ -49,6 +49,7 @@ mod conflict;
 mod decompose;
 mod engine;
 mod graph;
+mod import;
 mod incidence;
 mod instance;
 mod minimise;

@@ -203,7 +203,7 @@ impl<O> Solver<O> {
         self.with_fields(Head::VARIANT, tags)
     }
 
-    fn with_fields<'a>(&mut self, head: Head, fields: impl IntoIterator<Item = (&'a str, Type)>) -> Type {
+    pub(crate) fn with_fields<'a>(&mut self, head: Head, fields: impl IntoIterator<Item = (&'a str, Type)>) -> Type {
         let arg = |(name, ty)| Arg { label: self.terms.field(name), ty: self.own(ty) };
         let mut args: smallvec::SmallVec<[Arg; 4]> = fields.into_iter().map(arg).collect();
         args.sort_unstable();

@@ -191,3 +191,36 @@ fn a_solve_can_be_cancelled_and_a_signature_shared() {
     });
     assert_eq!(verdicts, [Err(Unknown::Cancelled), Err(Unknown::OutOfSteps), Ok(true)]);
 }
+
+#[test]
+fn a_solved_type_is_adopted_with_its_cycles_and_its_free_parts() {
+    let (signature, [int, real, text, _]) = numbers();
+    let mut first: Solver = Solver::new(&signature);
+    first.set_recursive(true);
+    let [stream, free] = [(); 2].map(|()| first.fresh());
+    let identity = first.function(free, free);
+    let layer = first.record([("next", stream), ("item", int.into()), ("map", identity)]);
+    first.equal(stream, layer, ());
+    let solution = solved(&first);
+    for (item, fits) in [(real, true), (text, false)] {
+        let mut second: Solver = Solver::new(&signature);
+        second.set_recursive(true);
+        let on_text = second.function(text, text);
+        let inner = second.record([("map", on_text), ("item", item.into())]);
+        let wanted = second.record([("next", inner)]);
+        let adopted = second.adopt(&solution, solution.get(stream).unwrap(), ());
+        second.subtype(adopted, wanted, ());
+        assert_eq!(second.is_satisfiable(&Budget::default()), Ok(fits));
+    }
+}
+
+#[test]
+fn a_pattern_is_filled_or_the_missing_label_is_named() {
+    let (signature, [int, _, _, list]) = numbers();
+    let pattern = Pattern::record([("all", Pattern::apply(list, [Pattern::label("T")]))]);
+    let mut solver: Solver = Solver::new(&signature);
+    let filled = solver.fill(&pattern, &[("T", int.into())]);
+    assert_eq!(solved(&solver).display(filled), "{all: list(int)}");
+    solver.fill(&pattern, &[]);
+    assert!(matches!(solver.is_satisfiable(&Budget::default()), Err(Unknown::Misuse(what)) if what.contains("`T`")));
+}

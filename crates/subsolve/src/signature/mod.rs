@@ -18,6 +18,7 @@ pub use completion::Gap;
 pub use error::{SignatureError, SignatureFault};
 pub(crate) use order::{Order, Way};
 pub use pattern::Pattern;
+pub(crate) use pattern::Piece;
 pub(crate) use views::Views;
 
 use crate::terms::Label;

@@ -25,7 +25,7 @@ pub struct Pattern {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Piece {
+pub(crate) enum Piece {
     Label(Arc<str>),
     /// A declared constructor or a tuple, and the number of its arguments.
     Apply(Head, usize),
@@ -105,7 +105,7 @@ impl Pattern {
     }
 
     /// Computes a value for each piece from those of its arguments, and gives the root's.
-    pub(super) fn fold<T>(&self, mut visit: impl FnMut(&Piece, Vec<T>) -> T) -> T {
+    pub(crate) fn fold<T>(&self, mut visit: impl FnMut(&Piece, Vec<T>) -> T) -> T {
         let mut values: Vec<T> = Vec::new();
         for piece in &self.pieces {
             let args = values.split_off(values.len() - piece.arity());
