@@ -1,13 +1,13 @@
 % The common libraries, by module.
 
 :- typeof lists:(
-    member(A, exactly(list(A))), append(list(list), list), append(list(A), list(A), exactly(list(A))),
-    prefix(list, list), select(A, exactly(list(A)), list(A)), selectchk(A, exactly(list(A)), list(A)),
+    member(-A, exactly(list(A))), append(list(list), list), append(list(A), list(A), exactly(list(A))),
+    prefix(list, list), select(-A, exactly(list(A)), -list(A)), selectchk(-A, exactly(list(A)), -list(A)),
     select(_, list, _, list), selectchk(_, list, _, list), nextto(A, A, exactly(list(A))),
-    delete(+exactly(list(A)), _, list(A)), nth0(integer, exactly(list(A)), A), nth1(integer, exactly(list(A)), A),
+    delete(+exactly(list(A)), _, list(A)), nth0(-integer, exactly(list(A)), -A), nth1(-integer, exactly(list(A)), -A),
     nth0(integer, exactly(list(A)), A, list(A)), nth1(integer, exactly(list(A)), A, list(A)),
-    last(exactly(list(A)), A), proper_length(_, integer), same_length(list, list),
-    reverse(exactly(list(A)), exactly(list(A))), permutation(exactly(list(A)), exactly(list(A))), flatten(_, list),
+    last(exactly(list(A)), -A), proper_length(_, integer), same_length(list, list),
+    reverse(exactly(list(A)), exactly(list(A))), permutation(exactly(list(A)), exactly(list(A))), flatten(_, -list),
     clumped(+list, pairs(_, integer)), max_member(A, +exactly(list(A))), min_member(A, +exactly(list(A))),
     max_member(test(A, A), A, +exactly(list(A))), min_member(test(A, A), A, +exactly(list(A))),
     sum_list(+list(evaluable), number), max_list(+list(evaluable), evaluable -> number),
@@ -38,7 +38,7 @@
 :- typeof pairs:(
     pairs_keys_values(pairs, list, list), pairs_keys(pairs, list), pairs_values(pairs, list),
     group_pairs_by_key(+pairs, pairs(_, list)), transpose_pairs(+pairs, pairs),
-    map_list_to_pairs(goal(A, _), exactly(list(A)), pairs)
+    map_list_to_pairs(goal(A, _), exactly(list(A)), -pairs)
 ).
 
 :- typeof assoc:(
@@ -95,12 +95,13 @@
 :- typeof swi_option:(
     option(option, +(list | dict)), option(+option, +(list | dict), _),
     select_option(option, +(list | dict), list | dict), select_option(+option, +(list | dict), list | dict, _),
-    merge_options(+(list | dict), +(list | dict), list | dict), dict_options(dict, list)
+    merge_options(+(list | dict), +(list | dict), list | dict), dict_options(dict, list),
+    meta_options(+_, +_, -(list | dict))
 ).
 
-:- typeof error:(must_be(+_, _), is_of_type(+_, _)).
+:- typeof error:(must_be(+key(_, type_name), _), is_of_type(+key(_, type_name), _)).
 :- typeof error:(
-    type_error(+_, _), domain_error(+_, _), existence_error(+_, _), existence_error(+_, _, _),
+    type_error(+key(_, type_name), _), domain_error(+key(_, type_name), _), existence_error(+_, _), existence_error(+_, _, _),
     permission_error(+_, +_, _), instantiation_error(_), uninstantiation_error(_), resource_error(+_),
     representation_error(+_), syntax_error(+_)
 ) is exit.
@@ -114,7 +115,7 @@
     call_nth(test, integer)
 ).
 :- typeof prolog_debug:(debug(_, +template, _), assertion(_)).
-:- typeof when:when(+structure, test).
+:- typeof when:when(+('nonvar'(_) | 'ground'(_) | '?='(_, _) | ','(_, _) | ';'(_, _)), test).
 :- typeof time:call_with_time_limit(+number, test).
 :- typeof gensym:gensym(+atomic, atom).
 :- typeof thread:(concurrent_maplist(goal(A), exactly(list(A))), concurrent_forall(test, test)).
@@ -127,7 +128,7 @@
 ).
 
 :- typeof strings:(
-    string_lines(text -> string, list(text) -> list(string)), split_lines(+text, list(string)),
+    string_lines(text -> string, list(text) -> list(string)),
     dedent_lines(+text, string, +options), indent_lines(+text, +text, string),
     interpolate_string(+text, string, +list, +options)
 ).

@@ -13,7 +13,7 @@
 
 % Control. The checker itself knows how the first ones pass bindings on.
 :- typeof
-    '='(_, _), '=='(_, _), var(_), attvar(_), call(+callable), call(+callable, _), call(+callable, _, _),
+    '='(_, _), '=='(_, _), '\\='(+_, +_), var(_), attvar(_), call(+callable), call(+callable, _), call(+callable, _, _),
     call(+callable, _, _, _), call(+callable, _, _, _, _), call(+callable, _, _, _, _, _),
     call(+callable, _, _, _, _, _, _), call(+callable, _, _, _, _, _, _, _), once(_), '$'(_), not(_), ignore(_),
     catch(_, _, _), catch_with_backtrace(_, _, _), forall(_, _), setup_call_cleanup(_, _, _), findall(_, _, list),
@@ -35,20 +35,20 @@
 
 % Terms
 :- typeof
-    functor(_, atomic | [], integer), functor(_, atomic | [], integer, atom), arg(integer, +compound, _),
+    functor(_, atomic | [], integer), functor(_, atomic | [], integer, atom), arg(integer, +compound, -_),
     '=..'(_, list), compound_name_arity(compound, atomic | [], integer),
-    compound_name_arguments(compound, atomic | [], list), compare(order, _, _), copy_term(_, _, list),
+    compound_name_arguments(compound, atomic | [], list), compare(-order, _, _), copy_term(_, _, list),
     setarg(+integer, +changed(compound), _), nb_setarg(+integer, +changed(compound), _),
-    nb_linkarg(+integer, +changed(compound), _), term_variables(_, list), term_variables(_, list, _),
-    term_attvars(_, list), term_singletons(_, list), numbervars(_, +integer, integer),
-    numbervars(_, +integer, integer, +options), unifiable(_, _, list), term_hash(_, integer), variant_sha1(_, atom),
-    variant_hash(_, atom | integer), var_number(_, integer), strip_module(_, atom, _), context_module(atom),
-    put_attr(_, +atom, _), get_attr(_, +atom, _), del_attr(_, +atom), nb_setval(+atom, _), nb_getval(+atom, _),
-    b_setval(+atom, _), b_getval(+atom, _), nb_linkval(+atom, _), nb_current(atom, _), nb_delete(+atom).
+    nb_linkarg(+integer, +changed(compound), _), term_variables(_, -list), term_variables(_, -list, -_),
+    term_attvars(_, -list), term_singletons(_, -list), numbervars(_, +integer, integer),
+    numbervars(_, +integer, integer, +options), unifiable(_, _, list), term_hash(_, -integer), variant_sha1(_, -atom),
+    variant_hash(_, atom | integer), var_number(_, integer), strip_module(_, -atom, -_), context_module(atom),
+    put_attr(variable, +atom, _), get_attr(+variable, +atom, -_), del_attr(variable, +atom), nb_setval(+atom, _), nb_getval(+atom, -_),
+    b_setval(+atom, _), b_getval(+atom, -_), nb_linkval(+atom, _), nb_current(atom, _), nb_delete(+atom).
 
 % Lists
 :- typeof
-    length(list, integer), memberchk(A, exactly(list(A))), sort(+exactly(list(A)), list(A)),
+    length(list, integer), memberchk(-A, exactly(list(A))), sort(+exactly(list(A)), list(A)),
     msort(+exactly(list(A)), list(A)), keysort(+pairs, pairs),
     sort(+(integer | atom | list), +('@<' | '@=<' | '@>' | '@>=' | '<' | '=<' | '>' | '>='), +exactly(list(A)), list(A)).
 
@@ -72,7 +72,8 @@
     string_lower(+text, text -> string), string_upper(+text, text -> string), text_to_string(+text, string),
     text_concat(text, text, text), split_string(+text, +text, +text, list(string)),
     string_bytes(text -> string, codes, +atom), normalize_space(+sink, +text), wildcard_match(+text, +text),
-    char_type(atom | integer | string, option), code_type(atom | integer | string, option),
+    char_type(atom | integer | string, key(option, character_class)),
+    code_type(atom | integer | string, key(option, character_class)),
     collation_key(+atomic, atomic), current_op(integer, atom, _), op(+integer, +atom, +_).
 
 % Dicts
@@ -89,11 +90,11 @@
     assertz(+callable, blob), retract(+callable), retractall(+callable), abolish(+indicator), abolish(+_, +integer),
     clause(callable, callable), clause(callable, callable, blob), nth_clause(callable, integer, blob),
     clause_property(+blob, atom | structure), erase(+blob), instance(+blob, _), recorda(+_, _, blob),
-    recordz(+_, _, blob), recorded(_, _, blob), flag(+_, atomic, _), current_predicate(indicator),
-    current_predicate(atom | [], callable), predicate_property(callable, atom | structure), current_module(atom),
+    recordz(+_, _, blob), recorded(_, _, blob), flag(+_, atomic, _), get_flag(+_, atomic), set_flag(+_, +atomic), current_predicate(indicator),
+    current_predicate(atom | [], callable), predicate_property(callable, key(atom | structure, predicate_flag)), current_module(atom),
     module_property(atom, atom | structure), import_module(+atom, atom), default_module(+atom, atom),
-    current_prolog_flag(atom | structure, _), set_prolog_flag(+(atom | structure), +_),
-    create_prolog_flag(+atom, +_, +options), prolog_load_context(atom, _), source_location(atom, integer),
+    current_prolog_flag(key(atom | structure, prolog_flag), _), set_prolog_flag(+key(atom | structure, prolog_flag), +_),
+    create_prolog_flag(+atom, +_, +options), prolog_load_context(key(atom, load_context), _), source_location(atom, integer),
     source_file(atom), source_file(callable, atom), source_file_property(atom, atom | structure),
     load_files(+_, +options), expand_term(_, _), dcg_translate_rule(+structure, _),
     prolog_current_frame(integer), prolog_frame_attribute(+integer, +(atom | structure), _),

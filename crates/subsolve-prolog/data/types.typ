@@ -28,6 +28,20 @@
 :- type rbtree = 't'(_, _), heap = 'heap'(_, _), nb_set = structure.
 :- type fd = (integer | structure).
 
+% The commonest keys of some built-ins, for `key(Type, Keys)`.
+:- type type_name = oneof([integer, atom, atomic, callable, list, compound, nonneg, positive_integer, boolean, bool,
+    number, float, string, var, nonvar, ground, text, codes, chars, pair, dict]).
+:- type character_class = oneof([alnum, alpha, csym, csymf, ascii, white, cntrl, digit, space, lower, upper, punct,
+    graph, print, end_of_line, newline, period, quote, paren]).
+:- type predicate_flag = oneof([defined, visible, built_in, foreign, static, undefined, exported, tabled, incremental,
+    transparent, (dynamic), (multifile), (discontiguous), (thread_local)]).
+:- type load_context = oneof([module, file, source, directory, dialect, stream, term, term_position, variable_names]).
+:- type prolog_flag = oneof([argv, bounded, max_integer, min_integer, double_quotes, back_quotes, unknown, occurs_check,
+    optimise, debug_on_error, verbose_load, encoding, iso, threads, unix, windows, apple, dialect, version, home,
+    executable, cpu_count, stack_limit, table_space, gc, last_call_optimisation, generate_debug_info, access_level,
+    answer_write_options, toplevel_prompt, tty_control, color_term, xref, autoload, prefer_rationals, float_format, gui,
+    debug]).
+
 % Arithmetic. A variable in an expression may hold an expression, or a string of one character.
 :- type integral = ( integer | structure | string | 'max_tagged_integer' | 'min_tagged_integer' | 'max_integer'
                    | 'min_integer' | 'realtime' | 'cputime' | 'maxint' | 'minint' ).

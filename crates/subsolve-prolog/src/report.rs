@@ -183,8 +183,10 @@ fn blame_comments(context: Context, reports: Vec<(FileId, Report)>, given: usize
         }
     }
     disputes.retain(|_, places| places.len() >= OUTVOTING);
-    let is_kept =
-        |(_, report): &(FileId, Report)| report.disputed.is_none_or(|comment| !disputes.contains_key(&comment));
+    // The comment also shapes the inferred type, so a place may have a second report that does not name it.
+    let place = |label: &Label| (label.source.name().to_owned(), label.span);
+    let excused: FxHashSet<_> = disputes.values().flatten().map(place).collect();
+    let is_kept = |(_, report): &(FileId, Report)| !excused.contains(&place(report.blamed()));
     let mut kept: Vec<_> = reports.into_iter().filter(is_kept).collect();
     let mut disputes: Vec<_> = disputes.into_iter().collect();
     disputes.sort_by_key(|&((place, position), _)| (place.file, place.span, position));

@@ -82,14 +82,23 @@ impl<'a> Checker<'a, '_> {
                     self.post(if self.system.is_least(wanted) { &pairs } else { &pairs[..1] }, arg, wanter(position));
                 }
                 (Role::Exact, _) => self.demand(arg, &param.ty, &params, wanter(position)),
+                (Role::Variable, Value::Term(term)) if self.var(arg).is_none() && !self.is_opaque(term) => {
+                    self.fault(term, Some(wanter(position)), "this is no variable", |this| {
+                        format!(
+                            "{} is bound, but {} wants a variable",
+                            this.quote(arg),
+                            this.describe(wanter(position))
+                        )
+                    })
+                }
                 _ => {}
             }
         }
-        for (position, (arg, param)) in
-            arguments().filter(|(_, (_, it))| matches!(it.role, Role::Value | Role::Changed | Role::Template))
+        for (position, (arg, param)) in arguments()
+            .filter(|(_, (_, it))| matches!(it.role, Role::Value | Role::Changed | Role::Template | Role::Key(_)))
         {
             let is_result = position == 0 && &self.context.program.atoms[functor.name] == "is";
-            let given = param.gives.as_ref().filter(|_| self.is_new(arg));
+            let given = param.gives.as_ref().filter(|_| self.clause.is_new(arg));
             match (computed.as_ref().filter(|_| is_result), &typing.effect) {
                 (_, Effect::Tests) => self.test(arg, &param.ty, wanter(position)),
                 (computed, _) => self.demand(arg, computed.or(given).unwrap_or(&param.ty), &params, wanter(position)),
@@ -116,7 +125,7 @@ impl<'a> Checker<'a, '_> {
                 self.needs_value(arg, wanter);
             }
             // To ask about an atom that a table lacks is no error.
-            if self.conditions > 0 && !self.context.options.strict && !self.is_new(arg) {
+            if self.conditions > 0 && !self.context.options.strict && !self.clause.is_new(arg) {
                 self.demand(arg, &wanted.with_any_atom(), &[], wanter);
             } else {
                 self.demand(arg, wanted, &[], wanter);
@@ -196,11 +205,7 @@ impl<'a> Checker<'a, '_> {
     fn not_evaluable(&mut self, term: TermId, name: String) -> Type {
         // Code that rewrites clauses may give arithmetic more functions.
         if !self.context.program.modules[self.clause.clause.module].open {
-            self.conflict();
-            if self.mode.explaining {
-                let message = format!("{name} is not a number or an arithmetic function");
-                self.report_plain(message, self.terms.span(term), "evaluated here", None);
-            }
+            self.fault(term, None, "evaluated here", |_| format!("{name} is not a number or an arithmetic function"));
         }
         (Kinds::INTEGER | Kinds::FLOAT).into()
     }

@@ -336,18 +336,18 @@ impl<'a, 's> Checker<'a, 's> {
         }
         self.ending = self.ending.max(ending);
         if self.has_unbound {
-            (0..self.clause.occurrences.len() as u32).for_each(|var| self.forget_unbound(var));
+            (0..self.clause.clause.sentence.variables).for_each(|var| self.forget_unbound(var));
         }
         for (var, ty) in joined.unwrap_or_default() {
-            let occurrences = self.clause.occurrences.get(var as usize).copied().flatten();
-            let subject = occurrences.map_or(Value::Hidden(var), |seen| Value::Term(seen.first));
+            let ends = self.clause.occurrences.first_and_last(var);
+            let subject = ends.map_or(Value::Hidden(var), |(first, _)| Value::Term(first));
             self.demand(subject, &ty, &[], Wanter::Branches(span));
         }
     }
 
     fn outlives(&self, var: u32, span: Span) -> bool {
-        self.clause.occurrences.get(var as usize).copied().flatten().is_none_or(|seen| {
-            self.terms.span(seen.first).start < span.start || self.terms.span(seen.last).end > span.end
+        self.clause.occurrences.first_and_last(var).is_none_or(|(first, last)| {
+            self.terms.span(first).start < span.start || self.terms.span(last).end > span.end
         })
     }
 
@@ -382,7 +382,9 @@ impl<'a, 's> Checker<'a, 's> {
         if *ty == Type::Unknown {
             return self.note_either_way(value);
         }
+        self.conditions += 1;
         self.needs_value(value, wanter);
+        self.conditions -= 1;
         if self.mode.one_scope {
             let earlier = std::mem::replace(self.change(var), Variable::NEW);
             self.shadowed.push((var, earlier));

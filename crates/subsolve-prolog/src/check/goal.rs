@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use subsolve_source::Span;
 
+use super::occurrences::Occurrences;
 use super::wording::Wanter;
 use crate::Report;
 use crate::project::{Clause, FileId, PredId};
-use crate::syntax::{Functor, TermId};
+use crate::syntax::{Functor, TermId, Terms};
 use crate::types::{Type, Typing};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,14 +69,6 @@ pub struct Closure<'a> {
     pub extra: Range<u32>,
 }
 
-/// Where a variable stands in its clause.
-#[derive(Clone, Copy, Debug)]
-pub struct Occurrences {
-    pub first: TermId,
-    pub second: Option<TermId>,
-    pub last: TermId,
-}
-
 #[derive(Debug)]
 pub struct Lowered<'a> {
     pub clause: &'a Clause,
@@ -83,7 +76,7 @@ pub struct Lowered<'a> {
     pub body: Goal<'a>,
     /// Hidden ones included.
     pub variables: u32,
-    pub occurrences: Vec<Option<Occurrences>>,
+    pub occurrences: Occurrences,
     /// The predicates whose inferred types it needs.
     pub callees: Vec<PredId>,
     /// Whether it calls `setarg/3` or its like.
@@ -93,6 +86,23 @@ pub struct Lowered<'a> {
 }
 
 impl Lowered<'_> {
+    /// Whether this is a variable's first occurrence on its path through the clause, so that nothing can have bound it.
+    pub fn is_new(&self, value: Value) -> bool {
+        matches!(value, Value::Term(term) if self.occurrences.follows(term, 0))
+    }
+
+    /// If this is the first use in the body of a variable of the head: the argument that holds it, and whether that
+    /// is just the variable.
+    pub fn head_argument(&self, terms: &Terms, value: Value) -> Option<(usize, bool)> {
+        let Value::Term(term) = value else { return None };
+        let var = terms.var(term)?;
+        let occurrences = &self.occurrences;
+        let (first, _) = occurrences.first_and_last(var).filter(|_| occurrences.follows(term, 1))?;
+        let holds = |arg: TermId| terms.span(arg).range().contains(&(terms.span(first).start as usize));
+        let position = self.head.iter().take(64).position(|&arg| matches!(arg, Value::Term(arg) if holds(arg)))?;
+        Some((position, self.head[position] == Value::Term(first)))
+    }
+
     /// Hands over the reports, and drops the goals one at a time, since they may nest deeply.
     pub fn dismantle(self, reports: &mut Vec<(FileId, Report)>) {
         reports.extend(self.reports.into_iter().map(|report| (self.clause.file, report)));

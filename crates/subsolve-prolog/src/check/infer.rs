@@ -154,7 +154,7 @@ impl Inference<'_> {
             self.summaries[id].get_or_init(|| summary);
         }
         for &id in group {
-            worker.findings.reports.extend(slips::find(self.context, id));
+            worker.findings.reports.extend(slips::in_recursion(self.context, id));
         }
         let done = self.done.fetch_add(group.len(), Ordering::Relaxed) + group.len();
         self.context.options.progress.inspect(|progress| progress(done, self.clauses.len()));

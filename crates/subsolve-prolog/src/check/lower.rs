@@ -2,10 +2,11 @@
 
 use subsolve_source::{Diagnostic, Span};
 
-use super::Context;
 use super::format::{self, Wants};
-use super::goal::{Call, Closure, Goal, Lowered, Occurrences, Value};
+use super::goal::{Call, Closure, Goal, Lowered, Value};
+use super::occurrences::Occurrences;
 use super::wording::Wanter;
+use super::{Context, slips};
 use crate::project::{Callee, Clause, File, Library, Meta, Neck};
 use crate::syntax::{Atom, Functor, Term, TermId, Terms, Text, atoms, deeper};
 use crate::types::{Kinds, Origin, Role, Typing};
@@ -26,22 +27,13 @@ const REFLECTIVE: [&str; 8] = [
 pub fn lower<'a>(context: Context<'a>, clause: &'a Clause) -> Lowered<'a> {
     let file = &context.program.files[clause.file];
     let terms = &file.terms;
-    let mut occurrences: Vec<Option<Occurrences>> = vec![None; clause.sentence.variables as usize];
-    if !occurrences.is_empty() {
-        for (term, var) in terms.subterms(clause.sentence.term).filter_map(|term| Some((term, terms.var(term)?))) {
-            match &mut occurrences[var as usize] {
-                Some(seen) => (seen.second, seen.last) = (seen.second.or(Some(term)), term),
-                unseen => *unseen = Some(Occurrences { first: term, second: None, last: term }),
-            }
-        }
-    }
     let head = if clause.neck == Neck::Directive { &[] } else { terms.children(clause.head) };
     let lowered = Lowered {
         clause,
         head: head.iter().copied().map(Value::Term).collect(),
         body: Goal::TRUE,
         variables: clause.sentence.variables,
-        occurrences,
+        occurrences: Occurrences::new(terms, clause.sentence),
         callees: Vec::new(),
         assigns: false,
         reports: Vec::new(),
@@ -106,17 +98,6 @@ impl<'a> Lowering<'a> {
         &self.context.program.atoms[atom]
     }
 
-    /// The operands of a chain of one right-associative operator.
-    fn chain(&self, mut term: TermId, operators: &[Atom]) -> Vec<TermId> {
-        let mut operands = Vec::new();
-        while let Some((left, right)) = operators.iter().find_map(|&name| self.terms.infix(term, name)) {
-            operands.push(left);
-            term = right;
-        }
-        operands.push(term);
-        operands
-    }
-
     fn qualified(&mut self, module: TermId, lower: impl FnOnce(&mut Self) -> Goal<'a>) -> Goal<'a> {
         let outer = self.qualifier.replace(module);
         let goal = lower(self);
@@ -129,11 +110,11 @@ impl<'a> Lowering<'a> {
         let Some((name, args)) = self.terms.callable(term) else { return Goal::Called(term) };
         let span = self.terms.span(term);
         deeper(|| match (self.name(name), args, extra) {
-            (",", [_, _], []) => {
-                Goal::All(self.chain(term, &[atoms::COMMA]).into_iter().map(|part| self.goal(part, &[])).collect())
-            }
+            (",", [_, _], []) => Goal::All(
+                self.terms.chain(term, &[atoms::COMMA]).into_iter().map(|part| self.goal(part, &[])).collect(),
+            ),
             (";" | "|", [_, _], []) => {
-                let branches = self.chain(term, &[atoms::SEMICOLON, atoms::BAR]);
+                let branches = self.terms.chain(term, &[atoms::SEMICOLON, atoms::BAR]);
                 Goal::Any(branches.into_iter().map(|branch| self.goal(branch, &[])).collect(), span)
             }
             ("->" | "*->", &[condition, then], []) => Goal::All(vec![self.condition(condition), self.goal(then, &[])]),
@@ -176,7 +157,7 @@ impl<'a> Lowering<'a> {
         };
         deeper(|| match (self.name(name), args) {
             (",", [_, _]) => {
-                let parts = self.chain(term, &[atoms::COMMA]);
+                let parts = self.terms.chain(term, &[atoms::COMMA]);
                 let last_reader = parts.iter().rposition(|&part| !self.reads_nothing(part)).unwrap_or(0);
                 let (mut goals, mut from) = (Vec::new(), before);
                 for (index, part) in parts.into_iter().enumerate() {
@@ -191,7 +172,7 @@ impl<'a> Lowering<'a> {
                 Goal::All(goals)
             }
             (";" | "|", [_, _]) => {
-                let branches = self.chain(term, &[atoms::SEMICOLON, atoms::BAR]);
+                let branches = self.terms.chain(term, &[atoms::SEMICOLON, atoms::BAR]);
                 Goal::Any(branches.into_iter().map(|branch| self.grammar(branch, before, after)).collect(), span)
             }
             ("->" | "*->", &[condition, then]) => {
@@ -241,6 +222,10 @@ impl<'a> Lowering<'a> {
             (Some(typings), ..) => call.typings = typings,
             (_, _, Callee::Undefined) => self.undefined.push((functor, span)),
             (_, Some(typing), _) => {
+                if let Some(report) = slips::misplaced(self.context, self.file, &call, typing) {
+                    self.lowered.reports.push(report);
+                    return Goal::TRUE;
+                }
                 if let Some(goal) = library.and_then(|(library, _)| self.control(library, &call, typing)) {
                     return goal;
                 }

@@ -7,6 +7,7 @@ mod goal;
 mod infer;
 mod lower;
 mod modes;
+mod occurrences;
 mod slips;
 mod system;
 mod terms;

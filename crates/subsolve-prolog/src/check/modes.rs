@@ -5,7 +5,6 @@ use std::ops::BitOr;
 use super::clause::Checker;
 use super::goal::{Call, Value};
 use super::wording::Wanter;
-use crate::syntax::TermId;
 use crate::types::{Direction, Origin, Role, Typing};
 
 /// The arguments that a predicate reads and those that it makes, a bit each. One with both bits goes either way.
@@ -26,15 +25,16 @@ impl BitOr for Flow {
 impl Flow {
     const EITHER: Flow = Flow { reads: u64::MAX, makes: u64::MAX };
 
-    /// Where a built-in has inputs, its other values are taken for what it makes.
+    /// Where a built-in has inputs, its other values are taken for what it makes, and the other way round.
     fn declared(typing: &Typing) -> Flow {
         let mut flow = Flow::default();
         let is_shipped = matches!(typing.origin, Origin::Shipped(_));
         let is_input = |at: usize| typing.params[at].mode == Direction::In || typing.params[at].role == Role::Evaluated;
         let has_input = (0..typing.params.len()).any(is_input);
+        let only_outputs = is_shipped && !has_input && typing.params.iter().any(|param| param.mode == Direction::Out);
         for (at, param) in typing.params.iter().enumerate().take(64) {
             let is_result = is_shipped && has_input && !param.ty.says_nothing() && param.role == Role::Value;
-            flow.reads |= u64::from(is_input(at)) << at;
+            flow.reads |= u64::from(is_input(at) || (only_outputs && param.mode != Direction::Out)) << at;
             flow.makes |= u64::from(!is_input(at) && (param.mode == Direction::Out || is_result)) << at;
         }
         flow
@@ -50,34 +50,16 @@ impl Flow {
 }
 
 impl<'a> Checker<'a, '_> {
-    /// Whether this is a variable's first occurrence in its clause, so that nothing can have bound it.
-    pub(super) fn is_new(&self, value: Value) -> bool {
-        let (Value::Term(term), Some(var)) = (value, self.var(value)) else { return false };
-        self.clause.occurrences[var as usize].is_some_and(|seen| seen.first == term)
-    }
-
-    /// If this is the first use in the body of a variable of the head: the argument that holds it, and whether that
-    /// is just the variable.
-    fn head_argument(&self, value: Value) -> Option<(usize, bool)> {
-        let (Value::Term(term), var) = (value, self.var(value)?) else { return None };
-        let first = self.clause.occurrences[var as usize].filter(|seen| seen.second == Some(term))?.first;
-        let holds = |arg: TermId| self.terms.span(arg).range().contains(&(self.terms.span(first).start as usize));
-        let position =
-            self.clause.head.iter().take(64).position(|&arg| matches!(arg, Value::Term(arg) if holds(arg)))?;
-        Some((position, self.clause.head[position] == Value::Term(first)))
-    }
-
     /// Notes that a goal raises an error, or fails, if the value is unbound.
     pub(super) fn needs_value(&mut self, value: Value, wanter: Wanter<'a>) {
-        match (value, self.head_argument(value)) {
+        // An output may be tested, in case a caller has bound it.
+        let is_test = self.conditions > 0;
+        match (value, self.clause.head_argument(self.terms, value)) {
             _ if self.delays > 0 => {}
-            (Value::Term(term), _) if self.is_new(value) => {
-                self.conflict();
-                if self.mode.explaining {
-                    let message =
-                        format!("{} is unbound, but {} needs a value", self.quote(value), self.describe(wanter));
-                    self.report_plain(message, self.terms.span(term), "this is its first occurrence", Some(wanter));
-                }
+            (Value::Term(term), _) if self.clause.is_new(value) || (!is_test && self.is_unmade(value)) => {
+                self.fault(term, Some(wanter), "nothing has bound this", |this| {
+                    format!("{} is unbound, but {} needs a value", this.quote(value), this.describe(wanter))
+                })
             }
             (_, Some((position, true))) if self.is_certain => self.needs |= 1 << position,
             _ => {}
@@ -85,7 +67,7 @@ impl<'a> Checker<'a, '_> {
     }
 
     pub(super) fn note_flow(&mut self, value: Value, direction: Direction) {
-        if let Some((position, _)) = self.head_argument(value) {
+        if let Some((position, _)) = self.clause.head_argument(self.terms, value) {
             self.flow.reads |= u64::from(direction == Direction::In) << position;
             self.flow.makes |= u64::from(direction == Direction::Out) << position;
         }
@@ -93,7 +75,7 @@ impl<'a> Checker<'a, '_> {
 
     /// A predicate that asks whether an argument is bound is meant for more than one direction.
     pub(super) fn note_either_way(&mut self, value: Value) {
-        if self.head_argument(value).is_some_and(|(_, is_whole)| is_whole) {
+        if self.clause.head_argument(self.terms, value).is_some_and(|(_, is_whole)| is_whole) {
             self.flow = Flow::EITHER;
         }
     }
@@ -101,7 +83,7 @@ impl<'a> Checker<'a, '_> {
     /// Whether nothing is meant to have bound it: it is new, or is an output of the head that has not been used yet.
     fn is_unmade(&self, value: Value) -> bool {
         let is_output = |(position, is_whole)| is_whole && self.own_flow().direction(position) == Direction::Out;
-        self.is_new(value) || self.head_argument(value).is_some_and(is_output)
+        self.clause.is_new(value) || self.clause.head_argument(self.terms, value).is_some_and(is_output)
     }
 
     fn own_flow(&self) -> Flow {
@@ -119,28 +101,29 @@ impl<'a> Checker<'a, '_> {
         let is_named = |arg| matches!(arg, Value::Term(term) if !self.file.text(term).starts_with('_'));
         let unmade = args().find(|&(_, arg, to)| to == Direction::In && self.is_unmade(arg) && is_named(arg));
         let Some((position, input @ Value::Term(term), _)) = unmade.filter(|_| self.delays == 0) else { return };
+        let is_documented = typing.is_some_and(|typing| typing.params[position].mode == Direction::In);
         let is_made = |arg| {
-            let is_head_output = |(at, _)| self.own_flow().direction(at) != Direction::In && !self.is_new(input);
+            let is_head_output = |(at, _)| self.own_flow().direction(at) != Direction::In && !self.clause.is_new(input);
+            // A relation that also runs backwards may be asked for what holds a term, as in `member(a, List)`.
             matches!(arg, Value::Term(_))
+                && (self.var(arg).is_some() || is_documented)
                 && !self.is_unmade(arg)
-                && !self.head_argument(arg).is_some_and(is_head_output)
+                && !self.clause.head_argument(self.terms, arg).is_some_and(is_head_output)
         };
         let Some((other, output, _)) = args().find(|&(_, arg, to)| to == Direction::Out && is_made(arg)) else {
             return;
         };
-        self.conflict();
-        if self.mode.explaining {
-            let Call { functor, span, inferred, .. } = *call;
-            let wanter =
-                Wanter::Argument { functor, position, span, typing: typing.filter(|_| declared.is_some()), inferred };
-            let message = format!(
+        let Call { functor, span, inferred, .. } = *call;
+        let typing = typing.filter(|_| declared.is_some());
+        let wanter = Wanter::Argument { functor, position, span, typing, inferred };
+        self.fault(term, Some(wanter), "nothing has bound this", |this| {
+            format!(
                 "{} has no value yet, but {} is an input; is it swapped with {}, in output argument {}?",
-                self.quote(input),
-                self.describe(wanter),
-                self.quote(output),
+                this.quote(input),
+                this.describe(wanter),
+                this.quote(output),
                 other + 1
-            );
-            self.report_plain(message, self.terms.span(term), "nothing has bound this", Some(wanter));
-        }
+            )
+        });
     }
 }

@@ -1,14 +1,47 @@
-//! Two slips that make a recursion change the type of its own argument. The inferred type would just grow to hold
-//! both, so they are found by comparing a recursive call with the predicate's heads.
+//! Slips that leave a clause well typed, and are found by its syntax.
 
 use subsolve_source::Diagnostic;
 
-use super::Context;
+use super::goal::{Call, Value};
+use super::{Context, format};
 use crate::project::{Clause, File, FileId, Neck, PredId};
 use crate::syntax::{Term, TermId, atoms};
+use crate::types::{Role, Type, Typing};
 use crate::{Kind, Report};
 
-pub fn find(context: Context, id: PredId) -> Vec<(FileId, Report)> {
+/// A built-in's key or template that stands in another argument than its own.
+pub fn misplaced(context: Context, file: &File, call: &Call, typing: &Typing) -> Option<Report> {
+    let names = &context.program.atoms;
+    let (own, param) = (0..).zip(&typing.params).find(|(_, it)| matches!(it.role, Role::Key(_) | Role::Template))?;
+    let belongs = |position: usize| {
+        let Value::Term(arg) = call.args[position] else { return None };
+        let is_like_it = match (&param.role, file.terms.get(arg)) {
+            (Role::Key(Type::Set(keys)), Term::Atom(name)) => keys.has_atom(name),
+            (Role::Template, Term::Atom(text) | Term::Text(_, text)) => {
+                position == own || format::arguments(&names[text]).is_some_and(|taken| !taken.is_empty())
+            }
+            _ => false,
+        };
+        is_like_it.then_some((position, arg))
+    };
+    let Value::Term(usurper) = call.args[own] else { return None };
+    // A program may make up keys of its own, and give them any value.
+    let may_be_key = file.terms.atom(usurper).is_some_and(|name| !matches!(&names[name], "true" | "false"));
+    if may_be_key || belongs(own).is_some() {
+        return None;
+    }
+    let (position, stray) = (0..call.args.len()).find_map(belongs)?;
+    let name = names.indicator(call.functor);
+    let message = format!("arguments {} and {} of `{name}` are swapped", own.min(position) + 1, own.max(position) + 1);
+    let diagnostic = Diagnostic::new(message)
+        .label(&file.source, file.terms.span(stray), format!("this belongs in argument {}", own + 1))
+        .label(&file.source, file.terms.span(usurper), "");
+    Some(Report::new(Kind::Type, diagnostic))
+}
+
+/// Two slips make a recursion change the type of its own argument. The inferred type would just grow to hold both,
+/// so they are found by comparing a recursive call with the predicate's heads.
+pub fn in_recursion(context: Context, id: PredId) -> Vec<(FileId, Report)> {
     let predicate = &context.program.predicates[id];
     let mut found = Vec::new();
     for clause in &predicate.clauses {
@@ -100,7 +133,9 @@ impl Recursion<'_> {
         };
         let sum = if steps(actual, formal_var) { actual } else { by_unification()? };
         // A predicate that takes expressions apart, or builds them in its heads, means them as terms.
-        if self.heads(position).any(|(file, head)| matches!(file.terms.get(head), Term::Compound(..))) {
+        let is_compound = |(file, head): (&File, TermId)| matches!(file.terms.get(head), Term::Compound(..));
+        let is_expression = |&arg| matches!(terms.get(arg), Term::Compound(atoms::PLUS | atoms::STAR, [_, _]));
+        if self.heads(position).any(is_compound) || terms.children(self.clause.head).iter().any(is_expression) {
             return None;
         }
         let (file, number) =

@@ -288,7 +288,7 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// `module:term` stands for `term` in so many places that it says nothing, and `dict.key` is a function call.
-    fn is_opaque(&self, term: TermId) -> bool {
+    pub(super) fn is_opaque(&self, term: TermId) -> bool {
         matches!(self.terms.get(term), Term::Compound(atoms::COLON | atoms::DOT, [_, _]))
     }
 

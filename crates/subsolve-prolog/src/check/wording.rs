@@ -5,7 +5,7 @@ use subsolve_source::{Diagnostic, Span};
 use super::clause::Checker;
 use super::goal::Value;
 use crate::project::{Place, PredId};
-use crate::syntax::{Functor, Term};
+use crate::syntax::{Functor, Term, TermId};
 use crate::types::{Origin, Type, Typing};
 use crate::{Kind, Report};
 
@@ -97,11 +97,14 @@ impl<'a> Checker<'a, '_> {
         self.reports.push(Report { disputed, ..Report::new(Kind::Type, diagnostic) });
     }
 
-    /// Reports a fault that needs no story.
-    pub(super) fn report_plain(&mut self, message: String, span: Span, label: &str, wanter: Option<Wanter>) {
-        let diagnostic = Diagnostic::new(message).label(&self.file.source, span, label);
-        let diagnostic = wanter.into_iter().fold(diagnostic, |diagnostic, wanter| self.cite(diagnostic, wanter));
-        self.reports.push(Report::new(Kind::Type, diagnostic));
+    /// Notes a conflict that needs no story.
+    pub(super) fn fault(&mut self, at: TermId, wanter: Option<Wanter>, label: &str, message: impl Fn(&Self) -> String) {
+        self.conflict();
+        if self.mode.explaining {
+            let diagnostic = Diagnostic::new(message(self)).label(&self.file.source, self.terms.span(at), label);
+            let diagnostic = wanter.into_iter().fold(diagnostic, |diagnostic, wanter| self.cite(diagnostic, wanter));
+            self.reports.push(Report::new(Kind::Type, diagnostic));
+        }
     }
 
     pub(super) fn report_overloads(&mut self, functor: Functor, args: &[Value], span: Span, typings: &[Typing]) {

@@ -276,7 +276,15 @@ impl Sorter<'_> {
             ("use_foreign_library", _) => return (self.module().open, self.module().partial) = (true, true),
             _ if INERT.split(' ').any(|inert| inert == name) => return,
             // What it calls, or what expands it, may define predicates.
-            _ if self.may_define(name, args.len()) => return self.module().open = true,
+            _ if self.may_define(name, args.len()) => {
+                let (terms, text) = (&self.file.terms, self.syntax.text);
+                let named = |part| {
+                    let head = terms.callable(part).map(|(name, args)| Functor::new(name, args.len()));
+                    terms.indicator(part, text).or(head)
+                };
+                self.program.global.extend(args.iter().flat_map(|&arg| terms.members(arg)).filter_map(named));
+                return self.module().open = true;
+            }
             _ => {}
         }
         self.program.loose.push(Clause { neck: Neck::Directive, body: Some(goal), ..whole });

@@ -186,10 +186,12 @@ impl Program {
         if let Some(arity) = namesakes.min_by_key(|&other| (other.abs_diff(arity), other)) {
             return Some(format!("`{}` exists", self.atoms.indicator(Functor { name, arity })));
         }
-        if let Some(library) = Library::exporting(text, arity).min_by_key(|it| it.path.matches('/').count()) {
-            return Some(format!("`library({})` exports it", library.path.trim_start_matches("clp/")));
+        let name = |library: &Library| library.path.trim_start_matches("clp/");
+        if let Some(library) = Library::exporting(text, arity).map(name).min_by_key(|name| name.len()) {
+            return Some(format!("`library({library})` exports it"));
         }
         let same_arity = visible().filter(|&(_, other)| other == arity).map(|(name, _)| name);
-        closest(text, same_arity).map(|near| format!("`{near}/{arity}` exists"))
+        // Any short name is one slip away from many others.
+        closest(text, same_arity).filter(|_| text.len() > 2).map(|near| format!("`{near}/{arity}` exists"))
     }
 }

@@ -123,6 +123,17 @@ impl Terms {
         }
     }
 
+    /// The operands of a chain of right-associative operators.
+    pub fn chain(&self, mut id: TermId, operators: &[Atom]) -> Vec<TermId> {
+        let mut operands = Vec::new();
+        while let Some((left, right)) = operators.iter().find_map(|&name| self.infix(id, name)) {
+            operands.push(left);
+            id = right;
+        }
+        operands.push(id);
+        operands
+    }
+
     /// A term without its `module:` prefixes, and the innermost of them.
     pub fn unqualified(&self, mut id: TermId) -> (Option<TermId>, TermId) {
         let mut module = None;

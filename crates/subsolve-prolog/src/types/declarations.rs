@@ -49,6 +49,10 @@ pub enum Role {
     Template,
     /// `changed(T)`: is assigned to in place.
     Changed,
+    /// `key(T, Keys)`: these atoms belong here, and in no other argument.
+    Key(Type),
+    /// `variable`: a term that is written out will not do.
+    Variable,
 }
 
 #[derive(Clone, Debug)]

@@ -104,6 +104,12 @@ impl Notation<'_> {
         }
         let before = self.parts;
         let types = args.iter().map(|&arg| self.at_depth(arg, depth + 1)).collect::<Result<Vec<_>, _>>()?;
+        // Comments write `list(codes)` for a list of codes as often as for a list of such lists.
+        if let (true, "list", [Type::Set(inner)]) = (self.lenient, &self.atoms[name], &types[..])
+            && terms.atom(args[0]).is_some_and(|word| matches!(&self.atoms[word], "codes" | "chars"))
+        {
+            return Ok(Type::list(self.hierarchy.join(&types[0], &inner.element)));
+        }
         let name_comes_first = args.first().is_none_or(|&first| terms.span(first).start > span.start);
         if (written.starts_with('\'') && name_comes_first) || (name == atoms::MINUS && args.len() == 2) {
             let is_atom = terms.atom(term).is_some();

@@ -55,13 +55,13 @@ type Step<'a> = fn(&mut Reader<'a>, FileId, TermId) -> Result<(), Fault>;
 impl<'a> Reader<'a> {
     /// Declarations hold wherever they stand, so each kind is read in its turn.
     fn directives(&mut self, shipped: bool) {
-        let steps: [(&str, Step<'a>); 3] =
-            [("type", Self::introduce), ("type", Self::abbreviate), ("order", Self::order)];
-        steps.into_iter().for_each(|(word, step)| self.each(shipped, word, step));
+        self.each(shipped, "type", Self::introduce);
+        // A union in an abbreviation is a join, which must know the new types, though they have no order yet.
+        self.build_order();
+        self.each(shipped, "type", Self::abbreviate);
+        self.each(shipped, "order", Self::order);
         self.each(shipped, "typeof", Self::note_constructor);
-        if !self.draft.types.is_empty() {
-            self.build_order();
-        }
+        self.build_order();
         let steps: [(&str, Step<'a>); 3] =
             [("typeof", Self::typing), ("untyped", Self::untyped), ("evaluable", Self::function)];
         steps.into_iter().for_each(|(word, step)| self.each(shipped, word, step));
@@ -128,9 +128,7 @@ impl<'a> Reader<'a> {
     fn abbreviate(&mut self, file: FileId, term: TermId) -> Result<(), Fault> {
         let Some((head, body)) = self.operands(file, term, "=") else { return Ok(()) };
         let (functor, variables) = self.type_head(file, head)?;
-        let hierarchy = Hierarchy::new(&self.draft).ok().filter(|_| !self.draft.types.is_empty());
         let mut notation = Notation { variables, ..self.notation(file) };
-        notation.hierarchy = hierarchy.as_ref().unwrap_or(notation.hierarchy);
         let (ty, parts) = (notation.read(body)?, notation.parts);
         if notation.variables.len() > functor.arity as usize {
             return Err((self.terms(file).span(body), "this type has a variable that its name lacks".into()));
@@ -174,6 +172,9 @@ impl<'a> Reader<'a> {
     }
 
     fn build_order(&mut self) {
+        if self.draft.types.is_empty() {
+            return;
+        }
         let built = Hierarchy::new(&self.draft).or_else(|error| {
             let own = self.program.declarations.iter().filter(|(file, _)| *file != self.shipped);
             let is_order =
@@ -349,6 +350,8 @@ fn param(notation: &mut Notation, mut term: TermId) -> Result<Param, Fault> {
     let (role, ty) = match word.map(|(name, args)| (&notation.atoms[name], args)) {
         Some(("exactly", &[ty])) => (Role::Exact, notation.read(ty)?),
         Some(("changed", &[ty])) => (Role::Changed, notation.read(ty)?),
+        Some(("key", &[ty, keys])) => (Role::Key(notation.read(keys)?), notation.read(ty)?),
+        Some(("variable", [])) => (Role::Variable, Type::Unknown),
         Some(("expression", [])) => (Role::Evaluated, Type::Unknown),
         Some(("grammar", [])) => (Role::Grammar, Type::Unknown),
         Some(("template", [])) => {

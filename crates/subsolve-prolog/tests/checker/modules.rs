@@ -49,7 +49,7 @@ fn files_may_load_themselves_and_each_other() {
         ("a.pl", ":- include(a). :- use_module(b). a :- b, c."),
         ("b.pl", ":- module(b, [b/0]). :- reexport(b). :- ensure_loaded(a). b."),
     ];
-    assert_eq!(project(&files, 2), ["`c/0` is not defined; `a/0` exists"]);
+    assert_eq!(project(&files, 2), ["`c/0` is not defined"]);
 }
 
 #[test]
@@ -73,6 +73,7 @@ fn what_may_be_defined_at_run_time_is_not_reported() {
     passes(":- use_module(library(not_installed)). p :- q.");
     passes(":- use_foreign_library(foreign(x)). p :- q.");
     passes("term_expansion(a, q). a. p :- q.");
+    passes(":- chr_constraint(q/2). q(A) :- q(A, A).");
     passes("p :- current_predicate(q/0), q.");
     passes("p(M) :- M:q, elsewhere:q.");
 }

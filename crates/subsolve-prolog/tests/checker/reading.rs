@@ -50,7 +50,7 @@ fn a_library_lends_its_operators() {
 
 #[test]
 fn reading_goes_on_after_a_syntax_error() {
-    let file = checked("a(1).\nb(2 3).\nc('\\q').\nd(X) :- atom_length([X], _).\ne(");
+    let file = checked("a(1).\nb(x 3).\nc('\\q').\nd(X) :- atom_length([X], _).\ne(");
     let kinds: Vec<Kind> = file.reports.iter().map(|report| report.kind).collect();
     assert_eq!(kinds, [Kind::Syntax, Kind::Syntax, Kind::Type, Kind::Syntax]);
     assert_eq!(messages(&file)[0], "expected `,` or `)`, found `3`");

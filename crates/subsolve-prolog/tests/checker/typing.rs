@@ -82,9 +82,38 @@ fn formats_are_held_to_their_arguments() {
 #[test]
 fn a_new_variable_has_no_value() {
     reports("p(X) :- X is Y + 1, Y = 1.", "`Y` is unbound");
-    reports("half(X, Y) :- Y is X / 2. p(Z) :- half(W, Z), print(W).", "`W` is unbound");
+    reports("half(X, Y) :- Y is X / 2. p :- half(W, _), print(W).", "`W` is unbound");
     reports("%! f(+In, -Out)\nf(X, g(X)).\np :- f(Y, 1), print(Y).", "is it swapped with `1`");
     passes("p(X) :- freeze(Y, X is Y + 1), Y = 1.");
+}
+
+#[test]
+fn what_one_branch_binds_is_unbound_in_the_next() {
+    reports("p(X) :- ( Y = 1, X = Y ; X is Y + 1 ).", "`Y` is unbound");
+    passes("p(X) :- ( Y = 1 ; Y = 2 ), X is Y + 1.");
+    passes("p(X) :- ( X > 0 -> Y = 1 ; true ), ( var(Y) ; X is Y + 1 ).");
+}
+
+#[test]
+fn a_documented_output_may_be_tested_but_not_read() {
+    reports("%! p(+Key, -Value)\np(K, V) :- nb_setval(V, K).", "`V` is unbound");
+    passes("%! p(-N)\np(N) :- integer(N), !.\np(0).");
+}
+
+#[test]
+fn a_relation_may_run_backwards_unless_it_looks_swapped() {
+    reports("p(L) :- member(L, X), print(X).", "is it swapped with `L`");
+    passes("p :- member(a, L), member(b, L), print(L).");
+}
+
+#[test]
+fn keys_and_templates_have_their_own_arguments() {
+    reports("p(L) :- must_be(L, list).", "arguments 1 and 2 of `must_be/2` are swapped");
+    reports("p(C) :- code_type(space, C).", "`code_type/2` are swapped");
+    reports("p :- set_prolog_flag(true, optimise).", "`set_prolog_flag/2` are swapped");
+    reports("p(X) :- format([X], \"~w\").", "`format/2` are swapped");
+    reports("p(X) :- get_attr(colour, X, _).", "argument 1 of `get_attr/3` wants a variable");
+    passes("p(T) :- must_be(atom, list), set_prolog_flag(my_level, debug), format(T, hello).");
 }
 
 #[test]
