@@ -20,7 +20,7 @@ PROGRAMS = ROOT.parent / "shared/ml/programs.jsonl"
 PRELUDE = ROOT / "crates/subsolve-ml/src/prelude.ml"
 # Those that use nothing that the language lacks.
 LIBRARY_FILES = """list seq stack queue array complex bool char digest genlex int int32 int64 marshal nativeint
-    parsing uchar unit camlinternalAtomic camlinternalLazy callback float lazy random""".split()
+    parsing uchar unit camlinternalAtomic camlinternalLazy atomic callback float lazy obj random""".split()
 
 # A variable is its name; anything else is a constructor with arguments.
 Type = str | tuple[str, list["Type"]]

@@ -40,6 +40,7 @@ enum Command {
     Check(commands::check::Args),
     Prolog(commands::prolog::Args),
     Infer(commands::infer::Args),
+    Reduce(commands::reduce::Args),
     /// Print a completion script for a shell
     Completions {
         shell: clap_complete::Shell,
@@ -58,6 +59,7 @@ fn main() -> ExitCode {
         Command::Check(args) => commands::check::run(&args),
         Command::Prolog(args) => commands::prolog::run(&args),
         Command::Infer(args) => commands::infer::run(&args),
+        Command::Reduce(args) => commands::reduce::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "subsolve", &mut script);

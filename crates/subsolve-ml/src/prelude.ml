@@ -1,6 +1,7 @@
 (* The types of the common part of OCaml's standard library. It orders nothing. *)
 
 type int, char, string, bytes, float, exn, int32, int64, nativeint, floatarray, in_channel, out_channel
+type extension_constructor
 type 'a array
 type +'a lazy_t
 type ('a, 'b, 'c, 'd) format4
@@ -114,6 +115,11 @@ val really_input_string : in_channel -> int -> string
 val set_binary_mode_in : in_channel -> bool -> unit
 val set_binary_mode_out : out_channel -> bool -> unit
 val seek_in : in_channel -> int -> unit
+val format_of_string : ('a, 'b, 'c, 'd) format4 -> ('a, 'b, 'c, 'd) format4
+val string_of_format : ('a, 'b, 'c, 'd) format4 -> string
+val valid_float_lexem : string -> string
+val unsafe_really_input : in_channel -> bytes -> int -> int -> unit
+val __POS__ : string * int * int * int
 
 module Either = struct
   type ('a, 'b) t = Left of 'a | Right of 'b
@@ -228,6 +234,9 @@ module Array = struct
   val to_seq : 'a array -> 'a Seq.t
   val to_seqi : 'a array -> (int * 'a) Seq.t
   val of_seq : 'a Seq.t -> 'a array
+  val create : int -> 'a -> 'a array
+  val make_float : int -> float array
+  val create_matrix : int -> int -> 'a -> 'a array array
 end
 
 module Char = struct
@@ -248,6 +257,11 @@ module Uchar = struct
   val to_int : t -> int
   val of_char : char -> t
   val to_char : t -> char
+  val succ, pred : t -> t
+  val is_char : t -> bool
+  val equal : t -> t -> bool
+  val compare : t -> t -> int
+  val hash : t -> int
 end
 
 module String = struct
@@ -283,6 +297,14 @@ module String = struct
   val to_seq : string -> char Seq.t
   val to_seqi : string -> (int * char) Seq.t
   val of_seq : char Seq.t -> string
+  val copy, uppercase, lowercase, capitalize, uncapitalize : string -> string
+  val create : int -> bytes
+  val set, unsafe_set : bytes -> int -> char -> unit
+  val fill, unsafe_fill : bytes -> int -> int -> char -> unit
+  val get_uint8, get_int8, get_uint16_ne, get_uint16_be, get_uint16_le : string -> int -> int
+  val get_int16_ne, get_int16_be, get_int16_le : string -> int -> int
+  val get_int32_ne, get_int32_be, get_int32_le : string -> int -> int32
+  val get_int64_ne, get_int64_be, get_int64_le : string -> int -> int64
 end
 
 module Bytes = struct
@@ -329,6 +351,13 @@ module Bytes = struct
   val to_seq : bytes -> char Seq.t
   val to_seqi : bytes -> (int * char) Seq.t
   val of_seq : char Seq.t -> bytes
+  val uppercase, lowercase, capitalize, uncapitalize : bytes -> bytes
+  val get_uint16_ne, get_int16_ne : bytes -> int -> int
+  val get_int32_ne : bytes -> int -> int32
+  val get_int64_ne : bytes -> int -> int64
+  val set_uint16_ne, set_int16_ne : bytes -> int -> int -> unit
+  val set_int32_ne : bytes -> int -> int32 -> unit
+  val set_int64_ne : bytes -> int -> int64 -> unit
 end
 
 module Sys = struct
@@ -350,6 +379,13 @@ module Sys = struct
   val command : string -> int
   val time : unit -> float
   val opaque_identity : 'a -> 'a
+  val mkdir : string -> int -> unit
+  val rmdir : string -> unit
+  type signal_behavior = Signal_default | Signal_ignore | Signal_handle of (int -> unit)
+  val signal : int -> signal_behavior -> signal_behavior
+  val set_signal : int -> signal_behavior -> unit
+  val sigabrt, sigalrm, sighup, sigint, sigkill, sigpipe, sigquit, sigterm, sigusr1, sigusr2, sigchld : int
+  val catch_break : bool -> unit
 end
 
 module Option = struct
@@ -453,6 +489,15 @@ module Nativeint = struct
   val to_int : nativeint -> int
   val of_int32 : int32 -> nativeint
   val to_int32 : nativeint -> int32
+  val neg, succ, pred, abs, lognot : nativeint -> nativeint
+  val min, max, logand, logor, logxor : nativeint -> nativeint -> nativeint
+  val shift_left, shift_right, shift_right_logical : nativeint -> int -> nativeint
+  val equal : nativeint -> nativeint -> bool
+  val compare : nativeint -> nativeint -> int
+  val of_float : float -> nativeint
+  val to_float : nativeint -> float
+  val of_string : string -> nativeint
+  val to_string : nativeint -> string
 end
 
 module Float = struct
@@ -476,6 +521,7 @@ module Lazy = struct
   val from_fun : (unit -> 'a) -> 'a lazy_t
   val from_val : 'a -> 'a lazy_t
   val is_val : 'a lazy_t -> bool
+  val map, map_val : ('a -> 'b) -> 'a t -> 'b t
 end
 
 module CamlinternalLazy = Lazy
@@ -529,6 +575,10 @@ module Buffer = struct
   val add_subbytes : t -> bytes -> int -> int -> unit
   val add_buffer : t -> t -> unit
   val output_buffer : out_channel -> t -> unit
+  val add_channel : t -> in_channel -> int -> unit
+  val add_utf_8_uchar : t -> Uchar.t -> unit
+  val to_seq : t -> char Seq.t
+  val add_seq : t -> char Seq.t -> unit
 end
 
 module Stack = struct
@@ -546,6 +596,7 @@ module Stack = struct
   val fold : ('b -> 'a -> 'b) -> 'b -> 'a t -> 'b
   val to_seq : 'a t -> 'a Seq.t
   val of_seq : 'a Seq.t -> 'a t
+  val add_seq : 'a t -> 'a Seq.t -> unit
 end
 
 module Queue = struct
@@ -564,6 +615,7 @@ module Queue = struct
   val transfer : 'a t -> 'a t -> unit
   val to_seq : 'a t -> 'a Seq.t
   val of_seq : 'a Seq.t -> 'a t
+  val add_seq : 'a t -> 'a Seq.t -> unit
 end
 
 module Hashtbl = struct
@@ -585,6 +637,8 @@ module Hashtbl = struct
   val to_seq_values : ('a, 'b) t -> 'b Seq.t
   val of_seq : ('a * 'b) Seq.t -> ('a, 'b) t
   val hash : 'a -> int
+  val filter_map_inplace : ('a -> 'b -> 'b option) -> ('a, 'b) t -> unit
+  val add_seq, replace_seq : ('a, 'b) t -> ('a * 'b) Seq.t -> unit
 end
 
 module Stream = struct
@@ -620,6 +674,16 @@ module Random = struct
   val int : int -> int
   val float : float -> float
   val bool : unit -> bool
+  val full_init : int array -> unit
+  module State = struct
+    type t
+    val make : int array -> t
+    val make_self_init : unit -> t
+    val bits : t -> int
+    val int : t -> int -> int
+    val float : t -> float -> float
+    val bool : t -> bool
+  end
 end
 
 module Printf = struct
@@ -632,6 +696,10 @@ end
 
 module Printexc = struct
   val to_string : exn -> string
+  val register_printer : (exn -> string option) -> unit
+  val record_backtrace : bool -> unit
+  val get_backtrace : unit -> string
+  val print_backtrace : out_channel -> unit
 end
 
 module Obj = struct
@@ -645,4 +713,5 @@ module Obj = struct
   val set_field : t -> int -> t -> unit
   val new_block : int -> int -> t
   val lazy_tag, forward_tag, double_tag, string_tag, object_tag, closure_tag, infix_tag, abstract_tag : int
+  val dup : t -> t
 end

@@ -46,7 +46,7 @@ impl<O: Clone> Solver<O> {
         values: &[(Type, usize)],
         budget: &Budget,
     ) -> Result<Solution, Rejection<O>> {
-        let meter = self.begin(budget).map_err(Rejection::Unknown)?;
+        let meter = self.begin_with_instances(budget).map_err(Rejection::Unknown)?;
         let mut graph = self.terms.sibling();
         nodes.iter().try_for_each(|node| self.add_node(&mut graph, node, nodes.len())).map_err(Rejection::Malformed)?;
         let mut model = Model { values: self.terms.all().map(|_| graph.variable()).collect(), graph };
@@ -58,12 +58,14 @@ impl<O: Clone> Solver<O> {
             model.values[variable.index()] = Type::at(node);
         }
         let mut model = model.minimised();
-        match check(&self.system(), &mut model, &meter).map_err(Rejection::Unknown)? {
-            Ok(()) => Ok(Solution::new(&self.signature, model, None)),
-            Err(Fault::Infinite) => Err(Rejection::Infinite),
-            Err(Fault::Constraint(index)) => {
-                Err(Rejection::Violates(self.origins[self.group_of[index] as usize].clone()))
-            }
+        let broken = match check(&self.without_instances(), &mut model, &meter).map_err(Rejection::Unknown)? {
+            Ok(()) => self.broken_instance(&model, &meter).map_err(Rejection::Unknown)?,
+            Err(Fault::Infinite) => return Err(Rejection::Infinite),
+            Err(Fault::Constraint(index)) => Some(index),
+        };
+        match broken {
+            None => Ok(Solution::new(&self.signature, model, None)),
+            Some(index) => Err(Rejection::Violates(self.origins[self.group_of[index] as usize].clone())),
         }
     }
 

@@ -5,7 +5,7 @@ mod oracle;
 use std::rc::Rc;
 
 use oracle::{Flavour, Tree, Value, World, seeds};
-use subsolve::{Answer, Budget, Signature, Solver, Type, Unknown};
+use subsolve::{Answer, Budget, Head, Rejection, Signature, Solver, Type, Unknown, View};
 
 /// The tree with the values put in. Variables of the values stay.
 fn substituted(tree: &Tree, values: &[Rc<Tree>]) -> Rc<Tree> {
@@ -121,4 +121,25 @@ fn an_instance_is_no_smaller_than_its_original() {
     assert!(solver.solve(&Budget::default()).is_unsat());
     solver.rollback(snapshot);
     assert!(solver.solve(&Budget::default()).is_sat());
+}
+
+#[test]
+fn a_solution_from_outside_is_held_against_instances() {
+    let mut builder = Signature::builder();
+    let [int, real] = ["int", "real"].map(|name| builder.constant(name));
+    builder.order(int, real);
+    let mut solver = Solver::new(&builder.build().unwrap());
+    let (general, special) = (solver.fresh(), solver.fresh());
+    solver.instance(general, special, "use");
+    let arrow = |from, to| View::Apply(Head::FUNCTION, vec![from, to]);
+    let atoms = [View::Variable, View::Variable, View::Apply(int, vec![]), View::Apply(real, vec![])];
+    let nodes = [&atoms[..], &[arrow(0, 0), arrow(0, 1), arrow(2, 3), arrow(3, 2)]].concat();
+    let [identity, any, widening, narrowing] = [4, 5, 6, 7];
+    let verify = |low, high| solver.verify(&nodes, &[(general, low), (special, high)], &Budget::default()).map(drop);
+    for (low, high) in [(identity, widening), (any, identity), (0, identity), (narrowing, widening)] {
+        assert_eq!(verify(low, high), Ok(()), "{low}, {high}");
+    }
+    for (low, high) in [(identity, narrowing), (identity, any), (identity, 0), (widening, identity)] {
+        assert_eq!(verify(low, high), Err(Rejection::Violates("use")), "{low}, {high}");
+    }
 }

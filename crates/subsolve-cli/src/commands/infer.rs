@@ -10,8 +10,8 @@ use crate::parallel;
 
 const AFTER_HELP: &str = "\
 Examples:
-  subsolve infer examples/numbers.ml
-  subsolve infer --let plain --coercions examples/twice.ml
+  subsolve infer examples/ml/numbers.ml
+  subsolve infer --let plain --coercions examples/ml/twice.ml
   subsolve infer -e 'type int <: float;; f (f x)'
   subsolve infer -e 'f x' --context 'f : int -> bool' --goal bool";
 

@@ -4,4 +4,5 @@ pub mod check;
 pub mod infer;
 pub mod order;
 pub mod prolog;
+pub mod reduce;
 pub mod solve;

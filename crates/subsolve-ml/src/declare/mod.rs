@@ -71,6 +71,9 @@ pub(crate) trait Walker<'a>: Sized {
 
     fn value_item(&mut self, item: &'a Item<'a>) -> Result<(), Self::Stop>;
 
+    /// Brings in the names of the module of an `open` or an `include`.
+    fn open_item(&mut self, item: &'a Item<'a>, module: usize) -> Result<(), Self::Stop>;
+
     fn walk(&mut self, items: &'a [Item<'a>]) -> Result<(), Self::Stop> {
         for item in items {
             match *item {
@@ -84,7 +87,7 @@ pub(crate) trait Walker<'a>: Sized {
                 }
                 Item::Open(module) | Item::Include(module) => {
                     let module = self.walk_module(module, None)?;
-                    self.declarations().scope.open(module, matches!(item, Item::Include(_)));
+                    self.open_item(item, module)?;
                 }
             }
         }
@@ -124,6 +127,12 @@ impl<'a> Walker<'a> for Declarations<'a> {
         if let Item::Constant { names, ty, .. } = *item {
             self.constant(names, ty);
         }
+        Ok(())
+    }
+
+    /// The second reading has more names, so it is the one to stop at their limit.
+    fn open_item(&mut self, item: &'a Item<'a>, module: usize) -> Result<(), Self::Stop> {
+        self.scope.open(module, matches!(item, Item::Include(_)));
         Ok(())
     }
 }
@@ -219,17 +228,13 @@ impl<'a> Declarations<'a> {
     fn order(&mut self, chain: &'a [&'a [Mention<'a>]]) {
         let mut mentioned = |&mention: &Mention<'a>| {
             let Mention { parameters, path } = mention;
-            let id = match self.find_type(&path) {
-                _ if path.name == "_" => None,
-                Ok(id) => Some(id),
-                Err(fault) if !path.modules.is_empty() => return self.accept(Err(fault)),
-                Err(_) => {
-                    let id = self.new_type(path.name, path.span, parameters);
-                    self.bind_type(&path, id);
-                    Some(id)
-                }
-            };
-            Some((id, mention))
+            if path.name == "_" {
+                return Some((None, mention));
+            } else if self.scope.lacks(Space::Type, &path) {
+                let id = self.new_type(path.name, path.span, parameters);
+                self.bind_type(&path, id);
+            }
+            Some((Some(self.accept(self.find_type(&path))?), mention))
         };
         let groups: Vec<Vec<Ordered>> =
             chain.iter().map(|group| group.iter().filter_map(&mut mentioned).collect()).collect();

@@ -1,5 +1,6 @@
 //! Names in scope, and modules.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -9,6 +10,11 @@ use subsolve_source::{Diagnostic, Source, Span, closest};
 use super::{Constructor, Template, TypeId};
 use crate::infer::Origin;
 use crate::syntax::ast::Path;
+
+/// `include` copies names, so a short program can double their number again and again.
+const MOST_NAMES: usize = 3_000_000;
+/// Looking for a name that was misspelt is slow, so only the first errors get a hint.
+const MOST_HINTS: u32 = 200;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Space {
@@ -62,6 +68,9 @@ struct Table<'a> {
 pub(crate) struct Scope<'a> {
     current: Table<'a>,
     modules: Vec<Table<'a>>,
+    /// How many entries all the modules have.
+    captured: usize,
+    hints: Cell<u32>,
 }
 
 /// Something wrong that is no conflict of types.
@@ -95,21 +104,6 @@ impl<'a> Table<'a> {
             found.shadows.map(entry)
         })
     }
-
-    fn unbound(&self, space: Space, name: &str, span: Span, shown: impl std::fmt::Display) -> Fault {
-        let kind = match space {
-            Space::Value => "value",
-            Space::Type => "type",
-            Space::Constructor => "constructor",
-            Space::Field => "field",
-            Space::Module => "module",
-        };
-        // The newest names are the likeliest, and a program may have very many errors and names.
-        let known = self.entries.iter().rev().take(2_000).filter(|entry| entry.meaning.space() == space);
-        let near = closest(name, known.map(|entry| entry.name)).filter(|_| name.chars().nth(2).is_some());
-        let hint = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
-        Fault { span, message: format!("the {kind} `{shown}` is not defined{hint}") }
-    }
 }
 
 impl<'a> Scope<'a> {
@@ -136,12 +130,33 @@ impl<'a> Scope<'a> {
     pub fn capture(&mut self, mark: usize) -> usize {
         let mut module = Table::default();
         self.current.entries[mark..].iter().filter(|entry| entry.exported).for_each(|entry| module.push(entry.clone()));
+        self.captured += module.entries.len();
         self.modules.push(module);
         self.modules.len() - 1
     }
 
-    pub fn open(&mut self, module: usize, exported: bool) {
-        self.modules[module].entries.iter().for_each(|entry| self.current.push(Entry { exported, ..entry.clone() }));
+    /// Gives the number of names that it brought in, or `None` if there would be too many.
+    pub fn open(&mut self, module: usize, exported: bool) -> Option<usize> {
+        let entries = &self.modules[module].entries;
+        if self.captured + self.mark() + entries.len() > MOST_NAMES {
+            return None;
+        }
+        entries.iter().for_each(|entry| self.current.push(Entry { exported, ..entry.clone() }));
+        Some(entries.len())
+    }
+
+    /// A module's values, in order.
+    pub fn values(&self, module: usize) -> Vec<(&'a str, Value<'a>)> {
+        let value = |entry: &Entry<'a>| match &entry.meaning {
+            Meaning::Value(value) => Some((entry.name, value.clone())),
+            _ => None,
+        };
+        self.modules[module].entries.iter().filter_map(value).collect()
+    }
+
+    /// Whether an unqualified name has no meaning yet.
+    pub fn lacks(&self, space: Space, path: &Path<'a>) -> bool {
+        path.modules.is_empty() && !self.current.newest.contains_key(&(space, path.name))
     }
 
     /// Every meaning of a name, the newest first.
@@ -151,7 +166,7 @@ impl<'a> Scope<'a> {
 
     pub fn find(&self, space: Space, path: &Path<'a>) -> Result<&Entry<'a>, Fault> {
         let table = self.table(path)?;
-        table.all(space, path.name).next().ok_or_else(|| table.unbound(space, path.name, path.span, path))
+        table.all(space, path.name).next().ok_or_else(|| self.unbound(table, space, path.name, path.span, path))
     }
 
     pub fn module(&self, path: &Path<'a>) -> Result<usize, Fault> {
@@ -164,8 +179,24 @@ impl<'a> Scope<'a> {
     fn table(&self, path: &Path<'a>) -> Result<&Table<'a>, Fault> {
         path.modules.iter().try_fold(&self.current, |table, &name| match table.all(Space::Module, name).next() {
             Some(&Entry { meaning: Meaning::Module(module), .. }) => Ok(&self.modules[module]),
-            _ => Err(table.unbound(Space::Module, name, path.span, name)),
+            _ => Err(self.unbound(table, Space::Module, name, path.span, name)),
         })
+    }
+
+    fn unbound(&self, table: &Table, space: Space, name: &str, span: Span, shown: impl std::fmt::Display) -> Fault {
+        let kind = match space {
+            Space::Value => "value",
+            Space::Type => "type",
+            Space::Constructor => "constructor",
+            Space::Field => "field",
+            Space::Module => "module",
+        };
+        // The newest names are the likeliest.
+        let searched = if self.hints.replace(self.hints.get().saturating_add(1)) < MOST_HINTS { 2_000 } else { 0 };
+        let known = table.entries.iter().rev().take(searched).filter(|entry| entry.meaning.space() == space);
+        let near = closest(name, known.map(|entry| entry.name)).filter(|_| name.chars().nth(2).is_some());
+        let hint = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
+        Fault { span, message: format!("the {kind} `{shown}` is not defined{hint}") }
     }
 }
 

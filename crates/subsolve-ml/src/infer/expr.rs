@@ -3,12 +3,12 @@
 //! Where the wanted type is known, it is pushed into branches and parts. That is as general as inferring a type and
 //! asking for it to be below, needs fewer variables, and puts errors and coercions at the leaves.
 
-use subsolve::{Head, Type, View};
+use subsolve::{Head, Type, Unknown, View};
 use subsolve_source::Span;
 
 use super::build::Types;
 use super::pattern::Matching;
-use super::{Checked, Checker, Need, Role};
+use super::{Checked, Checker, Need, Role, Stop};
 use crate::declare::{Meaning, Space, Value};
 use crate::syntax::ast::{Case, Expr, ExprKind, Literal, Path, Statement};
 
@@ -77,14 +77,13 @@ impl<'a> Checker<'a, '_> {
     }
 
     fn variable(&mut self, path: &'a Path<'a>) -> Checked<Type> {
+        let may_be_free = self.loaded.given.is_some_and(|given| given.end <= path.span.start);
+        if may_be_free && self.declared.scope.lacks(Space::Value, path) {
+            self.known.free_variables.insert(path.name);
+            return Ok(self.solver.fresh());
+        }
         let (value, definition) = match self.declared.scope.find(Space::Value, path) {
             Ok(entry) => (entry.meaning.clone(), entry.span),
-            Err(_)
-                if path.modules.is_empty() && self.loaded.given.is_some_and(|given| given.end <= path.span.start) =>
-            {
-                self.known.free_variables.insert(path.name);
-                return Ok(self.solver.fresh());
-            }
             Err(fault) => return Ok(self.fault(fault.span, fault.message)),
         };
         let origin = Role::Use.by(definition.unwrap_or(path.span)).at(path.span);
@@ -174,17 +173,21 @@ impl<'a> Checker<'a, '_> {
                     Statement::Let(bindings) => checker.let_bindings(bindings, false).map(drop)?,
                     Statement::Do(expr) => checker.harmless(|checker| checker.infer(expr)).map(drop)?,
                     Statement::Exception(exception) => checker.declared.exception(exception),
-                    Statement::Open(path) => checker.open(path),
+                    Statement::Open(path) => checker.open(path)?,
                 }
             }
             checker.expr(last, wanted)
         })
     }
 
-    pub(super) fn open(&mut self, path: &Path<'a>) {
-        if let Some(module) = self.declared.accept(self.declared.scope.module(path)) {
-            self.declared.scope.open(module, false);
-        }
+    pub(super) fn open(&mut self, path: &Path<'a>) -> Checked<()> {
+        self.declared.accept(self.declared.scope.module(path)).map_or(Ok(()), |module| self.open_module(module, false))
+    }
+
+    pub(super) fn open_module(&mut self, module: usize, exported: bool) -> Checked<()> {
+        let limit = Stop::Unknown(Unknown::Limit("the program's modules have more names than the limit"));
+        self.work_since_poll += self.declared.scope.open(module, exported).ok_or(limit)?;
+        self.grow(0)
     }
 
     fn cases(&mut self, cases: &'a [Case<'a>], scrutinee: Type, span: Span, wanted: Wanted) -> Checked<Type> {

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use subsolve::{Answer, Generalise, Node, Scheme, Solution, Type, View};
 use subsolve_source::Span;
 
+use super::toplevel::MOST_ERRORS;
 use super::{Checked, Checker, Knowledge, Origin, Pass, Role, Stop};
 use crate::declare::Value;
 use crate::print::{Printer, parts, variables};
@@ -179,6 +180,10 @@ impl<'a> Checker<'a, '_> {
         let source = self.loaded.source;
         self.errors.extend(self.declared.faults.into_iter().map(|fault| fault.diagnostic(source)));
         self.errors.sort_by_key(|error| error.labels.first().map_or(Span::default(), |label| label.span));
+        if self.errors.len() >= MOST_ERRORS {
+            self.errors.truncate(MOST_ERRORS);
+            self.errors[MOST_ERRORS - 1].notes.push(format!("checking stops after {MOST_ERRORS} errors"));
+        }
         let status = match stop {
             _ if !self.errors.is_empty() => Status::Untypable,
             Some(Stop::Unknown(why)) => Status::Unknown(why.clone()),

@@ -142,7 +142,7 @@ impl<'a> Checker<'a, '_> {
             }
             PatternKind::Open(module, inner) => {
                 return self.scoped(|checker| {
-                    checker.open(module);
+                    checker.open(module)?;
                     checker.pattern(inner, ty, matching, bound)
                 });
             }

@@ -8,7 +8,7 @@ use crate::declare::{Declarations, Meaning, Value, Variables, Walker};
 use crate::syntax::ast::{self, Binding, Item, Let, Name, Pattern, PatternKind};
 
 /// After this many errors the rest of a program goes unchecked.
-const MOST_ERRORS: usize = 1_000;
+pub(super) const MOST_ERRORS: usize = 1_000;
 /// The unsimplified constraints tell a better story, but may be harder; this is about two seconds.
 const EXPLAINING_STEPS: u64 = 60_000_000;
 
@@ -40,6 +40,15 @@ impl<'a> Walker<'a> for Checker<'a, '_> {
             }
             _ => Ok(()),
         }
+    }
+
+    fn open_item(&mut self, item: &'a Item<'a>, module: usize) -> Checked<()> {
+        self.open_module(module, matches!(item, Item::Include(_)))?;
+        // The values of a `struct` were shown as they were defined.
+        let Item::Include(ast::Module::Named(path)) = item else { return Ok(()) };
+        let mut values = self.declared.scope.values(module);
+        values.retain(|(_, value)| !matches!(value, Value::Broken));
+        values.iter().try_for_each(|(text, value)| self.output(Name { text, span: path.span }, value))
     }
 }
 

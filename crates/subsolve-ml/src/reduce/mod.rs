@@ -10,7 +10,8 @@ pub use to_ml::sub_to_ml;
 /// Copying a `let` at each use is exponential, so the output needs a limit.
 const MOST_BYTES: usize = 256 << 20;
 
-fn check_size(text: &str) -> Result<(), Diagnostic> {
+/// Refuses the output of a reduction once it is larger than 256 MiB.
+pub fn check_size(text: &str) -> Result<(), Diagnostic> {
     if text.len() <= MOST_BYTES {
         return Ok(());
     }

@@ -3,6 +3,7 @@
 //! Each is kept as an ordinary pair `image <: U`, with a note that the new variable `image` is an instance of `T`. So
 //! whatever reads only the pairs sees a relaxation, and its refutations stand.
 
+mod given;
 mod search;
 mod shapes;
 
@@ -34,8 +35,8 @@ impl<O> Solver<O> {
     /// Asks that some substitution instance of `general` be below `high`, as a use of a `let`-bound name does.
     ///
     /// A variable in a solution is then a true type variable, related only to itself. The problem is undecidable, so
-    /// the answer may be unknown; it is never wrong. Only [`solve`](Solver::solve), `solve_since` and
-    /// `is_satisfiable` look at `general`, and all three decide the whole system, without preferences.
+    /// the answer may be unknown; it is never wrong. Only [`solve`](Solver::solve), `solve_since`, `is_satisfiable`
+    /// and `verify` look at `general`, and they take the whole system, without preferences.
     pub fn instance(&mut self, general: impl Into<Type>, high: impl Into<Type>, origin: O) {
         let (general, image) = (self.own(general.into()), self.fresh());
         self.instances.push(Instance { pair: self.pairs.len() as u32, general });

@@ -21,9 +21,9 @@ impl Automaton {
     ) -> Automaton {
         let mut states: IndexSet<u32, FxBuildHasher> = IndexSet::from_iter([start]);
         let mut number = |state| states.insert_full(state).0 as u32;
-        let accepting = accepting.into_iter().map(&mut number).collect();
         let transitions: Vec<_> =
             transitions.into_iter().map(|(from, letter, to)| (number(from), letter, number(to))).collect();
+        let accepting = accepting.into_iter().map(number).collect();
         let mut incoming = vec![Vec::new(); states.len()];
         transitions.into_iter().for_each(|(from, letter, to)| incoming[to as usize].push((letter, from)));
         Automaton { accepting, incoming }
@@ -32,6 +32,16 @@ impl Automaton {
     /// Accepts the empty word alone, so that a line is one plain inequality.
     pub fn empty_word() -> Automaton {
         Automaton::new(0, [0], [])
+    }
+
+    /// The transitions. States are numbered afresh as the transitions first named them, and the start is zero.
+    pub fn transitions(&self) -> impl Iterator<Item = (u32, Option<bool>, u32)> {
+        (0..).zip(&self.incoming).flat_map(|(to, steps)| steps.iter().map(move |&(letter, from)| (from, letter, to)))
+    }
+
+    /// The accepting states, numbered as in [`Automaton::transitions`].
+    pub fn accepting(&self) -> &[u32] {
+        &self.accepting
     }
 
     /// The states from which the empty word is accepted.

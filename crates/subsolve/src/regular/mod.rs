@@ -22,9 +22,11 @@
 
 mod automaton;
 mod board;
+mod pushdown;
 mod solution;
 
 pub use self::automaton::Automaton;
+pub use self::pushdown::Pushdown;
 pub use self::solution::{RegularSolution, SolutionState};
 use crate::budget::{Budget, Meter, Metered, Unknown};
 use crate::signature::{Head, Signature};
@@ -81,6 +83,11 @@ impl<O> RegularSet<O> {
     pub fn add(&mut self, words: Automaton, pairs: impl IntoIterator<Item = (Side, Side)>, origin: O) {
         self.lines.push(Line { words, pairs: pairs.into_iter().collect() });
         self.origins.push(origin);
+    }
+
+    /// The lines, as they were added.
+    pub fn lines(&self) -> impl ExactSizeIterator<Item = (&Automaton, &[(Side, Side)], &O)> {
+        self.lines.iter().zip(&self.origins).map(|(line, origin)| (&line.words, &line.pairs[..], origin))
     }
 
     /// The verdict of [`solve`](RegularSet::solve), without the cost of a core.

@@ -1,5 +1,6 @@
 //! Taking a workspace apart into schemes, and the residue that the enclosing level must still satisfy.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Quantify;
@@ -7,6 +8,9 @@ use super::workspace::{Edge, Workspace};
 use crate::graph::{Graph, UnionFind};
 use crate::signature::{Head, Variance};
 use crate::terms::{Arg, Terms, Type};
+
+/// From this size on a template holds equal terms once, so that `let y = (x, x)` does not double a ground type.
+const SMALLEST_SHARING: usize = 32;
 
 /// Types and constraints to be copied into a solver. Its `Type`s count its own nodes, arguments first.
 #[derive(Clone, Debug)]
@@ -68,6 +72,8 @@ pub(super) struct Export<'a> {
     edges_of: Graph,
     copied: Vec<Copied>,
     touched: Vec<usize>,
+    /// The present template's terms, by head, nickname and arguments.
+    terms: FxHashMap<(Head, Option<u32>, SmallVec<[Arg; 2]>), Type>,
 }
 
 impl<'a> Workspace<'a> {
@@ -83,7 +89,15 @@ impl<'a> Workspace<'a> {
                 .get_or_insert_with(|| if rewritten { fresh() } else { self.sources[variable.index()] });
         }
         let (groups, edges_of) = self.groups(&shared);
-        Export { workspace: self, shared, groups, edges_of, copied: vec![Copied::No; count], touched: Vec::new() }
+        Export {
+            workspace: self,
+            shared,
+            groups,
+            edges_of,
+            copied: vec![Copied::No; count],
+            touched: Vec::new(),
+            terms: FxHashMap::default(),
+        }
     }
 
     /// The variables that an outer one determines, and those that `quantify` leaves out.
@@ -190,6 +204,7 @@ impl Export<'_> {
 
     fn start<O>(&mut self) -> Template<O> {
         self.touched.drain(..).for_each(|slot| self.copied[slot] = Copied::No);
+        self.terms = FxHashMap::default();
         Template { nodes: Vec::new(), args: Vec::new(), constraints: Vec::new(), equations: Vec::new() }
     }
 
@@ -203,7 +218,7 @@ impl Export<'_> {
 
     /// A term that is met inside itself becomes a variable with an equation.
     fn copy<O: Clone>(&mut self, root: Type, template: &mut Template<O>, origins: &[O]) -> Type {
-        let Export { workspace, copied, touched, shared, .. } = self;
+        let Export { workspace, copied, touched, shared, terms, .. } = self;
         let copy_of = |copied: &[Copied], ty: Type| match ty.slot().map(|slot| copied[slot]) {
             Some(Copied::As(copy)) => copy,
             _ => ty,
@@ -218,10 +233,19 @@ impl Export<'_> {
             let Some(slot) = ty.slot() else { continue };
             match (copied[slot], workspace.terms.head(ty)) {
                 (state, Some(head)) if leaving => {
-                    template.args.extend(workspace.args(ty).map(|arg| Arg { ty: copy_of(copied, arg.ty), ..arg }));
+                    let args = workspace.args(ty).map(|arg| Arg { ty: copy_of(copied, arg.ty), ..arg });
                     let (arity, nickname) =
                         (workspace.terms.args(ty).len() as u32, workspace.nicknames.get(&ty).copied());
-                    let term = add(&mut template.nodes, Node::Term { head, arity, nickname });
+                    let key =
+                        (template.nodes.len() >= SMALLEST_SHARING).then(|| (head, nickname, args.clone().collect()));
+                    let make = || {
+                        template.args.extend(args);
+                        add(&mut template.nodes, Node::Term { head, arity, nickname })
+                    };
+                    let term = match key {
+                        Some(key) => *terms.entry(key).or_insert_with(make),
+                        None => make(),
+                    };
                     if let Copied::As(variable) = state {
                         let origin = workspace.first_origins.get(slot).map_or(0, |&origin| origin as usize);
                         template.equations.push((variable, term, origins[origin].clone()));
