@@ -40,9 +40,12 @@ def formula_trips() -> Iterator[Trip]:
 
 def crown_trips() -> Iterator[Trip]:
     for path in sorted((SHARED / "cases").glob("crown*.sub")):
-        infer = ["infer", "-", "--recursive" if "types recursive" in path.read_text() else "--finite"]
+        declarations, *problems = path.read_text().split("\nproblem ")
+        infer = ["infer", "-", "--recursive" if "types recursive" in declarations else "--finite"]
+        # The encoding as a program is for constants and arrows.
+        with_lists = {problem.split()[0] for problem in problems if "list(" in problem}
         for verdict, name in map(str.split, path.with_suffix(".expected").read_text().splitlines()):
-            for target, last in [("regular", SOLVE), ("ml", infer)]:
+            for target, last in [("regular", SOLVE), *([] if name in with_lists else [("ml", infer)])]:
                 commands = [["reduce", str(path), "--problem", name, "--to", target], last]
                 yield Trip(f"{path.name} to {target}", commands, verdict)
 
