@@ -15,7 +15,9 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 PROLOG_TERMS = HERE.parent.parent / "shared/tools/prolog-terms"
 # The libraries of Coquery and Fages's Table 4 that SWI-Prolog also has.
-TABLE_4 = ["assoc", "charsio", "clp/clpr", "fastrw", "heaps", "lists", "ordsets", "random", "socket", "terms", "ugraphs"]
+TABLE_4 = [
+    "assoc", "charsio", "clp/clpr", "fastrw", "heaps", "lists", "ordsets", "random", "socket", "terms", "ugraphs"
+]  # fmt: skip
 # Mutants that are checked in one run, each in a file of its own.
 BATCH = 25
 
@@ -38,6 +40,10 @@ def run(*command: str | Path) -> Run:
     return Run(output, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
+def fastest(*command: str | Path) -> Run:
+    return min((run(*command) for _ in range(3)), key=lambda done: done.seconds)
+
+
 def library_folder() -> Path:
     goal = "absolute_file_name(swi(library), Folder, [file_type(directory)]), write(Folder)"
     return Path(run("swipl", "-g", goal, "-t", "halt").output)
@@ -49,7 +55,7 @@ def reports(binary: Path, paths: list[Path]) -> dict[str, Counter[str]]:
 
 
 def speed(binary: Path, files: list[Path]) -> None:
-    ours, theirs = run(binary, "prolog", "--threads", "1", *files), run(PROLOG_TERMS, *files)
+    ours, theirs = fastest(binary, "prolog", "--threads", "1", *files), fastest(PROLOG_TERMS, *files)
     measured = f"{ours.seconds / theirs.seconds:.2f} of its CPU time ({ours.seconds:.2f} s, {theirs.seconds:.2f} s)"
     work = f"`prolog` on {len(files)} files of SWI's library"
     print(f"| {work} | `prolog-terms`, which only reads them | {measured}, {ours.mebibytes:.0f} MiB | 0.5, 500 MiB |")
@@ -77,8 +83,9 @@ def swapped(text: str, sites: list[Ranges], rng: random.Random) -> str:
 def check_warnings(file: Path) -> int:
     """How many warnings and errors come of loading a file and running `check/0`."""
     goal = f"catch(load_files({json.dumps(str(file))}, []), _, true), check, halt"
+    command = ["swipl", "-g", goal]
     try:
-        done = subprocess.run(["swipl", "-g", goal], stdin=subprocess.DEVNULL, capture_output=True, timeout=60)
+        done = subprocess.run(command, check=False, stdin=subprocess.DEVNULL, capture_output=True, timeout=60)
     except subprocess.TimeoutExpired:
         return 0
     return sum(line.startswith((b"Warning", b"ERROR")) for line in done.stderr.splitlines())
@@ -112,8 +119,8 @@ def table(binary: Path, library: Path) -> None:
     print("\n| library | clauses | reports | `subsolve prolog` | `prolog-terms` |\n|---|---|---|---|---|")
     for name in TABLE_4:
         files = [library / f"{name}.pl", *sorted((library / name).glob("*.pl"))]
-        ours = min((run(binary, "prolog", "--json", "--threads", "1", *files) for _ in range(5)), key=lambda it: it.seconds)
-        theirs = min(run(PROLOG_TERMS, *files).seconds for _ in range(3))
+        ours = fastest(binary, "prolog", "--json", "--threads", "1", *files)
+        theirs = fastest(PROLOG_TERMS, *files).seconds
         found = [json.loads(line) for line in ours.output.splitlines()]
         clauses, errors = sum(it["clauses"] for it in found), sum(len(it["errors"]) for it in found)
         print(f"| {Path(name).name} | {clauses} | {errors} | {ours.seconds * 1000:.0f} ms | {theirs * 1000:.0f} ms |")

@@ -11,7 +11,7 @@ SHARED = Path(__file__).resolve().parent.parent.parent / "shared"
 
 
 def output(*command: str | Path) -> str:
-    return subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True).stdout
+    return subprocess.run(command, check=False, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True).stdout
 
 
 def results(text: str) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 :- typeof lists:(
     member(-A, exactly(list(A))), append(list(list), list), append(list(A), list(A), exactly(list(A))),
-    prefix(list, list), select(-A, exactly(list(A)), -list(A)), selectchk(-A, exactly(list(A)), -list(A)),
+    prefix(list, list), select(A, exactly(list(A)), list(A)), selectchk(-A, exactly(list(A)), -list(A)),
     select(_, list, _, list), selectchk(_, list, _, list), nextto(A, A, exactly(list(A))),
     delete(+exactly(list(A)), _, list(A)), nth0(-integer, exactly(list(A)), -A), nth1(-integer, exactly(list(A)), -A),
     nth0(integer, exactly(list(A)), A, list(A)), nth1(integer, exactly(list(A)), A, list(A)),
@@ -29,9 +29,9 @@
     include(test(A), +exactly(list(A)), list(A)), exclude(test(A), +exactly(list(A)), list(A)),
     partition(test(A), +exactly(list(A)), list(A), list(A)),
     partition(test(A, order), +exactly(list(A)), list(A), list(A), list(A)),
-    convlist(test(A, _), +exactly(list(A)), list), foldl(goal(A, _, _), exactly(list(A)), _, _),
-    foldl(goal(A, B, _, _), exactly(list(A)), exactly(list(B)), _, _),
-    foldl(goal(A, B, C, _, _), exactly(list(A)), exactly(list(B)), exactly(list(C)), _, _),
+    convlist(test(A, _), +exactly(list(A)), list), foldl(goal(A, S, _), exactly(list(A)), S, _),
+    foldl(goal(A, B, S, _), exactly(list(A)), exactly(list(B)), S, _),
+    foldl(goal(A, B, C, S, _), exactly(list(A)), exactly(list(B)), exactly(list(C)), S, _),
     scanl(goal(A, _, _), exactly(list(A)), _, list)
 ).
 

@@ -42,8 +42,9 @@
     answer_write_options, toplevel_prompt, tty_control, color_term, xref, autoload, prefer_rationals, float_format, gui,
     debug]).
 
-% Arithmetic. A variable in an expression may hold an expression, or a string of one character.
-:- type integral = ( integer | structure | string | 'max_tagged_integer' | 'min_tagged_integer' | 'max_integer'
+% Arithmetic. A variable in an expression may hold an expression. SWI-Prolog also takes a string of one character
+% for its code, but a string in a variable is far more often a number that was never parsed.
+:- type integral = ( integer | structure | 'max_tagged_integer' | 'min_tagged_integer' | 'max_integer'
                    | 'min_integer' | 'realtime' | 'cputime' | 'maxint' | 'minint' ).
 :- type evaluable = ( integral | float | 'pi' | 'e' | 'inf' | 'infinite' | 'nan' | 'epsilon' | 'random_float'
                     | 'random' ).

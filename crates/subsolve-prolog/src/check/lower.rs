@@ -306,6 +306,20 @@ impl<'a> Lowering<'a> {
             ("system", "findall" | "bagof" | "setof", &[T(template), T(goal), T(list)]) => {
                 Goal::Collect { template, goal: Box::new(self.condition(goal)), list, wanter: wanter(2) }
             }
+            ("aggregate", "aggregate_all", &[T(spec), T(goal), T(result)]) => {
+                let (name, args) = self.terms.callable(spec)?;
+                let kinds = match (self.name(name), args) {
+                    ("bag" | "set", &[template]) => {
+                        let goal = Box::new(self.condition(goal));
+                        return Some(Goal::Collect { template, goal, list: result, wanter: wanter(2) });
+                    }
+                    ("count", []) => Kinds::INTEGER,
+                    ("sum", [_]) => Kinds::INTEGER | Kinds::FLOAT,
+                    _ => return None,
+                };
+                let counted = Goal::Aside(Box::new(self.condition(goal)));
+                Goal::All(vec![counted, Goal::Has(T(result), kinds.into(), wanter(2))])
+            }
             ("error", word @ ("must_be" | "is_of_type"), &[T(ty), value]) => {
                 let ty = self.context.declarations.mentioned(self.context.program, self.lowered.clause.file, ty);
                 let wanter = Wanter::Argument { functor, position: 1, span, typing: None, inferred: None };

@@ -7,7 +7,7 @@ use subsolve_source::{Source, Span};
 
 use super::Library;
 use super::directives::{Directives, FileSpec, Loading};
-use crate::syntax::{Atoms, Operator, Parser, Sentence, SyntaxError, Term, TermId, Terms, Text};
+use crate::syntax::{Atoms, Functor, Operator, Parser, Sentence, SyntaxError, Term, TermId, Terms, Text};
 use crate::types::Documentation;
 
 /// After this many syntax errors a file is taken for something other than Prolog.
@@ -54,8 +54,10 @@ pub struct File {
     pub documentation: Documentation,
     /// The `% subsolve: ...` comments.
     pub pragmas: Vec<Span>,
-    /// The name and the export list of `:- module`.
-    pub header: Option<(TermId, TermId)>,
+    /// The name that `:- module` gives.
+    pub header: Option<TermId>,
+    /// The members of its list, and what `:- export` adds.
+    pub exports: Vec<TermId>,
     pub loads: Vec<Load>,
     /// The operators that loading this file declares.
     pub exported_operators: Vec<Operator>,
@@ -84,6 +86,7 @@ impl File {
                 documentation: Documentation::default(),
                 pragmas: Vec::new(),
                 header: None,
+                exports: Vec::new(),
                 loads: Vec::new(),
                 exported_operators: Vec::new(),
                 operators: inherited.to_vec(),
@@ -102,6 +105,10 @@ impl File {
 
     pub fn text(&self, term: TermId) -> &str {
         &self.source.text()[self.terms.span(term).range()]
+    }
+
+    pub(super) fn exported(&self) -> impl Iterator<Item = Functor> {
+        self.exports.iter().filter_map(|&name| self.terms.indicator(name, self.source.text()))
     }
 
     pub(super) fn directives<'a>(&'a self, atoms: &'a Atoms) -> Directives<'a> {
@@ -158,10 +165,12 @@ impl Reader<'_> {
             Some(("if", [_])) => self.conditions += 1,
             Some(("endif", [])) => self.conditions = self.conditions.saturating_sub(1),
             Some(("module", &[name, exports, ..])) if self.file.header.is_none() => {
-                self.file.header = Some((name, exports));
+                self.file.header = Some(name);
+                self.file.exports.extend(directives.terms.members(exports));
                 self.file.exported_operators = directives.operators(exports);
                 self.file.operators.extend_from_slice(&self.file.exported_operators);
             }
+            Some(("export", &[names])) => self.file.exports.extend(directives.terms.members(names)),
             Some(("op", &[_, _, names])) => {
                 self.file.operators.extend(directives.operators(goal));
                 let is_global = [goal, names].iter().any(|&term| directives.terms.unqualified(term).0.is_some());

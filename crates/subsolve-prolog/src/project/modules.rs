@@ -114,7 +114,7 @@ impl Program {
         };
         for (id, file) in files.iter().enumerate() {
             let module = program.module_of[id];
-            if let Some(name) = file.header.and_then(|(name, _)| file.terms.atom(name)) {
+            if let Some(name) = file.header.and_then(|name| file.terms.atom(name)) {
                 program.named.entry(name).or_insert(module);
             }
             if let Some(&library) = libraries.get(&id) {

@@ -33,10 +33,7 @@ impl Program {
         let mut exports = FxHashMap::default();
         for (id, file) in files.iter().enumerate() {
             let module = self.module_of[id];
-            if let Some((_, list)) = file.header {
-                let members = file.terms.members(list).into_iter();
-                self.global.extend(members.filter_map(|name| file.terms.indicator(name, file.source.text())));
-            }
+            self.global.extend(file.exported());
             for load in &file.loads {
                 let (provider, (offered, complete)) = match (&load.target, loaded_file(&load.target)) {
                     (_, Some(part)) if files[part].header.is_none() => continue,
@@ -72,8 +69,7 @@ impl Program {
         let (mut rest, mut seen) = (vec![start], FxHashSet::from_iter([start]));
         while let Some(id) = rest.pop() {
             let file = &files[id];
-            let listed = file.header.into_iter().flat_map(|(_, list)| file.terms.members(list));
-            names.extend(listed.filter_map(|name| file.terms.indicator(name, file.source.text())));
+            names.extend(file.exported());
             for load in file.loads.iter().filter(|load| load.loading == Loading::Reexport) {
                 let (selected, is_listed) = self.selected(file, load, Vec::new());
                 names.extend(selected.into_iter().map(|(here, _)| here));

@@ -31,6 +31,13 @@ fn an_import_list_renames() {
 }
 
 #[test]
+fn a_directive_adds_an_export() {
+    let files =
+        [("main.pl", ":- use_module(m). a :- p(1), p(x)."), ("m.pl", ":- module(m, []). :- export(p/1). p(1).")];
+    assert_eq!(project(&files, 1), ["`x` is an atom, but argument 1 of `p/1` wants `integer`"]);
+}
+
+#[test]
 fn included_files_share_a_module() {
     let files =
         [("main.pl", ":- op(700, xfx, ~>). :- include(part). p(1). a :- p(x ~> y)."), ("part.pl", "p(_ ~> _).")];

@@ -44,6 +44,9 @@ fn closures_are_checked_as_the_goals_that_they_become() {
     reports("p(L) :- foldl(add, L, 0, _). add(_, _).", "`add/3` is not defined; `add/2` exists");
     reports(":- meta_predicate twice(1). twice(G) :- call(G, 1). p :- twice(length(a)).", "length/2");
     reports("p :- findall(X, between(1, 3, X), Xs), atom_length(Xs, _).", "`Xs` is `list(integer)`");
+    reports("p(L, N) :- foldl([X, A, B]>>(B is A + X), L, [], N).", "wants `evaluable`");
+    reports("p(L) :- aggregate_all(count, member(_, L), N), length(N, _).", "`N` is `integer`");
+    reports("p :- aggregate_all(set(X), between(1, 3, X), Xs), succ(Xs, _).", "`Xs` is `list(integer)`");
     passes("p(A, B) :- maplist([X]>>succ(X, _), A), maplist([X]>>length(X, _), B).");
 }
 
@@ -63,6 +66,7 @@ fn arithmetic_is_checked_by_its_syntax() {
     reports("p(L) :- length(L, _), _ is L + 1.", "`L` is `list(_)`");
     reports("p(L) :- N is sqrt(4), length(L, N).", "`N` is `float`");
     reports("p(N, L) :- M = N + 1, length(L, M).", "length/2");
+    reports("p(N) :- read_line_to_string(user_input, Line), N is Line + 1.", "`Line` is `'end_of_file'|string`");
     passes("p(X) :- E = 1 + 2, X is E * pi + \"a\" + [1].");
 }
 
@@ -103,6 +107,7 @@ fn a_documented_output_may_be_tested_but_not_read() {
 #[test]
 fn a_relation_may_run_backwards_unless_it_looks_swapped() {
     reports("p(L) :- member(L, X), print(X).", "is it swapped with `L`");
+    passes("perm([], []). perm([H|T], P) :- perm(T, Q), select(H, P, Q).");
     passes("p :- member(a, L), member(b, L), print(L).");
 }
 
