@@ -1,0 +1,195 @@
+"""Types and constraints. They belong to no solver, and nothing here recurses on their depth."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Literal, NoReturn
+
+from ._native import Error
+from ._printing import show
+
+Layer = tuple[str | None, list[str], list[int]]
+
+
+class Type:
+    """A constructor with its arguments. `<=` and `>=` make constraints; `==` compares the types as trees.
+
+    A type in a solution may contain itself.
+    """
+
+    __slots__ = ("_args", "_head", "_labels")
+
+    def __init__(self, head: str, args: Iterable[Type] = (), labels: Iterable[str] = ()) -> None:
+        self._head, self._args, self._labels = head, tuple(args), tuple(labels)
+        for arg in self._args:
+            if not isinstance(arg, Type):
+                raise TypeError(f"an argument of `{head}` must be a Type, not {arg!r}")
+
+    @property
+    def head(self) -> str:
+        """The constructor's name. The built-in ones are `fn`, `record`, `variant` and `tuple`."""
+        return self._head
+
+    @property
+    def args(self) -> tuple[Type, ...]:
+        """The arguments, in the order of the constructor's labels."""
+        return self._args
+
+    @property
+    def fields(self) -> dict[str, Type]:
+        """A record's fields, or a variant's tags."""
+        return dict(zip(self._labels, self._args))
+
+    def __call__(self, *args: Type) -> Type:
+        if self._args or isinstance(self, Variable):
+            raise TypeError(f"`{self}` takes no more arguments")
+        return Type(self._head, args)
+
+    def __le__(self, other: Type) -> Constraint:
+        return Constraint(self, other) if isinstance(other, Type) else NotImplemented
+
+    def __ge__(self, other: Type) -> Constraint:
+        return Constraint(other, self) if isinstance(other, Type) else NotImplemented
+
+    def equals(self, other: Type) -> Constraint:
+        """The constraint that the two are the same type."""
+        return Constraint(self, other, "=")
+
+    def instance_below(self, other: Type) -> Constraint:
+        """The constraint that some substitution instance of this type is below the other."""
+        return Constraint(self, other, "instance")
+
+    def _layer(self) -> tuple[bool, str, tuple[str, ...], int]:
+        return isinstance(self, Variable), self._head, self._labels, len(self._args)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Type):
+            return NotImplemented
+        pairs, assumed = [(self, other)], set()
+        while pairs:
+            a, b = pairs.pop()
+            if a._layer() != b._layer():
+                return False
+            if a is not b and (id(a), id(b)) not in assumed:
+                assumed.add((id(a), id(b)))
+                pairs.extend(zip(a._args, b._args))
+        return True
+
+    def __hash__(self) -> int:
+        return hash((self._layer(), *(arg._head for arg in self._args)))
+
+    def __repr__(self) -> str:
+        return show(self)
+
+
+class Variable(Type):
+    """An unknown type. Two variables of one name are the same. In a solution, it is a place where any type will do."""
+
+    __slots__ = ()
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+
+    @property
+    def name(self) -> str:
+        """Its name, without an apostrophe."""
+        return self._head
+
+
+@dataclass(frozen=True, repr=False)
+class Constraint:
+    """What `low <= high`, `Type.equals` and `Type.instance_below` make."""
+
+    low: Type
+    high: Type
+    relation: Literal["<:", "=", "instance"] = "<:"
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.low, Type) or not isinstance(self.high, Type):
+            raise TypeError(f"a constraint relates two Types, not {self.low!r} and {self.high!r}")
+
+    def __bool__(self) -> NoReturn:
+        # Python would drop the first half of `a <= b <= c` without a word.
+        raise TypeError("a constraint is neither true nor false; write `a <= b <= c` as `a <= b, b <= c`")
+
+    def __repr__(self) -> str:
+        if self.relation == "instance":
+            return f"instance {self.low} <: {self.high}"
+        return f"{self.low} {self.relation} {self.high}"
+
+
+def variables(names: str) -> list[Variable]:
+    """A variable for each of the names, which are separated by spaces or commas."""
+    return [Variable(name) for name in names.replace(",", " ").split()]
+
+
+def function(argument: Type, result: Type, *more: Type) -> Type:
+    """`argument -> result`. More types group to the right: `function(a, b, c)` is `a -> b -> c`."""
+    arguments = [argument, result, *more]
+    whole = arguments.pop()
+    for each in reversed(arguments):
+        whole = Type("fn", (each, whole))
+    return whole
+
+
+def tuple_of(first: Type, second: Type, *more: Type) -> Type:
+    """A tuple. Tuples are ordered only at equal length."""
+    return Type("tuple", (first, second, *more))
+
+
+def record(fields: Mapping[str, Type] | None = None, /, **more: Type) -> Type:
+    """A record. One with more fields is lower."""
+    return _with_labels("record", {**(fields or {}), **more})
+
+
+def variant(tags: Mapping[str, Type] | None = None, /, **more: Type) -> Type:
+    """A variant. One with fewer tags is lower."""
+    return _with_labels("variant", {**(tags or {}), **more})
+
+
+def _with_labels(head: str, fields: dict[str, Type]) -> Type:
+    labels = sorted(fields)
+    return Type(head, (fields[label] for label in labels), labels)
+
+
+def checked(constraints: Iterable[Constraint | Iterable[Constraint]]) -> list[Constraint]:
+    """The constraints, with any lists of them opened."""
+    opened = [each for given in constraints for each in (given if isinstance(given, Iterable) else [given])]
+    for each in opened:
+        if not isinstance(each, Constraint):
+            hint = "; for `a == b`, write `a.equals(b)`" if isinstance(each, bool) else ""
+            raise TypeError(f"expected a constraint, not {each!r}{hint}")
+    return opened
+
+
+def to_layers(*roots: Type) -> tuple[list[Layer], list[int]]:
+    """The types as the native module takes them, arguments first, and the number of each root."""
+    layers: list[Layer] = []
+    numbers: dict[int, int | None] = {}
+    rest = [(root, False) for root in reversed(roots)]
+    while rest:
+        ty, is_ready = rest.pop()
+        if is_ready:
+            numbers[id(ty)] = len(layers)
+            args = [numbers[id(arg)] or 0 for arg in ty._args]
+            layers.append((None, [ty.name], []) if isinstance(ty, Variable) else (ty._head, list(ty._labels), args))
+        elif id(ty) not in numbers:
+            numbers[id(ty)] = None
+            rest.append((ty, True))
+            rest.extend((arg, False) for arg in reversed(ty._args))
+        elif numbers[id(ty)] is None:
+            raise Error("a type that contains itself cannot be used; make a variable equal to one layer of it")
+    return layers, [numbers[id(root)] or 0 for root in roots]
+
+
+def from_layers(layers: list[Layer]) -> list[Type]:
+    """The types of a solution, by number."""
+    types: list[Type] = []
+    free = 0
+    for head, labels, _ in layers:
+        free += head is None
+        types.append(Variable(f"_{free}") if head is None else Type(head, (), labels))
+    for ty, (_, _, args) in zip(types, layers):
+        ty._args = tuple(types[arg] for arg in args)
+    return types
