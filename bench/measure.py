@@ -17,14 +17,16 @@ class Cost:
     mebibytes: float
 
 
-def cost(*command: str | Path, output: Path = Path(os.devnull), runs: int = 1) -> Cost:
+def cost(
+    *command: str | Path, output: Path = Path(os.devnull), runs: int = 1, verdicts: tuple[int, ...] = (0, 1)
+) -> Cost:
     """The CPU time, wall time and peak memory of the quickest run. Stops if the command gives no verdict."""
 
     def once() -> Cost:
         start = time.perf_counter()
         with output.open("wb") as file, subprocess.Popen(command, stdout=file) as process:
             _, status, usage = os.wait4(process.pid, 0)
-        if os.waitstatus_to_exitcode(status) not in (0, 1):
+        if os.waitstatus_to_exitcode(status) not in verdicts:
             sys.exit(f"no verdict from: {' '.join(map(str, command))}")
         return Cost(usage.ru_utime + usage.ru_stime, time.perf_counter() - start, usage.ru_maxrss / 1024)
 

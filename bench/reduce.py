@@ -107,7 +107,7 @@ def main() -> None:
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         growth(args.binary, Path(folder))
-        for variables in [6] if args.quick else [10, 16, 20, 24]:
+        for variables in [6] if args.quick else [10, 20, 26]:
             against_depqbf(args.binary, variables, 3 if args.quick else 10, Path(folder))
 
 

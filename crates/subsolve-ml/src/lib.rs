@@ -17,6 +17,7 @@ mod program;
 pub mod reduce;
 mod report;
 mod syntax;
+mod term;
 
 pub use report::{Binding, Coercion, Inference, Status};
 use subsolve::Budget;
@@ -78,18 +79,10 @@ pub fn infer(source: &Source, options: &Options, budget: &Budget) -> Result<Infe
 
 /// Infers a term's most general typing: its type, with the types that it needs of its free variables.
 pub fn infer_term(term: &Term, options: &Options, budget: &Budget) -> Result<Inference, Diagnostic> {
-    let mut text = term.program.as_ref().map_or(String::new(), |program| format!("{}\n;;\n", program.text()));
-    let free_from = text.len();
-    text.extend(term.context.iter().map(|entry| format!("val {entry} ;;\n")));
-    let given = (free_from..text.len()).into();
-    match &term.goal {
-        Some(goal) => text.push_str(&format!("({}\n: {goal})", term.text)),
-        None => text.push_str(&term.text),
-    }
-    let source = Source::new(term.program.as_ref().map_or("<term>", Source::name), text);
+    let (source, layout) = term::Layout::of(term);
     let arena = bumpalo::Bump::new();
     let mut loaded = Loaded::read(&source, &arena, options.recursive)?;
-    loaded.given = Some(given);
+    (loaded.program.items, loaded.term) = (layout.arrange(loaded.program.items, &arena)?, Some(layout));
     Ok(loaded.infer(options, budget))
 }
 

@@ -7,12 +7,13 @@ use std::sync::LazyLock;
 
 use bumpalo::Bump;
 use subsolve::Budget;
-use subsolve_source::{Diagnostic, Source, Span};
+use subsolve_source::{Diagnostic, Source};
 
 use crate::declare::{Declarations, Heads, Walker};
 use crate::infer::{Checker, Knowledge, Pass, Stop};
 use crate::syntax::ast::{Item, Program};
 use crate::syntax::parse;
+use crate::term::Layout;
 use crate::{Inference, Lets, Options, Status};
 
 static PRELUDE: LazyLock<Source> = LazyLock::new(|| Source::new("<prelude>", include_str!("prelude.ml")));
@@ -24,8 +25,8 @@ pub(crate) struct Loaded<'a> {
     pub program: Program<'a>,
     pub heads: Heads,
     pub has_order: bool,
-    /// For a term, the `val`s that give its context. Variables after them may be free.
-    pub given: Option<Span>,
+    /// Set if the program ends in a term, whose variables may be free.
+    pub term: Option<Layout>,
 }
 
 impl<'a> Loaded<'a> {
@@ -34,7 +35,7 @@ impl<'a> Loaded<'a> {
         let mut declared = Declarations::new(arena, prelude, recursive);
         let Ok(()) = declared.walk(program.items);
         let heads = declared.heads(program.rigid_names).map_err(|fault| fault.diagnostic(source))?;
-        Ok(Loaded { source, arena, prelude, program, heads, has_order: declared.has_order(), given: None })
+        Ok(Loaded { source, arena, prelude, program, heads, has_order: declared.has_order(), term: None })
     }
 
     pub fn infer(&self, options: &Options, budget: &Budget) -> Inference {

@@ -77,7 +77,7 @@ impl<'a> Checker<'a, '_> {
     }
 
     fn variable(&mut self, path: &'a Path<'a>) -> Checked<Type> {
-        let may_be_free = self.loaded.given.is_some_and(|given| given.end <= path.span.start);
+        let may_be_free = self.loaded.term.is_some_and(|layout| layout.term <= path.span.start);
         if may_be_free && self.declared.scope.lacks(Space::Value, path) {
             self.known.free_variables.insert(path.name);
             return Ok(self.solver.fresh());

@@ -30,7 +30,7 @@ impl<'a> Walker<'a> for Checker<'a, '_> {
                 self.definition(arena.alloc(Let { recursive: false, bindings }))
             }
             Item::Constant { names, ty, .. }
-                if self.loaded.given.is_some_and(|given| given.range().contains(&(ty.span.start as usize))) =>
+                if self.loaded.term.is_some_and(|layout| layout.context <= ty.span.start) =>
             {
                 self.given(names, ty)
             }

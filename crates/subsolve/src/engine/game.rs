@@ -2,11 +2,15 @@
 //!
 //! A position is a class, and a head for each of its nodes that respects its inequalities. Each move leads to a class
 //! in which some nodes are pinned to heads of the position before. We win by answering every move for ever. Each class
-//! keeps one incremental SAT solver; when a move has no answer, the pins to blame become a clause of the class before.
+//! gets one incremental SAT solver once a quick [`Attempt`] fails; when a move has no answer, the pins to blame become
+//! a clause of the class before.
+
+use std::collections::hash_map::Entry;
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::attempt::Attempt;
 use super::choice::Choice;
 use super::sat::Sat;
 use crate::budget::{Meter, Metered, Unknown};
@@ -56,9 +60,30 @@ struct Goal {
 }
 
 struct Table<'a> {
-    sat: Sat<'a>,
-    choices: Vec<Choice>,
-    moves: Vec<Move>,
+    class: Class,
+    /// It knows only the class's inequalities, so it is dropped once a position has been refuted.
+    attempt: Option<Attempt>,
+    solver: Option<(Sat<'a>, Vec<Choice>)>,
+}
+
+impl<'a> Table<'a> {
+    /// Adds the solver's size to `stored` when it is made.
+    fn solver(&mut self, order: &Order, meter: &'a Meter, stored: &mut usize) -> Metered<&mut (Sat<'a>, Vec<Choice>)> {
+        if self.solver.is_none() {
+            let (mut sat, mut choices) = (Sat::new(meter), Vec::with_capacity(self.class.domains.len()));
+            for domain in &self.class.domains {
+                meter.tick(4 * domain.len())?;
+                *stored += 32 * domain.len();
+                choices.push(Choice::among(&mut sat, domain.iter().copied()));
+            }
+            for &(low, high) in &self.class.edges {
+                choices[low as usize].below(&choices[high as usize], sat.truth, &mut sat, order, meter)?;
+            }
+            *stored += 16 * sat.clauses() + (1 << 13);
+            self.solver = Some((sat, choices));
+        }
+        Ok(self.solver.as_mut().expect("it was just made"))
+    }
 }
 
 struct Game<'a, A> {
@@ -93,7 +118,7 @@ pub(crate) fn play(
                 return Ok(None);
             }
             for (asker, step) in game.askers(goal).collect::<Vec<_>>() {
-                game.refute(asker, step, goal);
+                game.refute(asker, step, goal)?;
             }
         }
     }
@@ -108,42 +133,44 @@ impl<'a, A: Arena> Game<'a, A> {
         self.goals[goal as usize].askers.iter().rev().copied().filter(current)
     }
 
-    fn table(&mut self, class: u32) -> Metered<()> {
-        if self.tables.contains_key(&class) {
-            return Ok(());
+    /// The heads of a position that meets the demand, or else the pinned nodes to blame.
+    fn heads(&mut self, (class, pins): &Demand) -> Metered<Result<Vec<Head>, Vec<u32>>> {
+        if self.stored > MOST_STORED_HEADS {
+            return Err(Unknown::Limit("the game outgrew its limit of memory"));
         }
-        let Class { domains, edges, moves } = self.arena.class(class)?;
-        let mut sat = Sat::new(self.meter);
-        let mut choices = Vec::with_capacity(domains.len());
-        for domain in &domains {
-            self.meter.tick(4 * domain.len())?;
-            self.stored += 32 * domain.len();
-            choices.push(Choice::among(&mut sat, domain.iter().copied()));
+        let table = match self.tables.entry(*class) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => {
+                let class = self.arena.class(*class)?;
+                self.meter.tick(class.domains.len() + class.edges.len())?;
+                self.stored += 16 * class.domains.len() + 4 * class.edges.len() + 256;
+                place.insert(Table { attempt: Attempt::new(&class, self.order), solver: None, class })
+            }
+        };
+        if let Some(heads) = table.attempt.as_mut().map_or(Ok(None), |attempt| attempt.solve(pins, self.meter))? {
+            return Ok(Ok(heads));
         }
-        for (low, high) in edges {
-            choices[low as usize].below(&choices[high as usize], sat.truth, &mut sat, self.order, self.meter)?;
+        let (sat, choices) = table.solver(self.order, self.meter, &mut self.stored)?;
+        let assumptions: Vec<_> = pins.iter().map(|&(node, head)| choices[node as usize].literal(sat, head)).collect();
+        if sat.solve(&assumptions)? {
+            return Ok(Ok(choices.iter().filter_map(|choice| Some(choice.chosen(sat)?.head)).collect()));
         }
-        self.stored += 16 * sat.clauses() + (1 << 13);
-        self.tables.insert(class, Table { sat, choices, moves });
-        Ok(())
+        let failed: FxHashSet<_> = sat.failed().into_iter().collect();
+        let blamed = pins.iter().zip(&assumptions).filter(|(_, literal)| failed.contains(literal));
+        Ok(Err(blamed.map(|(pin, _)| pin.0).collect()))
     }
 
     /// Finds a position for a goal and asks for its moves, or notes the pins to blame and gives false.
     fn answer(&mut self, goal: u32) -> Metered<bool> {
-        let (class, pins) = self.goals.get_index(goal as usize).expect("goals are never removed").0.clone();
-        self.table(class)?;
-        if self.stored > MOST_STORED_HEADS {
-            return Err(Unknown::Limit("the game outgrew its limit of memory"));
-        }
-        let Table { sat, choices, moves } = self.tables.get_mut(&class).expect("it was just made");
-        let assumptions: Vec<_> = pins.iter().map(|&(node, head)| choices[node as usize].literal(sat, head)).collect();
-        if !sat.solve(&assumptions)? {
-            let failed: rustc_hash::FxHashSet<_> = sat.failed().into_iter().collect();
-            let blamed = pins.iter().zip(&assumptions).filter(|(_, literal)| failed.contains(literal));
-            self.goals[goal as usize].blame = Some(blamed.map(|(pin, _)| pin.0).collect());
-            return Ok(false);
-        }
-        let heads: Vec<Head> = choices.iter().filter_map(|choice| Some(choice.chosen(sat)?.head)).collect();
+        let demand = self.goals.get_index(goal as usize).expect("goals are never removed").0.clone();
+        let heads = match self.heads(&demand)? {
+            Ok(heads) => heads,
+            Err(blame) => {
+                self.goals[goal as usize].blame = Some(blame);
+                return Ok(false);
+            }
+        };
+        let (class, moves) = (demand.0, &self.tables[&demand.0].class.moves);
         let mut next = Vec::with_capacity(moves.len());
         for (step, Move { target, pins }) in (0..).zip(moves.iter()) {
             self.meter.tick(1 + pins.len())?;
@@ -162,24 +189,26 @@ impl<'a, A: Arena> Game<'a, A> {
         // A class without nodes gets one head all the same, to mark the goal as answered.
         let heads = if heads.is_empty() { vec![Head::FUNCTION] } else { heads };
         self.goals[goal as usize].position = Position { class, heads, next };
-        lost.into_iter().for_each(|(step, child)| self.refute(goal, step, child));
+        lost.into_iter().try_for_each(|(step, child)| self.refute(goal, step, child))?;
         Ok(true)
     }
 
     /// The position of `goal` loses, because its move `step` leads to a goal that has failed.
-    fn refute(&mut self, goal: u32, step: u32, failed: u32) {
+    fn refute(&mut self, goal: u32, step: u32, failed: u32) -> Metered<()> {
         let position = std::mem::take(&mut self.goals[goal as usize].position);
-        let Some(Table { sat, choices, moves }) =
-            self.tables.get_mut(&position.class).filter(|_| !position.heads.is_empty())
-        else {
-            return;
+        let Some(table) = self.tables.get_mut(&position.class).filter(|_| !position.heads.is_empty()) else {
+            return Ok(());
         };
-        let blame: rustc_hash::FxHashSet<u32> = self.goals[failed as usize].blame.iter().flatten().copied().collect();
-        let sources = moves[step as usize].pins.iter().filter(|(to, _)| blame.contains(to));
+        let blame: FxHashSet<u32> = self.goals[failed as usize].blame.iter().flatten().copied().collect();
+        let pins = table.class.moves[step as usize].pins.iter();
+        let sources: Vec<usize> = pins.filter(|(to, _)| blame.contains(to)).map(|&(_, from)| from as usize).collect();
+        table.attempt = None;
+        let (sat, choices) = table.solver(self.order, self.meter, &mut self.stored)?;
         let clause: Vec<_> =
-            sources.map(|&(_, from)| !choices[from as usize].literal(sat, position.heads[from as usize])).collect();
+            sources.into_iter().map(|from| !choices[from].literal(sat, position.heads[from])).collect();
         sat.add(clause);
         self.todo.push(goal);
+        Ok(())
     }
 
     /// The positions that play can reach, numbered afresh.

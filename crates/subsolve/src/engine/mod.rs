@@ -1,5 +1,6 @@
 //! The engines, and the choice among them. `docs/engines.md` says what each decides, and why it is right.
 
+mod attempt;
 mod choice;
 mod chooser;
 mod contract;
@@ -140,6 +141,13 @@ fn decide_hard(system: &System, meter: &Meter) -> Metered<Verdict> {
             modest = grow::solve(system, Taste::FewestLabels, meter)?.map(Verdict::Sat);
         }
         return modest.map_or_else(|| fold(system, terms, &closure, usize::MAX, meter), Ok);
+    }
+    // Without a cycle of shapes, peeling has stopped only because the types are large.
+    if structural::suits_the_game(system) && Shapes::new(system, Labels::All, meter)?.depths().is_some() {
+        match game(system, meter) {
+            Err(Unknown::Limit(_)) => {}
+            decided => return decided,
+        }
     }
     // Folding gives smaller types than the game, and for lattices it never fails.
     match fold(system, terms, &closure, FOLDS_BEFORE_THE_GAME, meter) {

@@ -19,6 +19,7 @@ use crate::terms::{Arg, Terms, Type};
 
 /// Expansion can be exponential. Past this many new nodes, and a multiple of the input, other engines take over.
 const SPARE_NODES: usize = 6_000_000;
+const SPARE_BEFORE_THE_GAME: usize = 20_000;
 /// A larger domain is not read through to see whether all its heads have a label.
 const HEADS_READ: usize = 64;
 
@@ -29,6 +30,7 @@ pub(super) fn solve(
     taste: Taste,
     meter: &Meter,
 ) -> Metered<Option<Verdict>> {
+    let spare = if super::structural::suits_the_game(system) { SPARE_BEFORE_THE_GAME } else { SPARE_NODES };
     let terms = system.terms.clone().into_owned();
     let level_count = depths.iter().max().map_or(0, |&deepest| deepest as usize + 1);
     let node = |(index, &class)| Node { class, origin: Type::at(index), value: Type::at(index), place: 0 };
@@ -56,7 +58,7 @@ pub(super) fn solve(
             let origin = peel.nodes[node.index()].origin;
             return Ok((!peel.guessed).then_some(Verdict::Unsat(Refutation::Near(origin))));
         }
-        if peel.terms.len() > SPARE_NODES + 16 * system.terms.len() {
+        if peel.terms.len() > spare + 16 * system.terms.len() {
             return Ok(None);
         }
     }

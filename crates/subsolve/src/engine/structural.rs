@@ -10,10 +10,14 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::game::{self, Arena, Class, Move, Position};
 use super::shapes::Shapes;
-use crate::budget::{Meter, Metered};
-use crate::signature::{Head, Variance};
+use crate::budget::{Meter, Metered, Unknown};
+use crate::signature::{Head, Variance, Way};
 use crate::system::{Model, System};
 use crate::terms::{Arg, Label, Type};
+
+/// The game has a literal for each node and head.
+const MOST_HEADS: usize = 256;
+const MOST_MODEL_BYTES: usize = 1 << 29;
 
 /// One shape class.
 #[derive(Default)]
@@ -31,6 +35,14 @@ struct Board<'a> {
     layers: Vec<Layer>,
     /// A class of the game is a shape class, the variance of the path, and the heads at the path's end.
     classes: IndexSet<(u32, Variance, Rc<[Head]>), FxBuildHasher>,
+}
+
+/// Whether the heads are few, and some of them have neither a top nor a bottom, as in a crown. The other engines must
+/// then search all the leaves of the types at once, while the game takes one path at a time.
+pub(super) fn suits_the_game(system: &System) -> bool {
+    let order = system.signature.order();
+    let is_wild = |range: &(u32, u32)| [Way::Up, Way::Down].iter().all(|&way| order.extremes(&[*range], way).len() > 1);
+    order.len() <= MOST_HEADS && order.components().iter().any(is_wild) && system.is_structural()
 }
 
 /// The shapes must unify. Gives `None` if there is no solution.
@@ -54,7 +66,8 @@ pub(super) fn solve(system: &System, shapes: &Shapes, meter: &Meter) -> Metered<
         }
     }
     let strategy = game::play(&mut board, starts, order, meter)?;
-    strategy.map(|strategy| board.model(shapes, &strategy, &start_of, meter)).transpose()
+    let model = if order.len() <= 1 << u8::BITS { Board::model::<u8> } else { Board::model::<u32> };
+    strategy.map(|strategy| model(&board, shapes, &strategy, &start_of, meter)).transpose()
 }
 
 fn layers(system: &System, shapes: &Shapes) -> Vec<Layer> {
@@ -98,7 +111,9 @@ impl Arena for Board<'_> {
 impl Board<'_> {
     /// Turns the strategy round. A node of the model is a shape class, with the head that the type would have at the
     /// end of a path for each position that the rest of that path can lead to.
-    fn model(
+    ///
+    /// Those tables are most of the memory, so `T` is the narrowest type that holds a head's number.
+    fn model<T: Copy + Default + Eq + std::hash::Hash + TryFrom<u32> + Into<u32>>(
         &self,
         shapes: &Shapes,
         strategy: &[Position],
@@ -113,14 +128,26 @@ impl Board<'_> {
             place_of.push(here.len());
             here.push(position);
         }
-        let mut nodes: IndexSet<(u32, Box<[Head]>), FxBuildHasher> = IndexSet::default();
+        let mut nodes: IndexSet<(u32, Box<[T]>), FxBuildHasher> = IndexSet::default();
+        let mut bytes = 0;
+        let mut node_for = |nodes: &mut IndexSet<_, _>, class: u32, table: Box<[T]>| {
+            let size = size_of_val(&*table) + 64;
+            let (index, is_new) = nodes.insert_full((class, table));
+            bytes += if is_new { size } else { 0 };
+            if bytes > MOST_MODEL_BYTES {
+                Err(Unknown::Limit("the game's solution outgrew its limit of memory"))
+            } else {
+                Ok(Type::at(index))
+            }
+        };
         let mut roots = Vec::with_capacity(terms.len());
         for ty in terms.all() {
             let class = shapes.class_of[ty.index()];
             let (node, positions) =
                 (self.layers[class as usize].members.get_index_of(&ty).unwrap_or(0), &at_layer[class as usize]);
             meter.tick(1 + positions.len() / 4)?;
-            roots.push(Type::at(nodes.insert_full((class, positions.iter().map(|at| at.heads[node]).collect())).0));
+            let table = positions.iter().map(|at| T::try_from(at.heads[node].0).unwrap_or_default());
+            roots.push(node_for(&mut nodes, class, table.collect())?);
         }
         let mut graph = terms.sibling();
         while let Some((class, table)) = nodes.get_index(graph.len()).cloned() {
@@ -130,7 +157,7 @@ impl Board<'_> {
             };
             let head = start_of
                 .get(&class)
-                .map(|&start| table[place_of[start]])
+                .map(|&start| Head(table[place_of[start]].into()))
                 .or(terms.head(occupant))
                 .unwrap_or(Head::TUPLE);
             let positions = terms.args(occupant).iter().map(|arg| arg.label).filter(|_| head == Head::TUPLE);
@@ -144,7 +171,7 @@ impl Board<'_> {
                     .unwrap_or(0);
                 meter.tick(4 + at_layer[child as usize].len() / 2)?;
                 let inner = at_layer[child as usize].iter().map(|at| table[place_of[at.next[step] as usize]]);
-                args.push(Arg { label, ty: Type::at(nodes.insert_full((child, inner.collect())).0) });
+                args.push(Arg { label, ty: node_for(&mut nodes, child, inner.collect())? });
             }
             graph.push(head, args);
         }
