@@ -31,8 +31,10 @@ impl Shapes {
             while let Some(&ty) = types.get_index(terms.len()) {
                 let term = term(solver, ty, &mut types);
                 if let Some(Term { head, .. }) = term.as_ref().filter(|term| !signature.is_structural(term.head)) {
-                    let message =
-                        format!("cannot reduce this to a regular set: `{}` is not structural", signature.name(*head));
+                    let message = format!(
+                        "cannot reduce this to a regular set: the order around `{}` is not structural",
+                        signature.name(*head)
+                    );
                     let error = Diagnostic::new(message).label(&problem.source, line, "");
                     return Err(error
                         .note("related types must have one shape, so related constructors must have the same labels"));
