@@ -1,16 +1,20 @@
 //! The results for each file, and their text and JSON.
 
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 use subsolve::Unknown;
 use subsolve_source::{Diagnostic, Label, Source};
 
 use crate::check::{Context, Findings};
-use crate::project::{File, FileId, Place, PredId};
+use crate::project::{File, FileId, ModuleId, Place, PredId};
+use crate::syntax::Functor;
 use crate::types::{Origin, Printer, Type};
 
 /// How many reports against one documented type make it the one to blame.
 const OUTVOTING: usize = 4;
+/// Looking for a near miss costs as much as there are names, so only a file's first undefined calls get one.
+const MOST_NEAR_MISSES: usize = 50;
 
 /// What was found in one file.
 #[derive(Clone, Debug)]
@@ -55,6 +59,8 @@ pub struct Report {
     pub diagnostic: Diagnostic,
     /// The argument of a PlDoc comment that has a part in it.
     pub(crate) disputed: Option<(Place, usize)>,
+    /// The predicate that is not defined, and where it was looked for.
+    pub(crate) missing: Option<(ModuleId, Functor)>,
 }
 
 /// The kinds of fault.
@@ -72,7 +78,7 @@ pub enum Kind {
 
 impl Report {
     pub(crate) fn new(kind: Kind, diagnostic: Diagnostic) -> Report {
-        Report { kind, diagnostic, disputed: None }
+        Report { kind, diagnostic, disputed: None, missing: None }
     }
 
     fn blamed(&self) -> &Label {
@@ -171,7 +177,16 @@ pub(crate) fn collect(context: Context, findings: Findings, given: usize) -> Vec
         let silenced = silenced_lines(file);
         checked.reports.retain(|report| !silenced.contains(&file.source.line(report.blamed().span.start)));
     }
-    all.into_iter().zip(is_shown).filter_map(|(checked, is_shown)| is_shown.then_some(checked)).collect()
+    let mut shown: Vec<_> = all.into_iter().zip(is_shown).filter_map(|(it, is_shown)| is_shown.then_some(it)).collect();
+    shown.par_iter_mut().for_each(|checked| add_near_misses(context, &mut checked.reports));
+    shown
+}
+
+fn add_near_misses(context: Context, reports: &mut [Report]) {
+    let undefined = reports.iter_mut().filter_map(|report| Some((report.missing?, &mut report.diagnostic.message)));
+    for ((module, functor), message) in undefined.take(MOST_NEAR_MISSES) {
+        message.extend(context.program.near_miss(module, functor).map(|hint| format!("; {hint}")));
+    }
 }
 
 /// Where many places contradict one documented type, the comment is the likelier fault, and is reported once.

@@ -353,7 +353,8 @@ impl<'a, 's> Checker<'a, 's> {
 
     /// What a value can be once a goal has succeeded; unknown if the goal cannot.
     pub(super) fn result(&mut self, value: Value) -> Type {
-        let ty = if self.ending == Ending::Returns { self.summed_up(value) } else { Type::Unknown };
+        let is_solved = self.ending == Ending::Returns && !self.is_late();
+        let ty = if is_solved { self.summed_up(value) } else { Type::Unknown };
         if ty.is_never() { Type::Unknown } else { ty }
     }
 

@@ -258,8 +258,10 @@ impl<'a, 'i> Worker<'a, 'i> {
         if outcome.conflicted {
             outcome = self.run(clause, of, Mode { explaining: true, ..Mode::default() });
         } else if self.inference.context.options.strict {
-            outcome.reports =
-                self.run(clause, of, Mode { explaining: true, one_scope: true, provisional: false }).reports;
+            let one_scope = Mode { one_scope: true, ..Mode::default() };
+            if self.run(clause, of, one_scope).conflicted {
+                outcome.reports = self.run(clause, of, Mode { explaining: true, ..one_scope }).reports;
+            }
         }
         self.findings.reports.extend(outcome.reports.drain(..).map(|report| (clause.clause.file, report)));
         outcome

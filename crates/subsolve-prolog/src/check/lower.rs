@@ -77,11 +77,10 @@ impl<'a> Lowering<'a> {
         };
         for &(functor, span) in &self.undefined {
             if !self.reflects && !clause.conditional && is_certain(functor) {
-                let hint =
-                    program.near_miss(clause.module, functor).map(|hint| format!("; {hint}")).unwrap_or_default();
-                let message = format!("`{}` is not defined{hint}", program.atoms.indicator(functor));
+                let message = format!("`{}` is not defined", program.atoms.indicator(functor));
                 let diagnostic = Diagnostic::new(message).label(&self.file.source, span, "called here");
-                self.lowered.reports.push(Report::new(Kind::Undefined, diagnostic));
+                let missing = Some((clause.module, functor));
+                self.lowered.reports.push(Report { missing, ..Report::new(Kind::Undefined, diagnostic) });
             }
         }
         self.lowered.callees.sort_unstable();

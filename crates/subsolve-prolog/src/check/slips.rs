@@ -1,10 +1,12 @@
 //! Slips that leave a clause well typed, and are found by its syntax.
 
+use std::cell::OnceCell;
+
 use subsolve_source::Diagnostic;
 
 use super::goal::{Call, Value};
 use super::{Context, format};
-use crate::project::{Clause, File, FileId, Neck, PredId};
+use crate::project::{Clause, File, FileId, Place, PredId};
 use crate::syntax::{Term, TermId, atoms};
 use crate::types::{Role, Type, Typing};
 use crate::{Kind, Report};
@@ -43,12 +45,12 @@ pub fn misplaced(context: Context, file: &File, call: &Call, typing: &Typing) ->
 /// so they are found by comparing a recursive call with the predicate's heads.
 pub fn in_recursion(context: Context, id: PredId) -> Vec<(FileId, Report)> {
     let predicate = &context.program.predicates[id];
-    let mut found = Vec::new();
+    let (mut found, heads) = (Vec::new(), OnceCell::new());
     for clause in &predicate.clauses {
         let file = &context.program.files[clause.file];
         let (terms, Some(body)) = (&file.terms, clause.body) else { continue };
         let Some((name, head)) = terms.callable(clause.head).filter(|(_, head)| !head.is_empty()) else { continue };
-        let recursion = Recursion { context, clauses: &predicate.clauses, clause, file, body };
+        let recursion = Recursion { context, clauses: &predicate.clauses, heads: &heads, clause, file, body };
         for call in terms.subterms(body) {
             if let Term::Compound(called, args) = terms.get(call)
                 && (called, args.len()) == (name, head.len())
@@ -64,23 +66,51 @@ pub fn in_recursion(context: Context, id: PredId) -> Vec<(FileId, Report)> {
     found
 }
 
+/// What the heads of a predicate have at one position.
+#[derive(Clone, Copy, Default)]
+struct Heads {
+    has_empty_list: bool,
+    has_open_list: bool,
+    /// How many are lists of a fixed length above one.
+    tuples: usize,
+    has_compound: bool,
+    integer: Option<Place>,
+}
+
 struct Recursion<'a> {
     context: Context<'a>,
     clauses: &'a [Clause],
+    /// By position. Few predicates need them.
+    heads: &'a OnceCell<Vec<Heads>>,
     clause: &'a Clause,
     file: &'a File,
     body: TermId,
 }
 
 impl Recursion<'_> {
-    /// What each clause's head has at a position.
-    fn heads(&self, position: usize) -> impl Iterator<Item = (&File, TermId)> {
-        let alike =
-            self.clauses.iter().filter(|clause| (clause.neck == Neck::Grammar) == (self.clause.neck == Neck::Grammar));
-        alike.map(move |clause| {
-            let file = &self.context.program.files[clause.file];
-            (file, file.terms.children(clause.head)[position])
-        })
+    fn heads(&self, position: usize) -> Heads {
+        let survey = || {
+            let mut all = Vec::new();
+            for clause in self.clauses {
+                let terms = &self.context.program.files[clause.file].terms;
+                let args = terms.children(clause.head);
+                all.resize(all.len().max(args.len()), Heads::default());
+                for (heads, &arg) in all.iter_mut().zip(args) {
+                    match terms.get(arg) {
+                        Term::List([], None) => heads.has_empty_list = true,
+                        Term::List(_, Some(_)) => heads.has_open_list = true,
+                        Term::List([_, _, ..], None) => heads.tuples += 1,
+                        Term::Compound(..) => heads.has_compound = true,
+                        Term::Integer => {
+                            _ = heads.integer.get_or_insert(Place { file: clause.file, span: terms.span(arg) })
+                        }
+                        _ => {}
+                    }
+                }
+            }
+            all
+        };
+        self.heads.get_or_init(survey)[position]
     }
 
     /// The tail of a list is also the last element of that list, one step of the recursion away.
@@ -91,14 +121,10 @@ impl Recursion<'_> {
             (Term::List(_, Some(tail)), Term::List(&[_, .., last], None)) if same(tail, last) => (last, tail),
             (Term::List(&[first, .., last], None), Term::Var(_)) if same(last, actual) => {
                 // Lists of a fixed length are sometimes used as tuples or as trees.
-                let is_open = |(file, head): (&File, TermId)| matches!(file.terms.get(head), Term::List(_, Some(_)));
-                let is_empty = |(file, head): (&File, TermId)| matches!(file.terms.get(head), Term::List([], None));
-                let is_pair =
-                    |(file, head): (&File, TermId)| matches!(file.terms.get(head), Term::List([_, _, ..], None));
-                let is_tree = terms.subterms(self.body).filter(|&part| same(part, last)).count() > 1;
-                let pairs = self.heads(position).filter(|&head| is_pair(head)).count();
-                let is_slip = self.heads(position).any(is_empty) && !self.heads(position).any(is_open) && !is_tree;
-                if !is_slip || (terms.var(first).is_none() && pairs > 1) {
+                let heads = self.heads(position);
+                let is_tree = || terms.subterms(self.body).filter(|&part| same(part, last)).nth(1).is_some();
+                let are_tuples = terms.var(first).is_none() && heads.tuples > 1;
+                if !heads.has_empty_list || heads.has_open_list || are_tuples || is_tree() {
                     return None;
                 }
                 (last, actual)
@@ -133,18 +159,16 @@ impl Recursion<'_> {
         };
         let sum = if steps(actual, formal_var) { actual } else { by_unification()? };
         // A predicate that takes expressions apart, or builds them in its heads, means them as terms.
-        let is_compound = |(file, head): (&File, TermId)| matches!(file.terms.get(head), Term::Compound(..));
         let is_expression = |&arg| matches!(terms.get(arg), Term::Compound(atoms::PLUS | atoms::STAR, [_, _]));
-        if self.heads(position).any(is_compound) || terms.children(self.clause.head).iter().any(is_expression) {
+        if self.heads(position).has_compound || terms.children(self.clause.head).iter().any(is_expression) {
             return None;
         }
-        let (file, number) =
-            self.heads(position).find(|(file, head)| matches!(file.terms.get(*head), Term::Integer))?;
+        let number = self.heads(position).integer?;
         let written = self.file.text(sum);
         let message = format!("`{written}` is a compound term, but argument {} is otherwise `integer`", position + 1);
         let diagnostic = Diagnostic::new(message)
             .label(&self.file.source, terms.span(sum), "this is never evaluated")
-            .label(&file.source, file.terms.span(number), "here the argument is an integer");
+            .label(&self.context.program.files[number.file].source, number.span, "here the argument is an integer");
         Some(diagnostic.note("`is` evaluates arithmetic; `=` and calls leave it as a term"))
     }
 }

@@ -1,5 +1,7 @@
 //! The constraints that terms give, and the types that are read back from them.
 
+use std::collections::BTreeSet;
+
 use super::clause::{Checker, LARGEST, LEVELS};
 use super::goal::Value;
 use super::system::{Inequality, Ty, UNTOLD, Verdict};
@@ -9,6 +11,10 @@ use crate::types::{Declarations, Effect, Kinds, Type, Typing};
 
 /// Parts of a term that lie deeper get no type of their own, unless their functor is declared.
 const DEEPEST_TYPED: u32 = 6;
+/// A longer list is held below the join of its elements, and above only so many different ones.
+const MOST_ELEMENT_TYPES: usize = 1000;
+/// How many conflicts of one clause are explained.
+const MOST_REPORTS: usize = 20;
 
 impl<'a> Checker<'a, '_> {
     /// Requires `value <: wanted`, where `params` are the types of `wanted`'s variables.
@@ -171,7 +177,7 @@ impl<'a> Checker<'a, '_> {
             }
             return true;
         }
-        if self.is_late() {
+        if self.reports.len() >= MOST_REPORTS || self.is_late() {
             return false;
         }
         let wanted = match wanter {
@@ -302,9 +308,12 @@ impl<'a> Checker<'a, '_> {
         {
             pairs.push((element, self.system.instantiate(&set.element, &[])));
         }
-        let mut parts: Vec<Ty> = items.iter().map(|&item| self.ty(Value::Term(item), depth + 1)).collect();
-        parts.sort_unstable();
-        parts.dedup();
+        let mut parts = BTreeSet::new();
+        for &item in items {
+            if parts.len() < MOST_ELEMENT_TYPES {
+                parts.insert(self.ty(Value::Term(item), depth + 1));
+            }
+        }
         pairs.extend(parts.into_iter().map(|part| (part, element)));
         if !pairs.is_empty() {
             self.post(&pairs, Value::Term(term), wanter);

@@ -1,7 +1,10 @@
 //! The order of the types: as a signature for the solver, and as the bounds that sum up solved clauses.
 
+use std::ops::Range;
 use std::sync::Arc;
 
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashSet;
 use subsolve::{Head, Signature, SignatureError, Variance};
 
 use super::ty::Shapes;
@@ -11,7 +14,9 @@ use crate::syntax::Functor;
 /// A union of more atoms, or of more functors, than this stands for all of them.
 const WIDEST_UNION: usize = 40;
 /// The label of a list's elements.
-pub(super) const ELEMENT: &str = "element";
+const ELEMENT: &str = "element";
+/// Its number among the parameters of a [`Draft`].
+pub(super) const ELEMENT_PARAMETER: usize = 0;
 
 /// A type of the program's own, or one that stands for a declaration's variable within its predicate's clauses.
 #[derive(Debug)]
@@ -27,10 +32,29 @@ pub struct Named {
 /// The types as declared, before their order is checked.
 #[derive(Debug, Default)]
 pub(super) struct Draft {
-    pub types: Vec<(String, Vec<String>)>,
+    /// Each with the numbers of its parameters.
+    pub types: Vec<(String, Range<usize>)>,
+    /// The parameters that `:- order` matches with each other.
+    pub matched: Vec<(usize, usize)>,
     pub order: Vec<(Type, Type)>,
     /// For each type, the kinds of its constructors.
     pub kinds: Vec<Kinds>,
+}
+
+impl Draft {
+    pub fn next_parameter(&self) -> usize {
+        self.types.last().map_or(ELEMENT_PARAMETER + 1, |(_, parameters)| parameters.end)
+    }
+
+    fn labelled_types(&self) -> impl Iterator<Item = (String, Vec<String>)> {
+        let mut classes = UnionFind::new(self.next_parameter());
+        self.matched.iter().for_each(|&(a, b)| _ = classes.union(a, b));
+        let label = move |parameter| match classes.find(parameter) {
+            class if class == classes.find(ELEMENT_PARAMETER) => ELEMENT.to_owned(),
+            class => class.to_string(),
+        };
+        self.types.iter().map(move |(name, parameters)| (name.clone(), parameters.clone().map(&label).collect()))
+    }
 }
 
 #[derive(Debug)]
@@ -41,6 +65,8 @@ pub struct Hierarchy {
     unions: Vec<Head>,
     pub named: Vec<Named>,
     first_rigid: NameId,
+    /// The heads that have one of the program's types strictly below them.
+    supertypes: FxHashSet<Head>,
 }
 
 impl Hierarchy {
@@ -61,7 +87,7 @@ impl Hierarchy {
         }
         let rigid = ('A'..='Z').map(|letter| (letter.to_string(), Vec::new()));
         let mut named = Vec::new();
-        for (id, (name, labels)) in draft.types.iter().cloned().chain(rigid).enumerate() {
+        for (id, (name, labels)) in draft.labelled_types().chain(rigid).enumerate() {
             let unique = if id < draft.types.len() { format!("{name}/{}", labels.len()) } else { name.clone() };
             let head = builder.constructor(&unique, labels.iter().map(|label| (label.as_str(), Variance::Co)));
             named.push(Named { name, head, labels, erased: Type::Unknown });
@@ -75,24 +101,28 @@ impl Hierarchy {
             builder.order(head_of(low), head_of(high));
         }
         builder.order_others(&[], &[top], &[]);
-        let mut hierarchy =
-            Hierarchy { signature: builder.build()?, top, unions, named, first_rigid: draft.types.len() };
+        let (signature, first_rigid) = (builder.build()?, draft.types.len());
+        let mut hierarchy = Hierarchy { signature, top, unions, named, first_rigid, supertypes: FxHashSet::default() };
         if !draft.types.is_empty() {
             hierarchy.place_under_kinds(&draft.kinds)?;
         }
+        hierarchy.supertypes = hierarchy.above(hierarchy.named[..first_rigid].iter().map(|named| named.head));
         Ok(hierarchy)
     }
 
     /// A type whose constructors are atoms is an atom, and so on, unless it is ordered with a built-in type already.
     fn place_under_kinds(&mut self, kinds: &[Kinds]) -> Result<(), SignatureError> {
         let mut builder = self.signature.extend();
-        for id in 0..self.first_rigid {
+        let having = |kind: Kinds| self.named.iter().zip(kinds).filter(move |(_, own)| own.has(kind));
+        let inherited = [Kinds::ATOM, Kinds::COMPOUND, Kinds::LIST]
+            .map(|kind| (kind, self.above(having(kind).map(|(named, _)| named.head))));
+        for (id, &own) in kinds.iter().enumerate() {
             let head = self.named[id].head;
             let unions = || (1..=Kinds::ALL.0).map(Kinds);
             let all = match unions().find(|&kinds| self.signature.is_below(head, self.union(kinds))) {
                 Some(declared) => declared,
                 None if unions().any(|kinds| self.signature.is_below(self.union(kinds), head)) => continue,
-                None => self.named_below(head).fold(Kinds::NONE, |all, below| all | kinds[below]),
+                None => inherited.iter().filter(|(_, heads)| heads.contains(&head)).fold(own, |all, it| all | it.0),
             };
             if all != Kinds::NONE {
                 builder.order(head, self.union(all));
@@ -106,8 +136,13 @@ impl Hierarchy {
         Ok(())
     }
 
-    fn named_below(&self, head: Head) -> impl Iterator<Item = NameId> {
-        (0..self.first_rigid).filter(move |&id| self.signature.is_below(self.named[id].head, head))
+    /// The heads that are strictly above one of these.
+    fn above(&self, heads: impl Iterator<Item = Head>) -> FxHashSet<Head> {
+        let (mut found, mut rest) = (FxHashSet::default(), Vec::from_iter(heads));
+        while let Some(head) = rest.pop() {
+            rest.extend(self.signature.parents(head).filter(|&parent| found.insert(parent)));
+        }
+        found
     }
 
     pub fn union(&self, kinds: Kinds) -> Head {
@@ -122,7 +157,7 @@ impl Hierarchy {
 
     /// Whether the program declares a type strictly below this one.
     pub fn has_declared_subtype(&self, head: Head) -> bool {
-        self.named_below(head).any(|id| self.named[id].head != head)
+        self.supertypes.contains(&head)
     }
 
     /// A type that holds every term that both hold. It is `never` only if they surely share none.

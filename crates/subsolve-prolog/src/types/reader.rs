@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use subsolve_source::Span;
 
-use super::hierarchy::{Draft, ELEMENT};
+use super::hierarchy::{Draft, ELEMENT_PARAMETER};
 use super::notation::{Fault, Names, Notation};
 use super::{Declarations, Direction, Effect, Function, Hierarchy, Kinds, Origin, Param, Role, Type, Typing};
 use crate::project::{Callee, FileId, Place, PredId, Program};
@@ -116,8 +116,8 @@ impl<'a> Reader<'a> {
             Some(_) if FIXED_NAMES.contains(&&self.program.atoms[functor.name]) => {}
             _ => {
                 let id = self.draft.types.len();
-                let labels = (0..functor.arity).map(|index| format!("{id}.{index}")).collect();
-                self.draft.types.push((self.program.atoms.quoted(functor.name), labels));
+                let first = self.draft.next_parameter();
+                self.draft.types.push((self.program.atoms.quoted(functor.name), first..first + functor.arity as usize));
                 self.draft.kinds.push(Kinds::NONE);
                 self.table.names.introduce(functor, id);
             }
@@ -154,19 +154,17 @@ impl<'a> Reader<'a> {
         }
         let [below, above] = [&low, &high].map(|ty| self.labelled(ty));
         for (param, label) in &below {
-            let Some((_, other)) = above.iter().find(|(other, _)| other == param) else { continue };
-            let (old, new) = if label == ELEMENT { (other, label) } else { (label, other) };
-            let all = self.draft.types.iter_mut().flat_map(|(_, labels)| labels);
-            all.filter(|label| *label == old).for_each(|label| label.clone_from(new));
+            let partner = above.iter().find(|(other, _)| other == param);
+            self.draft.matched.extend(partner.map(|&(_, other)| (*label, other)));
         }
         self.draft.order.push((low, high));
         Ok(())
     }
 
-    fn labelled(&self, ty: &Type) -> Vec<(Type, String)> {
+    fn labelled(&self, ty: &Type) -> Vec<(Type, usize)> {
         match ty {
-            Type::Named(id, args) => args.iter().cloned().zip(self.draft.types[*id].1.iter().cloned()).collect(),
-            Type::Set(set) if set.element != Type::Unknown => vec![(set.element.clone(), ELEMENT.into())],
+            Type::Named(id, args) => args.iter().cloned().zip(self.draft.types[*id].1.clone()).collect(),
+            Type::Set(set) if set.element != Type::Unknown => vec![(set.element.clone(), ELEMENT_PARAMETER)],
             _ => Vec::new(),
         }
     }
@@ -184,9 +182,7 @@ impl<'a> Reader<'a> {
                 self.table.faults.push((place, format!("the declared order cannot be used: {error}")));
             }
             self.draft.order.clear();
-            for (id, (_, labels)) in self.draft.types.iter_mut().enumerate() {
-                labels.iter_mut().enumerate().for_each(|(index, label)| *label = format!("{id}.{index}"));
-            }
+            self.draft.matched.clear();
             Hierarchy::new(&self.draft)
         });
         self.table.hierarchy = built.expect("types that no declaration orders cannot clash");

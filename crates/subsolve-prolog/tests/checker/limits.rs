@@ -33,6 +33,34 @@ fn a_long_list_is_checked() {
 }
 
 #[test]
+fn a_long_list_of_different_terms_is_checked() {
+    let items: String = (0..20_000).map(|n| format!("a{n}-f(b{n}), ")).collect();
+    reports(&format!("p(X) :- member(X, [{items}a-b]), length(X, _)."), "length/2");
+    reports(&format!("p(S) :- append([{items}a-b], S)."), "append/2");
+}
+
+#[test]
+fn a_long_chain_of_types_is_ordered() {
+    let chain: String = (0..10_000).map(|n| format!(":- type c{n}(A). :- order c{}(A) < c{n}(A).\n", n + 1)).collect();
+    let text = format!("{chain}:- type c10000(A). :- typeof box(A) is c10000(A). :- typeof p(c0(int)) is pred.");
+    reports(&format!("{text} p(box(1)). p(box(a))."), "wants `c0(integer)`");
+}
+
+#[test]
+fn only_the_first_undefined_calls_get_a_near_miss() {
+    let file = checked(&"p(L) :- lenght(L, _).\n".repeat(5000));
+    let hinted = messages(&file).iter().filter(|message| message.ends_with("`length/2` exists")).count();
+    assert_eq!((file.reports.len(), hinted), (5000, 50));
+}
+
+#[test]
+fn many_recursive_clauses_and_long_strict_ones_are_checked() {
+    passes(&(0..10_000).map(|n| format!("p([a{n}, T]) :- p(T).\n")).collect::<String>());
+    let goals: String = (0..10_000).map(|n| format!("succ(X{n}, X{}), ", n + 1)).collect();
+    assert_eq!(messages(&checked_with(&format!("p(X0) :- {goals}true."), true)), [""; 0]);
+}
+
+#[test]
 fn types_that_double_are_refused() {
     let doubling: String = (1..60).map(|n| format!(":- type t{n} = t{0}-t{0}.\n", n - 1)).collect();
     assert!(messages(&checked(&format!(":- type t0 = int.\n{doubling}")))[0].contains("this one has more"));
