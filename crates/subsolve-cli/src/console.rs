@@ -4,10 +4,13 @@ use std::io::{IsTerminal, Write};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use subsolve::{Budget, Unknown};
 use subsolve_source::Diagnostic;
 use subsolve_text::Document;
+
+/// A shorter run shows no progress.
+const LONG_RUN: Duration = Duration::from_millis(500);
 
 /// How a run ended. A later variant wins over an earlier one, so combine them with `max`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -87,6 +90,13 @@ impl Depth {
     }
 }
 
+/// Rust names an allocation that the system refuses, and then aborts. That is a run without a verdict, not a crash.
+pub fn exit_as_unknown_when_out_of_memory() {
+    let (always, code) = (std::sync::Arc::new(true.into()), Outcome::Unknown.exit_code().into());
+    // If this fails, the abort stays an abort.
+    _ = signal_hook::flag::register_conditional_shutdown(signal_hook::consts::SIGABRT, code, always);
+}
+
 /// Whether results may be coloured.
 pub fn colour() -> bool {
     wants_colour(&std::io::stdout())
@@ -122,14 +132,29 @@ pub fn refuse_all(errors: &[Diagnostic]) -> Outcome {
     errors.iter().map(refuse).max().unwrap_or(Outcome::BadInput)
 }
 
-/// A bar on standard error that counts `unit`s. It is drawn only on a terminal, and is erased when dropped.
+/// A bar on standard error that counts `unit`s. It is drawn only on a terminal, once the run has proved long, and is
+/// erased when dropped.
 pub fn progress(total: usize, unit: &'static str) -> ProgressBar {
-    if !std::io::stderr().is_terminal() {
-        return ProgressBar::hidden();
+    let bar = ProgressBar::with_draw_target(Some(total as u64), ProgressDrawTarget::hidden()).with_message(unit);
+    if std::io::stderr().is_terminal() {
+        let style = ProgressStyle::with_template("{spinner} {pos}/{len} {msg} {wide_bar} {elapsed}");
+        bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+        let later = bar.downgrade();
+        std::thread::spawn(move || {
+            std::thread::sleep(LONG_RUN);
+            if let Some(bar) = later.upgrade().filter(|bar| !bar.is_finished()) {
+                bar.set_draw_target(ProgressDrawTarget::stderr());
+                bar.enable_steady_tick(Duration::from_millis(200));
+            }
+        });
     }
-    let style = ProgressStyle::with_template("{spinner} {pos}/{len} {msg} {wide_bar} {elapsed}");
-    let bar = ProgressBar::new(total as u64).with_message(unit);
-    bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-    bar.enable_steady_tick(Duration::from_millis(200));
     bar
+}
+
+/// Does one piece of work, with a sign of life if it takes long.
+pub fn waiting<T>(unit: &'static str, work: impl FnOnce() -> T) -> T {
+    let bar = progress(1, unit);
+    let result = work();
+    bar.finish_and_clear();
+    result
 }

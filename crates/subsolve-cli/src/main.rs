@@ -49,6 +49,7 @@ enum Command {
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
+    console::exit_as_unknown_when_out_of_memory();
     if let Some(threads) = cli.threads {
         // It fails only if a pool exists already, and none does.
         _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();

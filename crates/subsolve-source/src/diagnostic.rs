@@ -8,6 +8,8 @@ use crate::{Source, Span};
 
 /// Longer lines are named by their place and not drawn: drawing costs their length for each label.
 const LONGEST_DRAWN_LINES: usize = 20_000;
+/// A message that quotes a huge name is drawn by this many characters of each end.
+const LONGEST_END: usize = 1000;
 
 /// A message with the places that it is about. The first label is the one to blame.
 #[derive(Clone, Debug)]
@@ -55,7 +57,7 @@ impl Diagnostic {
 
     /// Draws the message and its source lines, with terminal colours if asked. There is no final line break.
     pub fn render(&self, colour: bool) -> String {
-        let mut group = Group::with_title(Level::ERROR.primary_title(self.message.as_str()));
+        let mut group = Group::with_title(Level::ERROR.primary_title(printable(&self.message)));
         let mut files: Vec<&Source> = Vec::new();
         for label in &self.labels {
             if !files.iter().any(|file| file.same_as(&label.source)) {
@@ -65,7 +67,7 @@ impl Diagnostic {
         for file in files {
             group = self.draw_file(group, file);
         }
-        group = group.elements(self.notes.iter().map(|note| Level::NOTE.message(note.as_str())));
+        group = group.elements(self.notes.iter().map(|note| Level::NOTE.message(printable(note))));
         if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
     }
 
@@ -77,7 +79,7 @@ impl Diagnostic {
             file.lines(first, last).len() > LONGEST_DRAWN_LINES
         };
         if labels().any(|(_, label)| too_long(label)) {
-            return group.elements(labels().map(|(_, label)| Level::NOTE.message(label.to_string())));
+            return group.elements(labels().map(|(_, label)| Level::NOTE.message(printable(&label.to_string()))));
         }
         let first = labels().map(|(_, label)| lines_of(label).0).min().unwrap_or(1);
         let last = labels().map(|(_, label)| lines_of(label).1).max().unwrap_or(1);
@@ -86,11 +88,20 @@ impl Diagnostic {
             let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
             let start = file.boundary(label.span.start) - shown.start;
             let end = file.boundary(label.span.end.max(label.span.start)) - shown.start;
-            kind.span(start..end).label((!label.message.is_empty()).then_some(label.message.as_str()))
+            kind.span(start..end).label((!label.message.is_empty()).then(|| printable(&label.message)))
         });
         let snippet = Snippet::source(&file.text()[shown.clone()]).line_start(first as usize).path(file.name());
         group.element(snippet.annotations(annotations))
     }
+}
+
+/// A message may quote the input, which must neither flood a terminal nor command it.
+fn printable(message: &str) -> String {
+    let mut chars = message.chars().map(|c| if c.is_control() && c != '\n' { char::REPLACEMENT_CHARACTER } else { c });
+    let start: String = chars.by_ref().take(LONGEST_END).collect();
+    let end: Vec<char> = chars.by_ref().rev().take(LONGEST_END).collect();
+    let gap = if chars.next().is_some() { " ... " } else { "" };
+    start + gap + &String::from_iter(end.into_iter().rev())
 }
 
 impl fmt::Display for Label {

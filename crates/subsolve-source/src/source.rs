@@ -91,16 +91,19 @@ impl Source {
         let name = if from_stdin { "<stdin>".to_owned() } else { path.display().to_string() };
         let mut bytes = Vec::new();
         let read = if from_stdin {
-            std::io::stdin().take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)
+            std::io::stdin().take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map(|size| size as u64)
         } else {
-            std::fs::File::open(path).and_then(|file| {
-                bytes.reserve(file.metadata()?.len().min(MAX_FILE_BYTES) as usize + 1);
-                file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)
+            std::fs::File::open(path).and_then(|file| match file.metadata()?.len() {
+                size if size > MAX_FILE_BYTES => Ok(size),
+                size => {
+                    bytes.try_reserve(size as usize + 1)?;
+                    file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map(|size| size as u64)
+                }
             })
         };
         match read {
             Err(error) => Err(Diagnostic::new(format!("cannot read {name}: {error}"))),
-            Ok(size) if size as u64 > MAX_FILE_BYTES => {
+            Ok(size) if size > MAX_FILE_BYTES => {
                 Err(Diagnostic::new(format!("{name} is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20)))
             }
             Ok(_) => Ok(Source::decode(name, bytes)),

@@ -34,7 +34,7 @@ fn check(args: &Args) -> Result<Outcome, Vec<Diagnostic>> {
     let document = args.depth.read(&args.file)?;
     let answers = Source::read(&args.answers).map_err(|error| vec![error])?;
     let (mut text, mut worst) = (String::new(), Outcome::Good);
-    for (name, checked) in check_saved(&document, &answers, || args.timeout.start())? {
+    for (name, checked) in console::waiting("files", || check_saved(&document, &answers, || args.timeout.start()))? {
         let (words, outcome) = match checked {
             Checked::SolutionHolds => ("the solution holds".to_owned(), Outcome::Good),
             Checked::CoreHolds => ("the core has no solution".to_owned(), Outcome::Good),

@@ -33,7 +33,8 @@ pub fn run(args: &Args) -> Outcome {
         Ok(document) => document,
         Err(errors) => return console::refuse_all(&errors),
     };
-    let (text, outcome) = match OrderReport::new(document.signature(), &args.timeout.start()) {
+    let report = console::waiting("orders", || OrderReport::new(document.signature(), &args.timeout.start()));
+    let (text, outcome) = match report {
         Ok(report) if args.json => (report.json(), Outcome::Good),
         Ok(report) if args.dot => (report.dot(), Outcome::Good),
         Ok(report) => (report.text(), Outcome::Good),

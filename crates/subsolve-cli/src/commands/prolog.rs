@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 use std::path::PathBuf;
+use std::sync::Once;
 
 use rayon::prelude::*;
 use subsolve_prolog::{Checked, Options, check, find_files};
@@ -48,15 +49,16 @@ pub fn run(args: &Args) -> Outcome {
         }
     }
 
-    let bar = console::progress(0, "predicates");
+    let (bar, length) = (console::progress(0, "predicates"), Once::new());
     let progress = |done: usize, total: usize| {
-        bar.set_length(total as u64);
+        // Setting the length takes a lock, which the threads would fight over.
+        length.call_once(|| bar.set_length(total as u64));
         bar.set_position(done as u64);
     };
     let mut options = Options::default();
     options.strict = args.strict;
     options.timeout = Some(args.timeout.limit());
-    options.progress = (!bar.is_hidden()).then_some(&progress);
+    options.progress = Some(&progress);
     let files = check(&sources, &options);
     bar.finish_and_clear();
 

@@ -10,6 +10,8 @@ use crate::terms::Label;
 
 /// How many heads of a cycle its message names.
 const NAMED_IN_A_CYCLE: usize = 12;
+/// A short declaration can order each of many heads with each of many others.
+const MOST_EDGES: usize = 10_000_000;
 
 /// Declarations on their way to a [`Signature`]. Declaring never fails; [`SignatureBuilder::build`] reports faults.
 #[derive(Clone, Debug)]
@@ -30,6 +32,12 @@ pub(super) struct Wildcard {
     above: Vec<Head>,
     /// Sorted, and holding the other two.
     except: Vec<Head>,
+}
+
+fn check_size(edges: &[(Head, Head)]) -> Result<(), SignatureError> {
+    let Some(&(low, high)) = edges.get(MOST_EDGES) else { return Ok(()) };
+    let message = format!("the order is past the limit of {MOST_EDGES} declared pairs");
+    Err(SignatureError::new(SignatureFault::TooLarge, [low, high], message))
 }
 
 impl SignatureBuilder {
@@ -84,7 +92,9 @@ impl SignatureBuilder {
 
     /// Puts `low` below `high`. Their arguments are compared at each label that both have.
     pub fn order(&mut self, low: Head, high: Head) {
-        self.edges.push((low, high));
+        if self.edges.len() <= MOST_EDGES {
+            self.edges.push((low, high));
+        }
     }
 
     /// Puts `low` below a supertype whose arguments are given, as in `text <: seq(char)`.
@@ -121,8 +131,10 @@ impl SignatureBuilder {
             {
                 edges.extend(rule.below.iter().map(|&low| (low, other)));
                 edges.extend(rule.above.iter().map(|&high| (other, high)));
+                check_size(&edges)?;
             }
         }
+        check_size(&edges)?;
         let by_label = edges.len();
         for (low, supertype) in &self.supertypes {
             edges.push((*low, supertype.check(&self, *low)?));

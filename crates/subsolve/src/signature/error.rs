@@ -34,6 +34,8 @@ pub enum SignatureFault {
     TwoViews,
     /// A label comes back to itself inside a larger type, which makes subtyping undecidable.
     Expansive,
+    /// The order, or the table of inherited arguments, is past its limit of size.
+    TooLarge,
 }
 
 impl SignatureError {

@@ -9,6 +9,8 @@ use crate::graph::Graph;
 
 /// Inherited arguments can double at each step of a hierarchy, so the table of them has a limit.
 const MOST_PIECES: usize = 10_000_000;
+/// A view takes as much memory as this many pieces, besides its own.
+const PIECES_PER_VIEW: usize = 3;
 
 /// One pattern for each label of the supertype, over the subtype's labels. `None` constrains nothing.
 type View = Vec<Option<Pattern>>;
@@ -52,9 +54,10 @@ impl Views {
                 let inherited = inherited.map(|(&high, view)| (high, compose(declared, *parent, step, view)));
                 for (high, view) in (!step.is_empty()).then(|| (*parent, step.clone())).into_iter().chain(inherited) {
                     pieces += view.iter().map(|arg| arg.as_ref().map_or(1, |arg| arg.pieces.len())).sum::<usize>();
+                    pieces += PIECES_PER_VIEW;
                     if pieces > MOST_PIECES {
                         let message = format!("the inherited arguments of `{}` are too large", declared.name(low));
-                        return Err(SignatureError::new(SignatureFault::Expansive, [low, *parent], message));
+                        return Err(SignatureError::new(SignatureFault::TooLarge, [low, *parent], message));
                     }
                     match all.get_mut(&high) {
                         None => _ = all.insert(high, view),

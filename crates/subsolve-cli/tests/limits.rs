@@ -1,0 +1,127 @@
+//! Input past the limits, and surroundings that fail: every command ends with a clear message.
+
+mod common;
+
+use std::process::{Command, Stdio};
+
+use common::{Run, run, solve, write};
+
+const BINARY: &str = env!("CARGO_BIN_EXE_subsolve");
+const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
+
+fn names(prefix: &str, count: usize) -> String {
+    (0..count).map(|at| format!("{prefix}{at}")).collect::<Vec<_>>().join(", ")
+}
+
+#[track_caller]
+fn refused(run: Run, cause: &str) {
+    assert!(run.code == 2 && run.err.contains(cause) && run.err.len() < 100_000, "{}: {}", run.code, run.err);
+}
+
+#[test]
+fn a_file_that_is_too_large_is_refused_and_the_next_is_read() {
+    let folder = tempfile::tempdir().unwrap();
+    let huge = write(&folder, "huge", "");
+    std::fs::File::create(&huge).unwrap().set_len((512 << 20) + 1).unwrap();
+    for (command, next, result) in [("solve", "'a <: 'b", "main: sat"), ("prolog", "p.", "0 reports on 1 clause")] {
+        let done = run(&[command, &huge, "-"], next);
+        assert!(done.out.contains(result), "{}", done.out);
+        refused(done, "larger than the limit of 512 MiB");
+    }
+    refused(run(&["order", &huge], ""), "larger than the limit");
+    refused(run(&["check", "-", &huge], ""), "larger than the limit");
+}
+
+#[test]
+fn includes_nest_64_deep() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = |at: usize| write(&folder, &format!("{at}.sub"), format!("include \"{}.sub\"", at + 1));
+    let files: Vec<String> = (0..65).map(file).collect();
+    write(&folder, "65.sub", "type last");
+    assert_eq!(run(&["order", &files[1]], "").code, 0);
+    refused(run(&["order", &files[0]], ""), "nested more than 64 deep");
+}
+
+#[test]
+fn an_order_with_too_many_pairs_is_refused() {
+    refused(solve(&[], format!("type {} <: {}", names("a", 3200), names("b", 3200))), "10000000 declared pairs");
+    let tops: String = (0..3300).map(|at| format!("type _ <: top{at}\n")).collect();
+    refused(solve(&[], tops), "10000000 declared pairs");
+}
+
+#[test]
+fn inherited_arguments_that_double_are_refused() {
+    let doubling: String = (0..40).map(|at| format!("type c{}(+x) <: c{at}(('x, 'x))\n", at + 1)).collect();
+    refused(solve(&[], format!("type c0(+x)\n{doubling}")), "are too large");
+}
+
+#[test]
+fn a_message_neither_floods_nor_commands_the_terminal() {
+    refused(solve(&[], format!("{} <: 'a", "x".repeat(1_000_000))), "xxx` is not declared");
+    let done = run(&["prolog", "-"], format!("p :- succ('\u{1b}[2J', _). % {}", "-".repeat(30_000)));
+    assert!(done.code == 1 && !done.out.contains('\u{1b}'), "{}", done.out);
+}
+
+#[test]
+fn saved_answers_may_be_junk_or_nest_deeply() {
+    let folder = tempfile::tempdir().unwrap();
+    let problem = write(&folder, "p.sub", "type nat\nnat <: 'a");
+    let deep = format!(r#"{{"problem":"main","status":"sat","types":{}"#, "[".repeat(200_000));
+    for answers in [deep.into_bytes(), (0..=255).cycle().take(100_000).collect()] {
+        refused(run(&["check", &problem, "-"], answers), "<stdin>:1:");
+    }
+    let saved = run(&["solve", "--json", &problem], "").out;
+    let wide: Vec<u8> = format!("\u{feff}{saved}\r\n").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(run(&["check", &problem, "-"], wide).out, "main: the solution holds\n");
+}
+
+#[test]
+fn every_command_gives_up_at_its_timeout() {
+    let folder = tempfile::tempdir().unwrap();
+    let problem = write(&folder, "p.sub", "type a, b <: c, d\na <: 'x\nb <: 'x\n'x <: c\n'x <: d");
+    let saved = run(&["solve", "--json", &problem], "").out;
+    for args in [&["solve", &problem][..], &["order", &problem], &["check", &problem, "-"]] {
+        let done = run(&[args, &["--timeout", "0"]].concat(), &saved);
+        assert!(done.code == 3 && done.out.contains("unknown (timeout after 0 s)"), "{args:?}: {}", done.out);
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn running_out_of_memory_is_unknown() {
+    let folder = tempfile::tempdir().unwrap();
+    let problem = write(&folder, "p.sub", format!("type {} <: {}", names("a", 3100), names("b", 3100)));
+    let capped = ["-c", r#"ulimit -v 200000; exec "$0" order "$1""#, BINARY, &problem];
+    let done = Command::new("sh").args(capped).env("RUST_BACKTRACE", "0").output().unwrap();
+    assert_eq!(done.status.code(), Some(3));
+    assert!(String::from_utf8_lossy(&done.stderr).starts_with("memory allocation of"));
+}
+
+#[test]
+fn a_closed_pipe_ends_the_run_quietly() {
+    let commands: [&[&str]; 4] = [
+        &["solve", "examples/conflicts.sub"],
+        &["order", "examples/animals.sub"],
+        &["prolog", "examples/prolog"],
+        &["completions", "bash"],
+    ];
+    for args in commands {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let done = Command::new(BINARY).args(args).current_dir(ROOT).stdout(writer).stderr(Stdio::piped()).output();
+        let done = done.unwrap();
+        assert_eq!(String::from_utf8_lossy(&done.stderr), "", "{args:?}");
+        assert!(matches!(done.status.code(), Some(0 | 1)), "{args:?}");
+    }
+}
+
+#[test]
+fn each_help_has_examples_whose_files_exist() {
+    for command in ["solve", "order", "check", "prolog", "infer", "reduce"] {
+        let help = run(&[command, "--help"], "").out;
+        let (_, examples) = help.split_once("Examples:\n").expect(command);
+        for path in examples.split_whitespace().filter(|word| word.starts_with("examples/")) {
+            assert!(std::path::Path::new(ROOT).join(path).exists(), "{command}: {path}");
+        }
+    }
+}
