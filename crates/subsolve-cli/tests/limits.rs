@@ -43,6 +43,11 @@ fn includes_nest_64_deep() {
 }
 
 #[test]
+fn an_open_bracket_does_not_hide_declarations() {
+    refused(run(&["order", "-"], "type a, b <: c\n(a <: 'x\ntype a, b <: d"), "<stdin>:2:");
+}
+
+#[test]
 fn an_order_with_too_many_pairs_is_refused() {
     refused(solve(&[], format!("type {} <: {}", names("a", 3200), names("b", 3200))), "10000000 declared pairs");
     let tops: String = (0..3300).map(|at| format!("type _ <: top{at}\n")).collect();

@@ -29,7 +29,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let document = match Document::read(&args.file) {
+    // A bracket left open in a constraint would hide the declarations after it, so the problems are read too.
+    let document = match Document::read(&args.file).and_then(|document| document.problems().map(|_| document)) {
         Ok(document) => document,
         Err(errors) => return console::refuse_all(&errors),
     };
