@@ -18,9 +18,10 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAMS = ROOT.parent / "shared/ml/programs.jsonl"
 PRELUDE = ROOT / "crates/subsolve-ml/src/prelude.ml"
+INTERFACE_OF = ["ocamlc", "-w", "-a", "-i"]
 # Those that use nothing that the language lacks.
 LIBRARY_FILES = """list seq stack queue array complex bool char digest genlex int int32 int64 marshal nativeint
-    parsing uchar unit camlinternalAtomic camlinternalLazy atomic callback float lazy obj random""".split()
+    parsing uchar unit camlinternalAtomic camlinternalLazy atomic callback float lazy obj random"""
 
 # A variable is its name; anything else is a constructor with arguments.
 Type = str | tuple[str, list["Type"]]
@@ -111,8 +112,8 @@ def abbreviations_of(text: str) -> Abbreviations:
 def check_library_file(binary: str, path: Path, folder: Path) -> Iterator[str]:
     copy = folder / f"copy_{path.name}"
     shutil.copy(path, copy)
-    interface = subprocess.run(["ocamlc", "-w", "-a", "-i", copy], capture_output=True, text=True, check=True).stdout
-    run = subprocess.run([binary, "infer", "--json", path], capture_output=True, text=True)
+    interface = subprocess.run([*INTERFACE_OF, copy], capture_output=True, text=True, check=True).stdout
+    run = subprocess.run([binary, "infer", "--json", path], capture_output=True, text=True, check=False)
     if run.returncode != 0:
         yield f"{path.name}: exit code {run.returncode}: {run.stderr[:300] or json.loads(run.stdout)['errors'][:2]}"
         return
@@ -140,7 +141,7 @@ def check_prelude(folder: Path) -> Iterator[str]:
             for name in declared[1].split(", "):
                 lines.append(f"open struct {opened} let x : {scheme} = ({module}{name} : {declared[2]}) end")
     (folder / "prelude.ml").write_text("\n".join(lines))
-    run = subprocess.run(["ocamlc", "-w", "-a", "-i", folder / "prelude.ml"], capture_output=True, text=True)
+    run = subprocess.run([*INTERFACE_OF, folder / "prelude.ml"], capture_output=True, text=True, check=False)
     print(f"prelude: {len(lines)} values")
     if run.returncode != 0:
         yield f"prelude: {run.stderr[-600:]}"
@@ -154,7 +155,7 @@ def check_programs(binary: str, folder: Path) -> Iterator[str]:
             (folder / "program.ml").write_text(program["source"])
             started = time.monotonic()
             command = [binary, "infer", "--json", "--let", mode, str(folder / "program.ml")]
-            run = subprocess.run(command, capture_output=True, text=True)
+            run = subprocess.run(command, capture_output=True, text=True, check=False)
             slowest = max(slowest, time.monotonic() - started)
             status = json.loads(run.stdout)["status"] if run.stdout else run.stderr
             if status != program[mode]:
@@ -170,7 +171,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         faults = [*check_programs(binary, folder), *check_prelude(folder)]
-        for file in LIBRARY_FILES:
+        for file in LIBRARY_FILES.split():
             faults += check_library_file(binary, library / f"{file}.ml", folder)
     print("\n".join(faults) or "all agree")
     return int(bool(faults))

@@ -53,7 +53,7 @@ def crown_trips() -> Iterator[Trip]:
 def fault_of(binary: str, trip: Trip) -> str | None:
     text = b""
     for command in trip.commands:
-        run = subprocess.run([binary, *command], input=text, capture_output=True)
+        run = subprocess.run([binary, *command], input=text, capture_output=True, check=False)
         text, wanted = run.stdout, EXIT_CODES[trip.verdict] if command is trip.commands[-1] else 0
         if run.returncode != wanted:
             said = (run.stderr or text)[:200].decode()

@@ -36,6 +36,8 @@ pub(super) struct Matching<'a> {
     wholes: FxHashMap<Type, Type>,
     /// The types at which some case takes any value.
     wild: FxHashSet<Type>,
+    /// The names of the present case so far.
+    bound: Bound<'a>,
     /// Whether the type of the present pattern is wanted, for an `as`.
     is_aliased: bool,
 }
@@ -48,8 +50,8 @@ impl<'a> Checker<'a, '_> {
         ty: Type,
         matching: &mut Matching<'a>,
     ) -> Checked<Bound<'a>> {
-        let mut bound = Bound::new();
-        self.pattern(pattern, ty, matching, &mut bound)?;
+        self.pattern(pattern, ty, matching)?;
+        let bound = std::mem::take(&mut matching.bound);
         if bound.len() > 1 {
             self.declared.distinct(bound.iter().map(|&(name, _)| name));
         }
@@ -80,70 +82,56 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// Gives the type of a name for all that the pattern matches. As in OCaml, in `None as x` that is any option.
-    fn pattern(
-        &mut self,
-        pattern: &'a Pattern<'a>,
-        ty: Type,
-        matching: &mut Matching<'a>,
-        bound: &mut Bound<'a>,
-    ) -> Checked<Type> {
-        self.nested(|checker| checker.pattern_rule(pattern, ty, matching, bound))
+    fn pattern(&mut self, pattern: &'a Pattern<'a>, ty: Type, matching: &mut Matching<'a>) -> Checked<Type> {
+        self.nested(|checker| checker.pattern_rule(pattern, ty, matching))
     }
 
-    fn pattern_rule(
-        &mut self,
-        pattern: &'a Pattern<'a>,
-        ty: Type,
-        matching: &mut Matching<'a>,
-        bound: &mut Bound<'a>,
-    ) -> Checked<Type> {
+    fn pattern_rule(&mut self, pattern: &'a Pattern<'a>, ty: Type, matching: &mut Matching<'a>) -> Checked<Type> {
         let span = pattern.span;
         match pattern.kind {
             PatternKind::Any => self.take_any(ty, matching),
             PatternKind::Variable(text) => {
                 self.take_any(ty, matching);
-                bound.push((Name { text, span }, ty));
+                matching.bound.push((Name { text, span }, ty));
             }
             PatternKind::Literal(literal) => {
                 let own = self.literal(literal);
                 self.flow(ty, own, span, Role::Pattern.by(span));
             }
             PatternKind::Construct(path, argument) => {
-                return self.constructor_pattern(path, argument, (ty, span), matching, bound);
+                return self.constructor_pattern(path, argument, (ty, span), matching);
             }
-            PatternKind::Tag(tag, argument) => return self.tag_pattern(tag, argument, (ty, span), matching, bound),
-            PatternKind::Tuple(items) => return self.tuple_pattern(items, (ty, span), matching, bound),
-            PatternKind::List(elements) => return self.elements_pattern("list", elements, (ty, span), matching, bound),
-            PatternKind::Array(elements) => {
-                self.elements_pattern("array", elements, (ty, span), matching, bound).map(drop)?
-            }
+            PatternKind::Tag(tag, argument) => return self.tag_pattern(tag, argument, (ty, span), matching),
+            PatternKind::Tuple(items) => return self.tuple_pattern(items, (ty, span), matching),
+            PatternKind::List(elements) => return self.elements_pattern("list", elements, (ty, span), matching),
+            PatternKind::Array(elements) => self.elements_pattern("array", elements, (ty, span), matching).map(drop)?,
             PatternKind::Lazy(inner) => {
-                self.elements_pattern("lazy_t", std::slice::from_ref(inner), (ty, span), matching, bound).map(drop)?
+                self.elements_pattern("lazy_t", std::slice::from_ref(inner), (ty, span), matching).map(drop)?
             }
-            PatternKind::Record(fields) => self.record_pattern(fields, (ty, span), matching, bound)?,
-            PatternKind::Or(options) => return self.or_pattern(options, (ty, span), matching, bound),
+            PatternKind::Record(fields) => self.record_pattern(fields, (ty, span), matching)?,
+            PatternKind::Or(options) => return self.or_pattern(options, (ty, span), matching),
             PatternKind::As(inner, &name) => {
                 let was_aliased = std::mem::replace(&mut matching.is_aliased, true);
-                let own = self.pattern(inner, ty, matching, bound)?;
+                let own = self.pattern(inner, ty, matching)?;
                 matching.is_aliased = was_aliased;
-                bound.push((name, own));
+                matching.bound.push((name, own));
                 return Ok(own);
             }
             PatternKind::Annotated(inner, written) => {
                 let own = self.annotation(written)?;
                 self.take_any(ty, matching);
                 self.flow(ty, own, inner.span, Role::Annotation.by(written.span));
-                return self.pattern(inner, own, matching, bound).map(|_| own);
+                return self.pattern(inner, own, matching).map(|_| own);
             }
             PatternKind::Exception(inner) => {
                 self.is_expansive = true;
                 let exn = self.basic("exn", &[]);
-                self.pattern(inner, exn, matching, bound)?;
+                self.pattern(inner, exn, matching)?;
             }
             PatternKind::Open(module, inner) => {
                 return self.scoped(|checker| {
                     checker.open(module)?;
-                    checker.pattern(inner, ty, matching, bound)
+                    checker.pattern(inner, ty, matching)
                 });
             }
         }
@@ -187,7 +175,6 @@ impl<'a> Checker<'a, '_> {
         argument: Option<&'a Pattern<'a>>,
         (ty, span): (Type, Span),
         matching: &mut Matching<'a>,
-        bound: &mut Bound<'a>,
     ) -> Checked<Type> {
         let constructor = self.find_constructor(path, Some(ty));
         let arity = constructor.map_or(1, |found| found.arguments.len());
@@ -200,7 +187,7 @@ impl<'a> Checker<'a, '_> {
             constructor.filter(|found| self.has_arity(found, given.len(), span))
         else {
             let names = argument.map_or(Vec::new(), Pattern::names);
-            bound.extend(names.into_iter().map(|name| (name, self.solver.fresh())));
+            matching.bound.extend(names.into_iter().map(|name| (name, self.solver.fresh())));
             return Ok(ty);
         };
         let arguments = self.type_arguments(owner, (ty, span), matching)?;
@@ -210,7 +197,7 @@ impl<'a> Checker<'a, '_> {
         let mut parts =
             self.split(ty, Split::Constructor(owner, name), matching, |checker| build(checker, &arguments))?;
         for (part, inner) in parts.iter_mut().zip(given) {
-            *part = self.pattern(inner, *part, matching, bound)?;
+            *part = self.pattern(inner, *part, matching)?;
         }
         if !matching.is_aliased || arguments.is_empty() {
             return Ok(ty);
@@ -228,13 +215,12 @@ impl<'a> Checker<'a, '_> {
         argument: Option<&'a Pattern<'a>>,
         (ty, span): (Type, Span),
         matching: &mut Matching<'a>,
-        bound: &mut Bound<'a>,
     ) -> Checked<Type> {
         let is_new = !matching.parts.contains_key(&(ty, Split::Tag(tag)));
         let payload = self.split(ty, Split::Tag(tag), matching, |checker| Ok(checker.fresh_types(1)))?[0];
         matching.tags.entry(ty).or_insert_with(|| (span, Vec::new())).1.extend(is_new.then_some((tag, payload)));
         let own = match argument {
-            Some(inner) => self.pattern(inner, payload, matching, bound)?,
+            Some(inner) => self.pattern(inner, payload, matching)?,
             None => {
                 let unit = self.basic("unit", &[]);
                 self.flow(payload, unit, span, Role::Pattern.by(span));
@@ -249,7 +235,6 @@ impl<'a> Checker<'a, '_> {
         items: &'a [Pattern<'a>],
         (ty, span): (Type, Span),
         matching: &mut Matching<'a>,
-        bound: &mut Bound<'a>,
     ) -> Checked<Type> {
         let mut parts =
             self.split(ty, Split::Tuple(items.len()), matching, |checker| match checker.solver.view(ty) {
@@ -262,7 +247,7 @@ impl<'a> Checker<'a, '_> {
                 }
             })?;
         for (part, item) in parts.iter_mut().zip(items) {
-            *part = self.pattern(item, *part, matching, bound)?;
+            *part = self.pattern(item, *part, matching)?;
         }
         Ok(if matching.is_aliased { self.solver.tuple(parts) } else { ty })
     }
@@ -273,13 +258,12 @@ impl<'a> Checker<'a, '_> {
         elements: &'a [Pattern<'a>],
         (ty, span): (Type, Span),
         matching: &mut Matching<'a>,
-        bound: &mut Bound<'a>,
     ) -> Checked<Type> {
         let id = self.declared.basic(name);
         let element = self.type_arguments(id, (ty, span), matching)?[0];
         let rebuilt = matching.is_aliased.then(|| self.target(id, None, Role::Element.by(span)));
         for inner in elements {
-            let own = self.pattern(inner, element, matching, bound)?;
+            let own = self.pattern(inner, element, matching)?;
             rebuilt.iter().for_each(|(_, arguments, need)| self.flow(own, arguments[0], inner.span, *need));
         }
         Ok(rebuilt.map_or(ty, |(whole, ..)| whole))
@@ -290,7 +274,6 @@ impl<'a> Checker<'a, '_> {
         fields: &'a [(Path<'a>, Pattern<'a>)],
         (ty, span): (Type, Span),
         matching: &mut Matching<'a>,
-        bound: &mut Bound<'a>,
     ) -> Checked<()> {
         let paths: Vec<Path> = fields.iter().map(|&(path, _)| path).collect();
         let is_distinct =
@@ -309,7 +292,7 @@ impl<'a> Checker<'a, '_> {
             };
             let part = self.split(ty, Split::Field(path.name), matching, make)?[0];
             wanted.push((path.name, part));
-            self.pattern(inner, part, matching, bound)?;
+            self.pattern(inner, part, matching)?;
         }
         if declared.is_none() && is_distinct {
             let record = self.solver.record(wanted);
@@ -323,17 +306,19 @@ impl<'a> Checker<'a, '_> {
         options: &'a [Pattern<'a>],
         (ty, span): (Type, Span),
         matching: &mut Matching<'a>,
-        bound: &mut Bound<'a>,
     ) -> Checked<Type> {
         let mut columns: IndexMap<&str, Bound, FxBuildHasher> = IndexMap::default();
         let whole = if matching.is_aliased { self.solver.fresh() } else { ty };
         for option in options {
-            let mut own_names = Bound::new();
-            let own = self.pattern(option, ty, matching, &mut own_names)?;
+            let before = matching.bound.len();
+            let own = self.pattern(option, ty, matching)?;
             if matching.is_aliased {
                 self.flow(own, whole, option.span, Role::Branch.by(span));
             }
-            own_names.into_iter().for_each(|(name, ty)| columns.entry(name.text).or_default().push((name, ty)));
+            matching
+                .bound
+                .drain(before..)
+                .for_each(|(name, ty)| columns.entry(name.text).or_default().push((name, ty)));
         }
         for column in columns.values() {
             let (name, first) = column[0];
@@ -342,7 +327,7 @@ impl<'a> Checker<'a, '_> {
             }
             let common = if column.iter().all(|&(_, ty)| ty == first) { first } else { self.solver.fresh() };
             column.iter().for_each(|&(name, ty)| self.flow(ty, common, name.span, Role::Branch.by(span)));
-            bound.push((name, common));
+            matching.bound.push((name, common));
         }
         Ok(whole)
     }

@@ -53,6 +53,13 @@ fn simplifications_that_need_a_lattice_are_not_made_over_a_crown() {
 }
 
 #[test]
+fn variables_that_the_type_does_not_show_are_removed_together() {
+    let merge = "let merge less a b = if less a b then a else b";
+    let sort = "let sort less x = ignore (less x x, merge less (assert false) (assert false)); x";
+    have_types(&format!("type int <: float {merge}"), &[(sort, "('a -> 'a -> bool) -> 'a -> 'a")]);
+}
+
+#[test]
 fn the_constraints_of_an_unused_definition_must_have_a_solution() {
     let unused = "let f () = let x = if true then tom else rex in (x : pet), (x : furry)";
     have_types(CROWN, &[(unused, "unit -> pet * furry")]);

@@ -4,12 +4,13 @@ use smallvec::SmallVec;
 
 use super::bounds::{Bounds, Polarity};
 use super::workspace::{Edge, Workspace};
+use crate::graph::UnionFind;
 use crate::signature::Way;
 use crate::terms::Type;
 
 /// How many edges one search for a chain of inequalities follows.
 const SEARCH_WIDTH: usize = 24;
-/// A hidden variable with more bounds than this is left alone.
+/// A hidden variable with more bounds than this is left alone, and so is a larger group of them.
 const MOST_BOUNDS: usize = 8;
 
 impl Workspace<'_> {
@@ -27,30 +28,52 @@ impl Workspace<'_> {
         dropped.contains(&true)
     }
 
-    /// A hidden variable becomes some other type that fits between its bounds (Fuh and Mishra's G rule).
+    /// A hidden variable becomes some other type that fits between its bounds (Fuh and Mishra's G rule). Failing that,
+    /// so do hidden variables that edges tie together, all at once.
     pub fn replace_hidden(&mut self, bounds: &Bounds, _: Way) -> bool {
+        let is_hidden = |&ty: &Type| self.terms.is_variable(ty) && bounds.polarity(ty) == Polarity::NEITHER;
+        let mut hidden: Vec<Type> = bounds.variables.iter().copied().filter(is_hidden).collect();
+        let mut tied = UnionFind::new(self.terms.len());
+        for edge in self.edges.iter().filter(|edge| is_hidden(&edge.low) && is_hidden(&edge.high)) {
+            tied.union(edge.low.index() as u32, edge.high.index() as u32);
+        }
         let mut dropped = vec![false; self.edges.len()];
-        for &hidden in bounds.variables.iter().filter(|&&variable| bounds.polarity(variable) == Polarity::NEITHER) {
-            let own = || [Way::Up, Way::Down].into_iter().flat_map(|way| bounds.edges(hidden, way));
-            if own().count() > MOST_BOUNDS || own().any(|&at| dropped[at as usize]) {
-                continue;
-            }
-            own().for_each(|&at| dropped[at as usize] = true);
-            let side = if bounds.edges(hidden, Way::Down).is_empty() { Way::Up } else { Way::Down };
-            let first = self.edges[bounds.edges(hidden, side)[0] as usize].end(side);
-            let fits = |&other: &Type| {
-                bounds.beyond(&self.edges, hidden, Way::Down).all(|low| self.follows(bounds, &dropped, low, other))
-                    && bounds
-                        .beyond(&self.edges, hidden, Way::Up)
-                        .all(|high| self.follows(bounds, &dropped, other, high))
-            };
-            match self.reach(bounds, &dropped, first, side.opposite()).into_iter().find(fits) {
-                Some(other) => self.link(hidden, other),
-                None => own().for_each(|&at| dropped[at as usize] = false),
-            }
+        hidden.chunks(1).for_each(|alone| self.replace_together(bounds, alone, &mut dropped));
+        if !dropped.contains(&true) {
+            let mut owner = |ty: &Type| tied.find(ty.index() as u32);
+            hidden.sort_by_cached_key(&mut owner);
+            let groups = hidden.chunk_by(|a, b| owner(a) == owner(b));
+            groups.filter(|group| group.len() > 1).for_each(|group| self.replace_together(bounds, group, &mut dropped));
         }
         self.drop_edges(&dropped);
         dropped.contains(&true)
+    }
+
+    fn replace_together(&mut self, bounds: &Bounds, group: &[Type], dropped: &mut [bool]) {
+        let own =
+            || group.iter().flat_map(|&ty| [Way::Up, Way::Down].into_iter().flat_map(move |way| bounds.edges(ty, way)));
+        if group.len() > MOST_BOUNDS
+            || own().count() > MOST_BOUNDS * group.len()
+            || own().any(|&at| dropped[at as usize])
+        {
+            return;
+        }
+        let edges = &self.edges;
+        let outside =
+            |way| group.iter().flat_map(move |&ty| bounds.beyond(edges, ty, way)).filter(|ty| !group.contains(ty));
+        let Some((first, side)) = [Way::Down, Way::Up].into_iter().find_map(|way| Some((outside(way).next()?, way)))
+        else {
+            return;
+        };
+        own().for_each(|&at| dropped[at as usize] = true);
+        let fits = |&other: &Type| {
+            outside(Way::Down).all(|low| self.follows(bounds, dropped, low, other))
+                && outside(Way::Up).all(|high| self.follows(bounds, dropped, other, high))
+        };
+        match self.reach(bounds, dropped, first, side.opposite()).into_iter().find(fits) {
+            Some(other) => group.iter().for_each(|&hidden| self.link(hidden, other)),
+            None => own().for_each(|&at| dropped[at as usize] = false),
+        }
     }
 
     /// Where joins exist, something lies between two sets of types if each of the one is below each of the other.
