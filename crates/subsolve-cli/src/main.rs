@@ -10,6 +10,10 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::console::Outcome;
 
+/// Small problems spend a fifth of their time in the system's allocator.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const AFTER_HELP: &str = "\
 Examples:
   subsolve solve examples/animals.sub

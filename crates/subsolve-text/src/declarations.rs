@@ -7,7 +7,7 @@ use subsolve_source::{Diagnostic, Source, Span};
 
 use crate::MOST_ERRORS;
 use crate::lexer::{Cursor, Parsed, Token};
-use crate::statements::{first_word, split};
+use crate::statements::{Keyword, keyword, split};
 use crate::term::{Target, TermReader};
 
 const DEEPEST_INCLUDE: usize = 64;
@@ -65,15 +65,14 @@ impl Declarations {
 
     /// Reads a statement of the file with this number if it is a declaration, and says whether it is.
     pub fn read(&mut self, source: &Source, file: u32, path: Option<&Path>, statement: Span) -> bool {
-        let keyword = first_word(&source.text()[statement.range()]);
-        if !matches!(keyword, "type" | "types" | "include") {
+        let Some(keyword) = keyword(&source.text()[statement.range()]).filter(|&word| word != Keyword::Problem) else {
             return false;
-        }
+        };
         let mut cursor = Cursor::new(source, statement);
         cursor.advance();
         let read = match keyword {
-            "type" => self.chain(&mut cursor, file),
-            "types" => self.depth(&mut cursor),
+            Keyword::Type => self.chain(&mut cursor, file),
+            Keyword::Types => self.depth(&mut cursor),
             _ => self.include(&mut cursor, path),
         };
         self.errors.extend(read.err().filter(|_| self.errors.len() < MOST_ERRORS).map(|error| *error));

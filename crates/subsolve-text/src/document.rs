@@ -9,7 +9,7 @@ use crate::MOST_ERRORS;
 use crate::declarations::Declarations;
 use crate::lexer::{Cursor, Parsed, Token};
 use crate::problem::Problem;
-use crate::statements::{first_word, split};
+use crate::statements::{Keyword, keyword, split};
 
 /// A file whose declarations have been read. Its problems are read one by one, on any thread.
 #[derive(Debug)]
@@ -34,7 +34,7 @@ impl Document {
         let mut declarations = Declarations::new(source, path);
         let (mut statements, mut problems) = (Vec::new(), Vec::new());
         for statement in split(source.text()) {
-            if first_word(&source.text()[statement.range()]) == "problem" {
+            if keyword(&source.text()[statement.range()]) == Some(Keyword::Problem) {
                 match problem_name(&mut Cursor::new(source, statement)) {
                     Ok(name) => problems.push((name, statements.len())),
                     Err(error) => {
@@ -107,9 +107,8 @@ impl Document {
 
 fn problem_name(cursor: &mut Cursor) -> Parsed<String> {
     cursor.advance();
-    let bare = cursor.clone().take_while(is_in_problem_name);
     let name = match cursor.token {
-        Token::Name | Token::Digits | Token::Stray if !bare.is_empty() => {
+        Token::Name | Token::Digits | Token::Stray if cursor.text().starts_with(is_in_problem_name) => {
             cursor.take_while(is_in_problem_name).to_owned()
         }
         _ => cursor.name("the problem's name")?.0.into_owned(),

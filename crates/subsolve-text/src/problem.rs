@@ -49,7 +49,7 @@ impl Problem {
     ) -> Result<Problem, Vec<Diagnostic>> {
         let cursors = || statements.iter().map(|&span| (Cursor::new(document.source(), span), keep(span)));
         let mut reader = Reader { scope: Scope::new(document, name), terms: TermReader::new(), pairs: Vec::new() };
-        reader.scope.by_name.reserve(statements.len() / 2);
+        reader.scope.by_name.reserve(statements.len() / 2 + 4);
         let errors = first_errors(cursors().map(|(mut cursor, kept)| reader.statement(&mut cursor, kept)));
         if errors.is_empty() {
             return Ok(reader.scope.problem);
@@ -79,14 +79,13 @@ impl<'a> Reader<'a> {
     /// A constraint that is not `kept` is read all the same, for its variables.
     fn statement(&mut self, cursor: &mut Cursor<'a>, kept: bool) -> Parsed<()> {
         let start = cursor.span().start;
-        if take_keyword(cursor, "prefer") {
-            return self.preference(cursor);
-        }
-        if cursor.take_word("instance") {
-            return self.instance(cursor, start, kept);
-        }
-        if take_keyword(cursor, "rigid") {
-            return crate::rigid::declare(cursor, &mut self.scope.problem.solver, start);
+        match cursor.text() {
+            "prefer" if take_keyword(cursor) => return self.preference(cursor),
+            "instance" if cursor.take(Token::Name) => return self.instance(cursor, start, kept),
+            "rigid" if take_keyword(cursor) => {
+                return crate::rigid::declare(cursor, &mut self.scope.problem.solver, start);
+            }
+            _ => {}
         }
         cursor.chain(&mut self.pairs, |cursor| self.terms.read(cursor, &mut self.scope))?;
         self.scope.problem.solver.subtypes(self.pairs.iter().copied().filter(|_| kept), cursor.since(start));
@@ -129,13 +128,10 @@ impl<'a> Reader<'a> {
 }
 
 /// Takes a word that is a keyword only before a name, so that a type may still be called `prefer` or `rigid`.
-#[inline]
-fn take_keyword(cursor: &mut Cursor, word: &str) -> bool {
-    let before_name = |mut next: Cursor| {
-        next.advance();
-        matches!(next.token, Token::Name | Token::Quoted | Token::Variable)
-    };
-    cursor.text() == word && before_name(cursor.clone()) && cursor.take(Token::Name)
+fn take_keyword(cursor: &mut Cursor) -> bool {
+    let mut next = cursor.clone();
+    next.advance();
+    matches!(next.token, Token::Name | Token::Quoted | Token::Variable) && cursor.take(Token::Name)
 }
 
 pub(crate) struct Scope<'a> {
