@@ -129,9 +129,10 @@ def hierarchy(bench: Bench) -> None:
 def rollback(bench: Bench) -> None:
     count = bench.size // 10
     large, small = (bench.workload("program", "inheritance", size) for size in (count, count // 100))
-    ours, theirs, _ = bench.through_api("rollback", large, small, str(count))
-    work = f"{count:,} rounds of snapshot, add, check and roll back, on {count:,} constraints"
-    row(work, f"on {count // 100:,} constraints", ratio(ours, theirs), "3×", ours <= 3 * theirs)
+    for which, newest in (("its 500 newest variables", 500), ("any of its variables", count)):
+        ours, theirs, _ = bench.through_api("rollback", large, small, str(count), str(newest))
+        work = f"{count:,} rounds of snapshot, add, check and roll back, on {count:,} constraints, at {which}"
+        row(work, f"on {count // 100:,} constraints", ratio(ours, theirs), "3×", ours <= 3 * theirs)
 
 
 def choices(bench: Bench) -> None:

@@ -16,7 +16,8 @@ use subsolve_text::{Document, Problem};
 
 use crate::script::Script;
 
-const USAGE: &str = "usage: subsolve-bench unify|conflict|rollback|direct-sat|load FILE.sub [OTHER.sub] [COUNT]";
+const USAGE: &str =
+    "usage: subsolve-bench unify|conflict|rollback|direct-sat|load FILE.sub [OTHER.sub] [ROUNDS VARIABLES]";
 const RUNS: usize = 3;
 
 fn main() -> Result<(), String> {
@@ -24,13 +25,10 @@ fn main() -> Result<(), String> {
     let (ours, peer, count) = match args.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["unify", file] => against_unification(&problems(file)?[0]),
         ["conflict", file] => planted_conflict(&problems(file)?[0])?,
-        ["rollback", large, small, rounds] => {
-            let rounds = rounds.parse().map_err(|_| USAGE)?;
-            (
-                rollback_rounds(problems(large)?.remove(0), rounds),
-                rollback_rounds(problems(small)?.remove(0), rounds),
-                rounds,
-            )
+        ["rollback", large, small, rounds, newest] => {
+            let (rounds, newest) = rounds.parse().ok().zip(newest.parse().ok()).ok_or(USAGE)?;
+            let on = |file| problems(file).map(|mut all| rollback_rounds(all.remove(0), rounds, newest));
+            (on(large)?, on(small)?, rounds)
         }
         ["direct-sat", file] => against_direct_encoding(&problems(file)?),
         ["load", file] => load(file)?,
@@ -85,9 +83,10 @@ fn planted_conflict(problem: &Problem) -> Result<(f64, f64, usize), String> {
     }
 }
 
-/// Each round tries a value from one variable in another, as an overload would, and takes it back.
-fn rollback_rounds(problem: Problem, rounds: usize) -> f64 {
+/// Each round tries a value from one of the newest variables, as an overload would, and takes it back.
+fn rollback_rounds(problem: Problem, rounds: usize, newest: usize) -> f64 {
     let variables: Vec<Type> = problem.variables().map(|(_, variable)| variable).collect();
+    let variables = &variables[variables.len().saturating_sub(newest)..];
     let mut solver: Solver<_> = problem.solver;
     let bounds = ["nat", "real"].map(|name| solver.signature().find(name).expect("the workloads declare it"));
     assert!(!solver.has_clash());

@@ -16,6 +16,7 @@ use smallvec::SmallVec;
 use crate::budget::{Meter, Metered};
 use crate::decompose::{Flow, Mismatch, decompose};
 use crate::graph::NONE;
+use crate::relation::Relation;
 use crate::signature::{Head, Signature, Variance};
 use crate::terms::{Arg, Label, Terms, Type};
 
@@ -59,16 +60,6 @@ pub(crate) struct Clash {
 struct Edge {
     reason: Reason,
     older_out: u32,
-    older_in: u32,
-}
-
-/// A lower bound, or the bundle of a variable, has reached a variable.
-#[derive(Clone, Copy, Debug)]
-struct Fact {
-    how: Meeting,
-    older: u32,
-    /// How many reached the variable before it.
-    place: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -86,14 +77,12 @@ struct Summary {
 #[derive(Clone, Copy, Debug)]
 struct Lists {
     out: u32,
-    into: u32,
-    facts: u32,
     summaries: u32,
     /// Zero for the caller's variables, and one more than its owner's for a conduit.
     depth: u8,
 }
 
-const EMPTY: Lists = Lists { out: NONE, into: NONE, facts: NONE, summaries: NONE, depth: 0 };
+const EMPTY: Lists = Lists { out: NONE, summaries: NONE, depth: 0 };
 
 #[derive(Clone, Copy, Debug)]
 enum Task {
@@ -118,9 +107,9 @@ pub(crate) struct ClosureMark {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Closure {
     lists: Vec<Lists>,
-    edges: IndexMap<(Type, Type), Edge, FxBuildHasher>,
-    /// By bound and variable. A variable in the place of the bound is that variable's bundle.
-    facts: IndexMap<(Type, Type), Fact, FxBuildHasher>,
+    edges: Relation<Edge>,
+    /// How each lower bound has reached each variable. A variable in the place of the bound is its own bundle.
+    facts: Relation<Meeting>,
     summaries: IndexMap<(Type, Head, SmallVec<[Label; 4]>), Summary, FxBuildHasher>,
     todo: std::collections::VecDeque<Task>,
     flows: Vec<Flow>,
@@ -167,28 +156,22 @@ impl Closure {
             Task::Summarise(fact, summary) => {
                 let Summary { forwards, backwards, .. } = self.summaries[summary as usize];
                 let how = Meeting { fact, edge: NONE };
-                self.meet(signature, terms, self.fact_ends(fact).0, [forwards, backwards], (how, summary));
+                self.meet(signature, terms, self.facts.ends(fact).0, [forwards, backwards], (how, summary));
             }
         }
     }
 
     fn add_edge(&mut self, terms: &Terms, low: Type, high: Type, reason: Reason) {
         let edge = self.edges.len() as u32;
-        let indexmap::map::Entry::Vacant(vacant) = self.edges.entry((low, high)) else { return };
-        if low == high {
+        let older_out = low.slot().map_or(NONE, |slot| self.lists[slot].out);
+        if low == high || !self.edges.insert(low, high, Edge { reason, older_out }) {
             return;
         }
-        let older_out = low.slot().map_or(NONE, |slot| std::mem::replace(&mut self.lists[slot].out, edge));
-        let older_in = high.slot().map_or(NONE, |slot| std::mem::replace(&mut self.lists[slot].into, edge));
-        vacant.insert(Edge { reason, older_out, older_in });
+        low.slot().inspect(|&slot| self.lists[slot].out = edge);
         if !terms.is_variable(low) || self.is_bundled(low) {
             return self.todo.push_back(Task::Deliver(low, Meeting { fact: NONE, edge }));
         }
-        let mut fact = self.lists[low.index()].facts;
-        while fact != NONE {
-            self.todo.push_back(Task::Deliver(self.fact_ends(fact).0, Meeting { fact, edge }));
-            fact = self.facts[fact as usize].older;
-        }
+        self.todo.extend(self.facts.below(low).map(|(fact, bound)| Task::Deliver(bound, Meeting { fact, edge })));
     }
 
     fn passed_singly(&self, variable: Type) -> u32 {
@@ -196,23 +179,16 @@ impl Closure {
         if depth < DEEPEST_BUNDLE { PASSED_SINGLY << depth } else { NONE }
     }
 
-    fn fact_count(&self, variable: Type) -> u32 {
-        self.facts.get_index(self.lists[variable.index()].facts as usize).map_or(0, |(_, fact)| fact.place + 1)
-    }
-
     fn is_bundled(&self, variable: Type) -> bool {
-        self.fact_count(variable) > self.passed_singly(variable)
+        self.facts.count_below(variable) > self.passed_singly(variable)
     }
 
     fn add_fact(&mut self, bound: Type, variable: Type, how: Meeting) {
-        let (fact, place) = (self.facts.len() as u32, self.fact_count(variable));
-        let indexmap::map::Entry::Vacant(vacant) = self.facts.entry((bound, variable)) else { return };
-        if bound == variable {
+        let (fact, place) = (self.facts.len() as u32, self.facts.count_below(variable));
+        if bound == variable || !self.facts.insert(bound, variable, how) {
             return;
         }
-        let lists = &mut self.lists[variable.index()];
-        vacant.insert(Fact { how, older: std::mem::replace(&mut lists.facts, fact), place });
-        let Lists { out: mut edge, summaries: mut summary, .. } = *lists;
+        let Lists { out: mut edge, summaries: mut summary, .. } = self.lists[variable.index()];
         while summary != NONE {
             self.todo.push_back(Task::Summarise(fact, summary));
             summary = self.summaries[summary as usize].older;
@@ -224,7 +200,7 @@ impl Closure {
         };
         while edge != NONE {
             self.todo.push_back(Task::Deliver(passed, Meeting { fact, edge }));
-            edge = self.edges[edge as usize].older_out;
+            edge = self.edges.value(edge).older_out;
         }
     }
 
@@ -269,11 +245,7 @@ impl Closure {
         let older = std::mem::replace(&mut self.lists[variable.index()].summaries, index);
         let asker = if via == NONE { upper } else { self.summaries[via as usize].first.0 };
         self.summaries.insert(key, Summary { forwards, backwards, first: (asker, meeting, via), older });
-        let mut fact = self.lists[variable.index()].facts;
-        while fact != NONE {
-            self.todo.push_back(Task::Summarise(fact, index));
-            fact = self.facts[fact as usize].older;
-        }
+        self.todo.extend(self.facts.below(variable).map(|(fact, _)| Task::Summarise(fact, index)));
         [forwards, backwards]
     }
 
@@ -290,13 +262,10 @@ impl Closure {
 
     /// Goes back to a mark that was taken when no work was pending.
     pub fn rollback(&mut self, mark: ClosureMark) {
-        while let Some(((low, high), edge)) = (self.edges.len() > mark.edges).then(|| self.edges.pop()).flatten() {
+        while let Some((low, edge)) = self.edges.pop_beyond(mark.edges) {
             low.slot().inspect(|&slot| self.lists[slot].out = edge.older_out);
-            high.slot().inspect(|&slot| self.lists[slot].into = edge.older_in);
         }
-        while let Some(((_, variable), fact)) = (self.facts.len() > mark.facts).then(|| self.facts.pop()).flatten() {
-            self.lists[variable.index()].facts = fact.older;
-        }
+        while self.facts.pop_beyond(mark.facts).is_some() {}
         while let Some((key, summary)) = (self.summaries.len() > mark.summaries).then(|| self.summaries.pop()).flatten()
         {
             self.lists[key.0.index()].summaries = summary.older;
@@ -307,19 +276,15 @@ impl Closure {
     }
 
     pub fn edge_ends(&self, edge: u32) -> (Type, Type) {
-        *self.edges.get_index(edge as usize).expect("edges are never removed from the middle").0
-    }
-
-    fn fact_ends(&self, fact: u32) -> (Type, Type) {
-        *self.facts.get_index(fact as usize).expect("facts are never removed from the middle").0
+        self.edges.ends(edge)
     }
 
     pub fn reason(&self, edge: u32) -> Reason {
-        self.edges[edge as usize].reason
+        self.edges.value(edge).reason
     }
 
     pub fn edges(&self) -> impl Iterator<Item = (Type, Type)> + Clone {
-        self.edges.keys().copied()
+        (0..self.edges.len() as u32).map(|edge| self.edges.ends(edge))
     }
 
     pub fn is_conduit(&self, ty: Type) -> bool {
@@ -328,7 +293,7 @@ impl Closure {
 
     /// The edges of a meeting, from the lower end to the upper.
     pub fn path(&self, meeting: Meeting) -> Vec<u32> {
-        let earlier = |step: &Meeting| self.facts.get_index(step.fact as usize).map(|(_, fact)| fact.how);
+        let earlier = |step: &Meeting| (step.fact != NONE).then(|| self.facts.value(step.fact));
         let mut edges: Vec<u32> = std::iter::successors(Some(meeting), earlier).map(|step| step.edge).collect();
         edges.retain(|&edge| edge != NONE);
         edges.reverse();
@@ -352,13 +317,11 @@ impl Closure {
                 found.push(node);
                 continue;
             }
-            let lists = self.lists.get(node.index()).unwrap_or(&EMPTY);
-            let mut edge = if above { lists.out } else { lists.into };
-            while let Some((&(low, high), entry)) = self.edges.get_index(edge as usize) {
-                let (next, older) = if above { (high, entry.older_out) } else { (low, entry.older_in) };
-                todo.extend(seen.insert(next).then_some(next));
-                edge = older;
-            }
+            let newest = self.lists.get(node.index()).filter(|_| above).map_or(NONE, |lists| lists.out);
+            let known = |edge: u32| Some(edge).filter(|&edge| edge != NONE);
+            let outwards = std::iter::successors(known(newest), |&edge| known(self.edges.value(edge).older_out));
+            let lower = self.edges.below(node).take_while(|_| !above).map(|(_, low)| low);
+            todo.extend(outwards.map(|edge| self.edges.ends(edge).1).chain(lower).filter(|&next| seen.insert(next)));
         }
         found
     }

@@ -55,6 +55,7 @@ mod instance;
 mod minimise;
 mod print;
 pub mod regular;
+mod relation;
 mod scheme;
 mod signature;
 mod solution;
