@@ -216,3 +216,18 @@ fn names_stay_text_in_every_form() {
 fn completions_are_printed() {
     assert!(run(&["completions", "bash"], "").out.contains("--no-solution"));
 }
+
+/// Large enough for the fault to be traced back through the levels, and with cycles that merge its path with others.
+#[test]
+fn a_conflict_deep_in_a_large_problem_has_its_own_lines_as_the_core() {
+    let mut lines = vec!["type nat <: int <: real".to_owned(), "type list(+elem)".to_owned()];
+    for n in 0..600 {
+        lines.extend([format!("list(nat) <: 'l{n} <: list('e{n})"), format!("nat <: 'e{n} <: 'e{}", (n + 1) % 600)]);
+    }
+    let first = lines.len() + 1;
+    lines.extend(["list(real) <: 'x", "'x <: 'y", "'y <: list('z)", "'z <: nat"].map(str::to_owned));
+    lines.extend(["'l7 <: 'y", "'e9 <: 'z"].map(str::to_owned));
+    let answer = solve(&["--json"], lines.join("\n")).json().remove(0);
+    assert_eq!(answer["core"], serde_json::json!([first, first + 1, first + 2, first + 3]));
+    assert_eq!(answer["minimal"], true);
+}

@@ -65,10 +65,10 @@ impl Shrinker<'_> {
     fn locate(&mut self, refutation: Refutation, meter: &Meter) -> Metered<()> {
         let all = match refutation {
             Refutation::Among(constraints) => constraints,
-            Refutation::Near(node) => {
+            Refutation::Near(nodes) => {
                 let incidence = Incidence::of(&self.system.terms, &self.system.pairs);
                 let mut walk = incidence.walk(&self.system.terms, &self.system.pairs);
-                walk.seed_type(node);
+                nodes.into_iter().for_each(|node| walk.seed_type(node));
                 let mut near: Vec<u32> = Vec::new();
                 while let Some(next) = walk.next() {
                     near.push(next);

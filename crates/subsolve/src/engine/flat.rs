@@ -6,11 +6,13 @@
 use super::search;
 use super::sets::{Set, Sets};
 use crate::budget::{Meter, Metered};
-use crate::graph::{Graph, UnionFind};
+use crate::graph::{Graph, NONE, UnionFind};
 use crate::signature::{Head, Signature, Way};
 
 /// How many heads are looked at in the hope of one without labels.
 const HEADS_TRIED: usize = 64;
+/// A wave with more than this fraction of the nodes is put in order by a scan, which is cheaper than a sort.
+const SORTED_SHARE: usize = 32;
 
 /// Which head to take where several fit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,27 +105,34 @@ impl Flat {
         ceilings: &[Option<Head>],
     ) -> Metered<(Heads, Vec<u32>)> {
         let mut heads: Heads = vec![None; self.len()];
-        let mut reached = vec![false; self.len()];
+        let mut wave_of = vec![NONE; self.len()];
         let (mut stuck, mut wave) = (Vec::new(), Vec::<u32>::new());
-        for (number, way) in [Way::Up, Way::Down].into_iter().cycle().enumerate() {
+        for (number, way) in (0..).zip([Way::Up, Way::Down].into_iter().cycle()) {
             let mut frontier = std::mem::take(&mut wave);
             if number < 2 {
-                let bounded =
-                    |&node: &u32| self.bounds[way as usize][node as usize] != Set::ALL && !reached[node as usize];
+                let bounded = |&node: &u32| {
+                    self.bounds[way as usize][node as usize] != Set::ALL && wave_of[node as usize] == NONE
+                };
                 wave.extend((0..self.len() as u32).filter(bounded));
-                wave.iter().for_each(|&node| reached[node as usize] = true);
+                wave.iter().for_each(|&node| wave_of[node as usize] = number);
             } else if frontier.is_empty() {
                 break;
             }
             while let Some(node) = frontier.pop() {
                 for &next in self.graphs[way as usize].of(node) {
-                    if !std::mem::replace(&mut reached[next as usize], true) {
+                    if wave_of[next as usize] == NONE {
+                        wave_of[next as usize] = number;
                         wave.push(next);
                         frontier.push(next);
                     }
                 }
             }
-            wave.sort_unstable();
+            if wave.len() < self.len() / SORTED_SHARE {
+                wave.sort_unstable();
+            } else {
+                wave.clear();
+                wave.extend((0..self.len() as u32).filter(|&node| wave_of[node as usize] == number));
+            }
             if way == Way::Down {
                 wave.reverse();
             }

@@ -10,7 +10,7 @@ use super::chooser::{Chooser, Chosen, End};
 use super::flat::Taste;
 use crate::budget::{Meter, Metered};
 use crate::decompose::decompose;
-use crate::graph::Graph;
+use crate::graph::{Graph, NONE};
 use crate::system::{Model, System};
 use crate::terms::{Arg, Label, Terms, Type};
 
@@ -58,19 +58,20 @@ pub(super) fn solve(system: &System, taste: Taste, meter: &Meter) -> Metered<Opt
 impl Grow<'_> {
     /// Chooses all values afresh. Marks the nodes whose values changed.
     fn choose(&mut self) -> Metered<Option<Vec<bool>>> {
-        let is_variable: Vec<bool> = self.terms.all().map(|ty| self.terms.is_variable(ty)).collect();
-        let variable = |ty: Type| ty.slot().filter(|&slot| is_variable[slot]).map(|slot| slot as u32);
+        let variables: Vec<Type> = self.terms.all().filter(|&ty| self.terms.is_variable(ty)).collect();
+        let mut number = vec![NONE; self.terms.len()];
+        (0..).zip(&variables).for_each(|(at, variable)| number[variable.index()] = at);
+        let numbered = |number: &[u32], ty: Type| ty.slot().map(|slot| number[slot]).filter(|&at| at != NONE);
         let inner: Vec<(u32, u32)> =
-            self.edges.iter().filter_map(|&(low, high)| variable(high).zip(variable(low))).collect();
+            self.edges.iter().filter_map(|&(low, high)| numbered(&number, high).zip(numbered(&number, low))).collect();
         // The edges point downwards here, so lower components come first.
-        let components = Graph::new(is_variable.len(), inner.iter().copied()).components();
-        let number = components.owners(is_variable.len());
-        let end = |ty: Type| variable(ty).map_or(End::Fixed(ty), |slot| End::Variable(number[slot as usize]));
+        let components = Graph::new(variables.len(), inner.iter().copied()).components();
+        components.edges().for_each(|(component, at)| number[variables[at as usize].index()] = component);
+        let end = |ty: Type| numbered(&number, ty).map_or(End::Fixed(ty), End::Variable);
         let edges = self.edges.iter().map(|&(low, high)| (end(low), end(high)));
         let Ok(chosen) = self.chooser.choose(&self.terms, components.len(), edges)? else { return Ok(None) };
-        let changed =
-            (0..is_variable.len()).map(|slot| is_variable[slot] && self.assign(Type::at(slot), &chosen, number[slot]));
-        Ok(Some(changed.collect()))
+        let changed = |(slot, at)| at != NONE && self.assign(Type::at(slot), &chosen, at);
+        Ok(Some(number.into_iter().enumerate().map(changed).collect()))
     }
 
     /// Gives a variable its chosen head and labels. False if it has them already.

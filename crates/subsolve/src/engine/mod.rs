@@ -3,7 +3,6 @@
 mod attempt;
 mod choice;
 mod chooser;
-mod contract;
 mod families;
 mod flat;
 mod fold;
@@ -52,8 +51,8 @@ impl Verdict {
 pub(crate) enum Refutation {
     /// These constraints have no solution.
     Among(Vec<u32>),
-    /// Nor have those tied to this node, and the fault is likely near it.
-    Near(Type),
+    /// Nor have those tied to these nodes, and the fault is likely near them.
+    Near(Vec<Type>),
 }
 
 /// Decides a system. A model that is returned has passed the checker.
@@ -110,8 +109,10 @@ fn decide_parts(system: &System, meter: &Meter) -> Metered<Verdict> {
         let easy = if parts.len() > 1 { decide_easy(&part.system, meter)? } else { None };
         match easy.map_or_else(|| decide_hard(&part.system, meter), Ok) {
             Ok(Verdict::Sat(found)) => model.absorb(&found, &part.outer),
-            Ok(Verdict::Unsat(Refutation::Near(node))) => {
-                return Ok(Verdict::Unsat(Refutation::Near(node.through(&part.outer))));
+            Ok(Verdict::Unsat(Refutation::Near(nodes))) => {
+                return Ok(Verdict::Unsat(Refutation::Near(
+                    nodes.iter().map(|node| node.through(&part.outer)).collect(),
+                )));
             }
             Ok(Verdict::Unsat(Refutation::Among(inner))) => {
                 return Ok(Verdict::Unsat(Refutation::Among(
@@ -160,13 +161,13 @@ fn decide_hard(system: &System, meter: &Meter) -> Metered<Verdict> {
 fn fold(system: &System, terms: Terms, closure: &Closure, patience: usize, meter: &Meter) -> Metered<Verdict> {
     let mut states = States::new(system, terms, closure, meter)?;
     if let Some(variable) = states.narrow(closure)? {
-        return Ok(Verdict::Unsat(Refutation::Near(variable)));
+        return Ok(Verdict::Unsat(Refutation::Near(vec![variable])));
     }
     let mut inhabitants = Inhabitants::new(system.recursive);
     for variable in system.terms.all().filter(|&ty| system.terms.is_variable(ty)) {
         let state = states.of(variable)?;
         if !inhabitants.exist(&mut states, state)? {
-            return Ok(Verdict::Unsat(Refutation::Near(variable)));
+            return Ok(Verdict::Unsat(Refutation::Near(vec![variable])));
         }
     }
     let shapes = (!system.is_generic()).then(|| Shapes::new(system, Labels::All, meter)).transpose()?;

@@ -4,10 +4,13 @@
 //! gets new variables for the arguments of its head, and decomposing the edges hands constraints to deeper levels.
 //! A failure is a refutation as long as no variable was given a label that it could have done without.
 
+mod contract;
+mod trace;
+
 use rustc_hash::FxHashMap;
 
+use self::contract::{Contraction, contract};
 use super::chooser::{Chooser, End};
-use super::contract::{Contraction, contract};
 use super::flat::{Flat, Taste};
 use super::shapes::Shapes;
 use super::{Refutation, Verdict};
@@ -20,6 +23,8 @@ use crate::terms::{Arg, Terms, Type};
 /// Expansion can be exponential. Past this many new nodes, and a multiple of the input, other engines take over.
 const SPARE_NODES: usize = 6_000_000;
 const SPARE_BEFORE_THE_GAME: usize = 20_000;
+/// A level with more than this many nodes for each of the problem's own is worth shrinking harder.
+const USUAL_GROWTH: usize = 4;
 /// A larger domain is not read through to see whether all its heads have a label.
 const HEADS_READ: usize = 64;
 
@@ -45,6 +50,7 @@ pub(super) fn solve(
         anything: None,
         flows: Vec::new(),
         guessed: false,
+        given_nodes: terms.len(),
         terms,
     };
     system.terms.all().for_each(|ty| peel.enlist(ty));
@@ -54,15 +60,14 @@ pub(super) fn solve(
         }
     }
     for depth in 0..level_count {
-        if let Err(node) = peel.level(depth)? {
-            let origin = peel.nodes[node.index()].origin;
-            return Ok((!peel.guessed).then_some(Verdict::Unsat(Refutation::Near(origin))));
+        if let Err(suspects) = peel.level(depth)? {
+            return Ok((!peel.guessed).then(|| Verdict::Unsat(peel.refutation(depth, suspects))));
         }
         if peel.terms.len() > spare + 16 * system.terms.len() {
             return Ok(None);
         }
     }
-    Ok(Some(Verdict::Sat(peel.model(system.terms.len()))))
+    Ok(Some(Verdict::Sat(peel.model())))
 }
 
 #[derive(Clone, Copy)]
@@ -89,6 +94,8 @@ struct Peel<'a> {
     depths: &'a [u32],
     meter: &'a Meter,
     terms: Terms,
+    /// How many of the nodes are the problem's own.
+    given_nodes: usize,
     nodes: Vec<Node>,
     levels: Vec<Pending>,
     chooser: Chooser<'a>,
@@ -121,9 +128,9 @@ impl Peel<'_> {
         true
     }
 
-    /// Fails with a node near the fault.
-    fn level(&mut self, depth: usize) -> Metered<Result<(), Type>> {
-        let edges = std::mem::take(&mut self.levels[depth].edges);
+    /// Fails with nodes that are near the fault.
+    fn level(&mut self, depth: usize) -> Metered<Result<(), Vec<Type>>> {
+        let edges = &self.levels[depth].edges;
         if edges.is_empty() {
             return Ok(Ok(()));
         }
@@ -139,10 +146,12 @@ impl Peel<'_> {
         };
         let local: Vec<(u32, u32)> = edges.iter().map(|&(low, high)| (place(low), place(high))).collect();
         let fixed: Vec<bool> = members.iter().map(|&ty| !self.terms.is_variable(ty)).collect();
-        let deep = members.iter().any(|&ty| !self.terms.args(ty).is_empty());
-        let contraction = contract(&fixed, &local, deep);
+        let given = self.levels[depth].nodes.partition_point(|ty| ty.index() < self.given_nodes);
+        let multiplied = members.len() > USUAL_GROWTH * given;
+        let contraction =
+            contract(&fixed, &local, multiplied && members.iter().any(|&ty| !self.terms.args(ty).is_empty()));
         if let Err(node) = self.choose(&members, &contraction)? {
-            return Ok(Err(node));
+            return Ok(Err(self.suspects(&members, &local, &[node])));
         }
         for (&ty, &leader) in members.iter().zip(&contraction.stands_for).filter(|(ty, _)| ty.slot().is_some()) {
             self.nodes[ty.index()].value = self.value(members[leader as usize]);
@@ -154,8 +163,8 @@ impl Peel<'_> {
             if !fits || !flows.iter().all(|flow| self.post((flow.low, flow.high))) {
                 let merged_here =
                     |&(a, b): &(u32, u32)| [a, b].map(|n| contraction.stands_for[n as usize]) == [low, high];
-                let (low, high) = edges[local.iter().position(merged_here).unwrap_or(0)];
-                return Ok(Err(if low.slot().is_some() { low } else { high }));
+                let (low, high) = local[local.iter().position(merged_here).unwrap_or(0)];
+                return Ok(Err(self.suspects(&members, &local, &[low, high])));
             }
             self.flows = flows;
         }
@@ -167,8 +176,8 @@ impl Peel<'_> {
         ty.slot().map_or(ty, |slot| self.nodes[slot].value)
     }
 
-    /// Gives a value to each variable that contraction has left.
-    fn choose(&mut self, members: &[Type], contraction: &Contraction) -> Metered<Result<(), Type>> {
+    /// Gives a value to each variable that contraction has left. Fails with the place of one that has none.
+    fn choose(&mut self, members: &[Type], contraction: &Contraction) -> Metered<Result<(), u32>> {
         let variables = &contraction.variables;
         if variables.is_empty() {
             return Ok(Ok(()));
@@ -180,7 +189,7 @@ impl Peel<'_> {
         let variable = |node: u32| members[variables[node as usize] as usize];
         let chosen = match self.chooser.choose(&self.terms, variables.len(), edges)? {
             Ok(chosen) => chosen,
-            Err(node) => return Ok(Err(variable(node))),
+            Err(node) => return Ok(Err(variables[node as usize])),
         };
         self.guessed |= chosen.generous;
         let mut free_pieces = chosen.heads.contains(&None).then(|| chosen.flat.pieces());
@@ -239,7 +248,7 @@ impl Peel<'_> {
     }
 
     /// Builds the values as a shared graph, deepest level first.
-    fn model(&self, problem_nodes: usize) -> Model {
+    fn model(&self) -> Model {
         let mut graph = self.terms.sibling();
         let mut values = vec![Type::at(0); self.terms.len()];
         self.anything.inspect(|anything| values[anything.index()] = graph.variable());
@@ -257,7 +266,7 @@ impl Peel<'_> {
                 values[ty.index()] = self.value(ty).through(&values);
             }
         }
-        values.truncate(problem_nodes);
+        values.truncate(self.given_nodes);
         Model { graph, values }
     }
 }

@@ -19,8 +19,8 @@ pub(super) struct Contraction {
     pub graph: Graph,
 }
 
-/// `fixed` marks the nodes that are terms or constants. `deep` says that variables here will have arguments.
-pub(super) fn contract(fixed: &[bool], edges: &[(u32, u32)], deep: bool) -> Contraction {
+/// `fixed` marks the nodes that are terms or constants. Seeking twins pays only where expansion multiplies nodes.
+pub(super) fn contract(fixed: &[bool], edges: &[(u32, u32)], seek_twins: bool) -> Contraction {
     let count = fixed.len();
     let given = Graph::new(count, edges.iter().copied());
     let components = given.components();
@@ -49,10 +49,24 @@ pub(super) fn contract(fixed: &[bool], edges: &[(u32, u32)], deep: bool) -> Cont
             }
         }
     }
-    let graph = merged(&given, &stands_for);
-    let mut result = Contraction { stands_for, variables, graph };
-    result.merge_upwards(&grounded);
-    if deep && result.variables.len() > 1 {
+    // A variable into which nothing flows becomes the only node above it. Those that follow it are seen before it.
+    let mut sole_upper = sole_lower;
+    sole_upper.fill(NONE);
+    for members in (0..components.len() as u32).map(|component| components.of(component)) {
+        let leader = stands_for[members[0] as usize];
+        if grounded[leader as usize] {
+            continue;
+        }
+        let highs = members.iter().flat_map(|&node| given.of(node)).map(|&high| stands_for[high as usize]);
+        let uppers = highs.filter(|&high| high != leader).map(|high| stands_for[high as usize]);
+        sole_upper[leader as usize] = uppers.fold(sole_upper[leader as usize], note);
+        if leader == members[0] && sole_upper[leader as usize] < MANY {
+            stands_for[leader as usize] = sole_upper[leader as usize];
+        }
+    }
+    let mut result = Contraction { stands_for, variables, graph: Graph::default() };
+    result.settle(edges.iter().copied());
+    if seek_twins && result.variables.len() > 1 {
         result.merge_twins();
     }
     result
@@ -66,22 +80,7 @@ fn note(seen: u32, node: u32) -> u32 {
     }
 }
 
-fn merged(graph: &Graph, stands_for: &[u32]) -> Graph {
-    Graph::simple(graph.len(), graph.edges().map(|(low, high)| (stands_for[low as usize], stands_for[high as usize])))
-}
-
 impl Contraction {
-    /// A variable into which nothing flows becomes the only node above it.
-    fn merge_upwards(&mut self, grounded: &[bool]) {
-        for &node in self.variables.iter().rev().filter(|&&node| !grounded[node as usize]) {
-            let upper = self.graph.of(node).iter().fold(NONE, |seen, &high| note(seen, self.stands_for[high as usize]));
-            if upper < MANY {
-                self.stands_for[node as usize] = upper;
-            }
-        }
-        self.settle();
-    }
-
     /// Variables with the same neighbours on both sides become one.
     fn merge_twins(&mut self) {
         let downwards = self.graph.reversed();
@@ -93,17 +92,21 @@ impl Contraction {
                 self.stands_for[node as usize] = *first.entry(neighbours).or_insert(node);
             }
         }
-        self.settle();
+        let graph = std::mem::take(&mut self.graph);
+        self.settle(graph.edges());
     }
 
-    fn settle(&mut self) {
-        let before = self.variables.len();
-        self.variables.retain(|&node| self.stands_for[node as usize] == node);
-        if self.variables.len() < before {
-            for node in 0..self.stands_for.len() {
-                self.stands_for[node] = self.stands_for[self.stands_for[node] as usize];
-            }
-            self.graph = merged(&self.graph, &self.stands_for);
+    /// Follows each node to its leader's leader, and draws the edges among the nodes that stay.
+    fn settle(&mut self, edges: impl Iterator<Item = (u32, u32)>) {
+        let stands_for = &mut self.stands_for;
+        self.variables.retain(|&node| stands_for[node as usize] == node);
+        for node in 0..stands_for.len() {
+            stands_for[node] = stands_for[stands_for[node] as usize];
         }
+        let merged = edges.map(|(low, high)| (stands_for[low as usize], stands_for[high as usize]));
+        self.graph = Graph::simple(
+            stands_for.len(),
+            merged.filter(|(low, high)| low != high).collect::<Vec<_>>().iter().copied(),
+        );
     }
 }
