@@ -237,6 +237,9 @@ fn input_outside_a_reduction_is_refused() {
     assert!(refusal("{x: 'a} <: 'b").contains("`record` is no constant"));
     assert!(refusal("type _ <: top\n'a -> 'a <: 'b").contains("`fn` is ordered"));
     assert!(refusal("instance 'a <: 'b\ninstance 'b <: 'a").contains("not acyclic"));
+    let fan: String =
+        (1..5_000).map(|at| format!("instance 'x{} <: 'x{at}\ninstance 'x0 <: 'x{at}\n", at - 1)).collect();
+    assert!(refusal(&fan).contains("larger than the limit"));
     let source = Source::new("test.ml", "let x = y");
     assert!(ml_to_sub(&source, &Options::default(), &budget()).unwrap_err().message.contains("`y` is not defined"));
     assert!(ml_to_sub(&source, &options(Lets::Plain, false), &budget()).unwrap_err().message.contains("instance"));

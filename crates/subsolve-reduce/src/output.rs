@@ -17,7 +17,7 @@ impl Output {
     /// Lets `writeln!` add a line.
     pub fn write_fmt(&mut self, line: Arguments) -> Written {
         _ = self.text.write_fmt(line);
-        check_size(&self.text)
+        check_size(self.text.len())
     }
 }
 

@@ -117,7 +117,7 @@ impl Shapes {
 }
 
 fn term(solver: &Solver<Span>, ty: Type, types: &mut IndexSet<Type, FxBuildHasher>) -> Option<Term> {
-    let (head, mut args): (Head, Vec<((&str, Variance), Type)>) = match solver.view(ty) {
+    let (head, mut args): (Head, Vec<_>) = match solver.view(ty) {
         View::Apply(head, args) => (head, solver.signature().labels(head).zip(args).collect()),
         View::Tuple(items) => (Head::TUPLE, items.into_iter().map(|item| (("", Variance::Co), item)).collect()),
         View::Record(_) => (Head::RECORD, Vec::new()),

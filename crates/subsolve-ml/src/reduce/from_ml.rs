@@ -159,7 +159,7 @@ impl Writer<'_> {
             // Its instance lies between the two sides.
             Some(between) => writeln!(self.text, "instance {between} -> {between} <: {} -> {high}", bracketed(low)),
         };
-        check_size(&self.text)
+        check_size(self.text.len())
     }
 
     /// Passes through one new variable in each zone on the way.
@@ -171,7 +171,7 @@ impl Writer<'_> {
             general = bridge;
         }
         _ = writeln!(self.text, "instance {general} <: {special}");
-        check_size(&self.text)
+        check_size(self.text.len())
     }
 
     fn ty(&mut self, ty: Type, zone: Option<usize>) -> String {

@@ -10,9 +10,9 @@ pub use to_ml::sub_to_ml;
 /// Copying a `let` at each use is exponential, so the output needs a limit.
 const MOST_BYTES: usize = 256 << 20;
 
-/// Refuses the output of a reduction once it is larger than 256 MiB.
-pub fn check_size(text: &str) -> Result<(), Diagnostic> {
-    if text.len() <= MOST_BYTES {
+/// Refuses a reduction whose output takes this many bytes, if that is more than 256 MiB.
+pub fn check_size(bytes: usize) -> Result<(), Diagnostic> {
+    if bytes <= MOST_BYTES {
         return Ok(());
     }
     Err(Diagnostic::new(format!("the result would be larger than the limit of {} MiB", MOST_BYTES >> 20)))

@@ -14,6 +14,9 @@ use subsolve_source::Diagnostic;
 use super::check_size;
 use crate::print::parts;
 
+/// An instance takes at least this many bytes for each zone that it enters.
+const SHORTEST_STEP: usize = 32;
+
 /// A program that is typable exactly if the system has a solution.
 ///
 /// Without `instance` constraints it has no inner `let` (Hoang and Mitchell, 1995, Lemma 4.6), and if constants are
@@ -55,7 +58,7 @@ pub fn sub_to_ml<O>(solver: &Solver<O>) -> Result<String, Diagnostic> {
                 " (fun x -> x)".repeat(count)
             ),
         };
-        check_size(&definitions)?;
+        check_size(definitions.len())?;
         writer.variables.clear();
         before = (count, passed);
     }
@@ -172,6 +175,8 @@ fn zones<O>(solver: &Solver<O>, constraints: &[(Type, Type, bool)]) -> Result<Ve
             error.note("a chain of instances leads from some variable back to one that shares a constraint with it")
         );
     }
+    let steps: usize = (0..constraints.len()).map(|at| zone_of[class[2 * at + 1]] - zone_of[class[2 * at]]).sum();
+    check_size(steps.saturating_mul(SHORTEST_STEP))?;
     let mut zones = vec![Zone::default(); zone_of.iter().max().map_or(1, |last| last + 1)];
     for (at, &(low, high, is_instance)) in constraints.iter().enumerate() {
         let (from, to) = (zone_of[class[2 * at]], zone_of[class[2 * at + 1]]);
@@ -294,7 +299,7 @@ impl<O> Writer<'_, O> {
 
     fn push(&mut self, text: &str) -> Result<(), Diagnostic> {
         self.text.push_str(text);
-        check_size(&self.text)
+        check_size(self.text.len())
     }
 }
 

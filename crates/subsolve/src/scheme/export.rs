@@ -62,6 +62,9 @@ enum Copied {
     As(Type),
 }
 
+/// A term's head, nickname and arguments.
+type Outline = (Head, Option<u32>, SmallVec<[Arg; 2]>);
+
 pub(super) struct Export<'a> {
     workspace: Workspace<'a>,
     /// For each variable that all instances share, the solver's variable.
@@ -72,8 +75,8 @@ pub(super) struct Export<'a> {
     edges_of: Graph,
     copied: Vec<Copied>,
     touched: Vec<usize>,
-    /// The present template's terms, by head, nickname and arguments.
-    terms: FxHashMap<(Head, Option<u32>, SmallVec<[Arg; 2]>), Type>,
+    /// The present template's terms.
+    terms: FxHashMap<Outline, Type>,
 }
 
 impl<'a> Workspace<'a> {
