@@ -4,6 +4,7 @@
 The inputs are the formulas of ../shared/formulas, and the problems of ../shared/cases/crown*.
 """
 
+import re
 import subprocess
 import sys
 import time
@@ -43,9 +44,9 @@ def crown_trips() -> Iterator[Trip]:
         declarations, *problems = path.read_text().split("\nproblem ")
         infer = ["infer", "-", "--recursive" if "types recursive" in declarations else "--finite"]
         # The encoding as a program is for constants and arrows.
-        with_lists = {problem.split()[0] for problem in problems if "list(" in problem}
+        with_others = {problem.split()[0] for problem in problems if re.search(r"\w\(", problem)}
         for verdict, name in map(str.split, path.with_suffix(".expected").read_text().splitlines()):
-            for target, last in [("regular", SOLVE), *([] if name in with_lists else [("ml", infer)])]:
+            for target, last in [("regular", SOLVE), *([] if name in with_others else [("ml", infer)])]:
                 commands = [["reduce", str(path), "--problem", name, "--to", target], last]
                 yield Trip(f"{path.name} to {target}", commands, verdict)
 
