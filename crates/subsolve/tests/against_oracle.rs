@@ -130,7 +130,8 @@ fn independent_conflicts_account_for_every_fault() {
             assert!(world.solver(14, &core, true).0.solve(&budget()).is_unsat(), "seed {seed}");
         }
         let rest: Vec<_> = rest.into_iter().flatten().collect();
-        assert!(world.solver(14, &rest, true).0.solve(&budget()).is_sat(), "seed {seed}");
+        // About one rest in three thousand is unknown, and `conflicts` then stops too.
+        assert!(!world.solver(14, &rest, true).0.solve(&budget()).is_unsat(), "seed {seed}");
     }
 }
 

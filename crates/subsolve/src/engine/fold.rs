@@ -184,9 +184,7 @@ impl<'a, 'b> Fold<'a, 'b> {
     }
 
     fn pair(&mut self, low: Type, high: Type) -> &mut Pair {
-        self.pairs
-            .entry((low, high))
-            .or_insert_with(|| Pair { holds: self.sat.literal(Some(false)), heads_ordered: false })
+        self.pairs.entry((low, high)).or_insert_with(|| Pair { holds: self.sat.consequence(), heads_ordered: false })
     }
 
     fn imply(&mut self, conditions: [Lit; 3], result: Lit) {
@@ -227,7 +225,7 @@ impl<'a, 'b> Fold<'a, 'b> {
             [[], [_, ..]] => shapes.len().checked_sub(1),
             [[], []] => (0..shapes.len()).rev().min_by_key(|&at| shapes[at].labels.len()),
         };
-        let needed = if depth == 0 { self.sat.truth } else { self.sat.literal(Some(false)) };
+        let needed = if depth == 0 { self.sat.truth } else { self.sat.consequence() };
         let length =
             |shape: &super::states::Shape| if shape.head == Head::TUPLE { shape.labels.len() as u32 } else { 0 };
         let outlines: Vec<(Head, u32)> = shapes.iter().map(|shape| (shape.head, length(shape))).collect();

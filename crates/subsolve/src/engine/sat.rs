@@ -47,6 +47,13 @@ impl<'a> Sat<'a> {
         Lit::new(self.solver.new_var(preferred.map_or(lbool::UNDEF, lbool::new), true), true)
     }
 
+    /// An unknown that is false unless a clause forces it. The solver never guesses it, so it cannot overrule the
+    /// preferences of others. No clause may have two of these unnegated.
+    pub fn consequence(&mut self) -> Lit {
+        self.values.push(false);
+        Lit::new(self.solver.new_var(lbool::FALSE, false), true)
+    }
+
     /// One literal for each of `count` options, of which at most one holds, and one does if `guard` does.
     pub fn one_of(&mut self, count: usize, guard: Lit, preferred: Option<usize>) -> Vec<Lit> {
         if guard == self.truth && count == 1 {
