@@ -145,8 +145,8 @@ fn preferred_solutions_are_not_bettered() {
         let (count, size, recursive) = (rng.usize(1..4), rng.usize(1..6), rng.bool());
         let constraints = world.constraints(&mut rng, count, size);
         let (mut solver, variables) = world.solver(count, &constraints, recursive);
-        let wishes: Vec<(usize, bool)> =
-            (0..count).filter_map(|at| (at == 0 || rng.f32() < 0.7).then(|| (at, rng.f32() < 0.7))).collect();
+        let wishing: Vec<usize> = (0..count).filter(|&at| at == 0 || rng.f32() < 0.7).collect();
+        let wishes: Vec<(usize, bool)> = wishing.into_iter().map(|at| (at, rng.f32() < 0.7)).collect();
         wishes
             .iter()
             .for_each(|&(at, low)| solver.prefer(variables[at], if low { Preference::Low } else { Preference::High }));
