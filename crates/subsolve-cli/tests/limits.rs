@@ -44,7 +44,24 @@ fn includes_nest_64_deep() {
 
 #[test]
 fn an_open_bracket_does_not_hide_declarations() {
-    refused(run(&["order", "-"], "type a, b <: c\n(a <: 'x\ntype a, b <: d"), "<stdin>:2:");
+    let (folder, text) = (tempfile::tempdir().unwrap(), "type a, b <: c\n(a <: 'x\ntype a, b <: d");
+    refused(run(&["order", "-"], text), "<stdin>:2:");
+    write(&folder, "open.sub", text);
+    refused(run(&["solve", &write(&folder, "main.sub", "include \"open.sub\"")], ""), "open.sub:2:1");
+}
+
+#[test]
+fn only_the_first_errors_of_many_problems_are_shown() {
+    let problems: String = (0..5000).map(|at| format!("problem p{at}\nd{at} <: 'a\n")).collect();
+    let done = solve(&[], format!("{problems}type {}", names("c", 20_000)));
+    assert_eq!(done.err.matches("is not declared").count(), 20);
+    refused(done, "`d19` is not declared");
+}
+
+#[test]
+fn a_problem_has_at_most_1000_rigid_types() {
+    let rigids: String = (0..1001).map(|at| format!("rigid T{at}\n")).collect();
+    refused(solve(&[], rigids), "<stdin>:1001:7");
 }
 
 #[test]

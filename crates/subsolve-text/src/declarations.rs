@@ -7,7 +7,7 @@ use subsolve_source::{Diagnostic, Source, Span};
 
 use crate::MOST_ERRORS;
 use crate::lexer::{Cursor, Parsed, Token};
-use crate::statements::{Keyword, keyword, split};
+use crate::statements::{Keyword, is_unclosed, keyword, split};
 use crate::term::{Target, TermReader};
 
 const DEEPEST_INCLUDE: usize = 64;
@@ -116,8 +116,14 @@ impl Declarations {
             let file = self.files.len() as u32;
             self.files.push(source.clone());
             self.including.push(identity);
-            split(source.text()).for_each(|statement| _ = self.read(&source, file, Some(&path), statement));
+            let skipped = split(source.text()).filter(|&statement| !self.read(&source, file, Some(&path), statement));
+            let unclosed = skipped.last().filter(|last| is_unclosed(&source.text()[last.range()]));
             self.including.pop();
+            // An included file's constraints are not read, but this one may have swallowed declarations.
+            if let Some(Span { start, .. }) = unclosed {
+                let error = Diagnostic::new("a bracket of this statement is never closed");
+                return Err(Box::new(error.label(&source, Span { start, end: start }, "")));
+            }
         }
         Ok(())
     }

@@ -88,18 +88,18 @@ impl Document {
         Problem::read(self, name, &self.statements[*first..end], &keep)
     }
 
-    /// Reads every problem. Fails with the errors of them all.
+    /// Reads every problem. Fails with the first errors of them all.
     pub fn problems(&self) -> Result<Vec<Problem>, Vec<Diagnostic>> {
-        Document::gather((0..self.problems.len()).map(|index| self.problem(index)))
-    }
-
-    /// Collects problems that were read apart: all of them, or the first errors of them all.
-    pub fn gather(
-        read: impl IntoIterator<Item = Result<Problem, Vec<Diagnostic>>>,
-    ) -> Result<Vec<Problem>, Vec<Diagnostic>> {
-        let mut errors = Vec::new();
-        let problems =
-            read.into_iter().filter_map(|problem| problem.map_err(|more| errors.extend(more)).ok()).collect();
+        let (mut problems, mut errors) = (Vec::new(), Vec::new());
+        for index in 0..self.problems.len() {
+            match self.problem(index) {
+                Ok(problem) => problems.push(problem),
+                Err(more) => errors.extend(more),
+            }
+            if errors.len() >= MOST_ERRORS {
+                break;
+            }
+        }
         errors.truncate(MOST_ERRORS);
         if errors.is_empty() { Ok(problems) } else { Err(errors) }
     }

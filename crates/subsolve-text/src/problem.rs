@@ -12,6 +12,9 @@ use crate::regular::{RegularReader, looks_regular};
 use crate::term::{Target, TermReader};
 use crate::{Document, MOST_ERRORS};
 
+/// Each builds the signature again, and no timeout runs while a file is read.
+const MOST_RIGIDS: usize = 1000;
+
 /// One problem of a [`Document`].
 #[derive(Debug)]
 #[non_exhaustive]
@@ -48,7 +51,8 @@ impl Problem {
         keep: &dyn Fn(Span) -> bool,
     ) -> Result<Problem, Vec<Diagnostic>> {
         let cursors = || statements.iter().map(|&span| (Cursor::new(document.source(), span), keep(span)));
-        let mut reader = Reader { scope: Scope::new(document, name), terms: TermReader::new(), pairs: Vec::new() };
+        let mut reader =
+            Reader { scope: Scope::new(document, name), terms: TermReader::new(), pairs: Vec::new(), rigids: 0 };
         reader.scope.by_name.reserve(statements.len() / 2 + 4);
         let errors = first_errors(cursors().map(|(mut cursor, kept)| reader.statement(&mut cursor, kept)));
         if errors.is_empty() {
@@ -73,6 +77,7 @@ struct Reader<'a> {
     scope: Scope<'a>,
     terms: TermReader<'a, Type>,
     pairs: Vec<(Type, Type)>,
+    rigids: usize,
 }
 
 impl<'a> Reader<'a> {
@@ -83,6 +88,11 @@ impl<'a> Reader<'a> {
             "prefer" if take_keyword(cursor) => return self.preference(cursor),
             "instance" if cursor.take(Token::Name) => return self.instance(cursor, start, kept),
             "rigid" if take_keyword(cursor) => {
+                self.rigids += 1;
+                if self.rigids > MOST_RIGIDS {
+                    let message = format!("a problem may have {MOST_RIGIDS} rigid types, and this is one more");
+                    return Err(cursor.error(cursor.span(), message));
+                }
                 return crate::rigid::declare(cursor, &mut self.scope.problem.solver, start);
             }
             _ => {}

@@ -38,6 +38,11 @@ pub(crate) fn split(text: &str) -> impl Iterator<Item = Span> {
     })
 }
 
+/// Whether a statement would go on past the end of its line.
+pub(crate) fn is_unclosed(statement: &str) -> bool {
+    length(&format!("{statement}\n")) > statement.len()
+}
+
 fn length(text: &str) -> usize {
     let bytes = text.as_bytes();
     let line_end = |from: usize| text[from..].find('\n').map_or(text.len(), |length| from + length);

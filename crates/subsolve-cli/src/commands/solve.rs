@@ -1,12 +1,13 @@
 //! `subsolve solve`.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use subsolve::Preference;
 use subsolve_report::{Options, Report, Status};
 use subsolve_source::Diagnostic;
-use subsolve_text::{Document, Problem};
+use subsolve_text::Problem;
 
 use crate::console::{self, Depth, Outcome, Timeout};
 use crate::parallel;
@@ -93,7 +94,14 @@ pub fn run(args: &Args) -> Outcome {
 fn load(path: &Path, args: &Args) -> Result<Vec<Problem>, Vec<Diagnostic>> {
     let document = args.depth.read(path)?;
     let indices: Vec<usize> = (0..document.problem_names().len()).collect();
-    let mut problems = Document::gather(parallel::map(&indices, |&index| document.problem(index)))?;
+    // Errors are costly to word, and only the first are shown. After any, the file is read again in order.
+    let failed = OnceLock::new();
+    let read = |&index: &usize| match failed.get() {
+        None => document.problem(index).inspect_err(|_| _ = failed.set(())).ok(),
+        Some(()) => None,
+    };
+    let all: Option<Vec<Problem>> = parallel::map(&indices, read).into_iter().collect();
+    let mut problems = all.map_or_else(|| document.problems(), Ok)?;
     let preference = if args.least { Preference::Low } else { Preference::High };
     for problem in problems.iter_mut().filter(|_| args.least || args.greatest) {
         let variables: Vec<_> = problem.variables().map(|(_, variable)| variable).collect();
