@@ -34,7 +34,7 @@ def cost(
 
 
 def duration(seconds: float) -> str:
-    return f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
+    return f"{seconds:.2f} s" if seconds >= 0.995 else f"{seconds * 1000:.3g} ms"
 
 
 def ratio(ours: float, theirs: float) -> str:

@@ -13,7 +13,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::budget::{Meter, Metered};
+use crate::budget::{Meter, Metered, Unknown};
 use crate::decompose::{Flow, Mismatch, decompose};
 use crate::graph::NONE;
 use crate::relation::Relation;
@@ -24,6 +24,8 @@ use crate::terms::{Arg, Label, Terms, Type};
 const PASSED_SINGLY: u32 = 4;
 /// Conduits this deep never bundle, which makes the closure finite on recursive types.
 const DEEPEST_BUNDLE: u8 = 6;
+/// The closure is cubic at worst. This bounds its memory, at about a gibibyte.
+const MOST_ENTRIES: usize = 30_000_000;
 
 /// Why one node is below another.
 #[derive(Clone, Copy, Debug)]
@@ -128,6 +130,9 @@ impl Closure {
     ) -> Metered<Option<Clash>> {
         while self.clash.is_none() {
             self.lists.resize(terms.len(), EMPTY);
+            if self.edges.len() + self.facts.len() + self.todo.len() > MOST_ENTRIES + 16 * pairs.len() {
+                return Err(Unknown::Limit("the closure outgrew its limit of 30 million entries"));
+            }
             if let Some(task) = self.todo.pop_front() {
                 meter.tick(2)?;
                 self.run(signature, terms, task);

@@ -7,13 +7,16 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::sets::{Set, Sets};
-use crate::budget::{Meter, Metered};
+use crate::budget::{Meter, Metered, Unknown};
 use crate::closure::Closure;
 use crate::decompose::argument_as;
 use crate::graph::Graph;
 use crate::signature::{Head, Signature, Variance, Way};
 use crate::system::System;
 use crate::terms::{Label, Terms, Type};
+
+/// The lists can be quadratic in the problem. This bounds their memory, at 400 MB.
+const MOST_LISTED: usize = 100_000_000;
 
 /// A sorted list of nodes, as an id. Zero is the empty list.
 type List = u32;
@@ -36,6 +39,8 @@ pub(crate) struct States<'a> {
     pub sets: Sets<'a>,
     pub meter: &'a Meter,
     lists: IndexSet<Box<[Type]>, FxBuildHasher>,
+    /// The lists' total length.
+    listed: usize,
     /// For each node, the terms and constants below it, and those above it.
     bounds: [Vec<List>; 2],
     domains: Vec<Set>,
@@ -58,6 +63,7 @@ impl<'a> States<'a> {
             sets: Sets::new(system.signature.order(), meter),
             meter,
             lists: IndexSet::from_iter([Box::default()]),
+            listed: 0,
             bounds: [Vec::new(), Vec::new()],
             domains: vec![Set::ALL; terms.len()],
             closed: FxHashMap::default(),
@@ -119,7 +125,12 @@ impl<'a> States<'a> {
         self.meter.tick(1 + nodes.len())?;
         nodes.sort();
         nodes.dedup();
-        Ok(self.lists.insert_full(nodes.into()).0 as List)
+        let (length, (list, is_new)) = (nodes.len(), self.lists.insert_full(nodes.into()));
+        self.listed += if is_new { length } else { 0 };
+        if self.listed > MOST_LISTED {
+            return Err(Unknown::Limit("the lists of bounds outgrew their limit of 100 million entries"));
+        }
+        Ok(list as List)
     }
 
     pub fn of(&mut self, variable: Type) -> Metered<State> {
