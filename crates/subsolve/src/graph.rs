@@ -65,7 +65,7 @@ impl Graph {
         &self.targets[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
     }
 
-    pub fn edges(&self) -> impl Iterator<Item = (u32, u32)> + Clone + '_ {
+    pub fn edges(&self) -> impl DoubleEndedIterator<Item = (u32, u32)> + Clone + '_ {
         (0..self.len() as u32).flat_map(move |from| self.of(from).iter().map(move |&to| (from, to)))
     }
 

@@ -224,3 +224,33 @@ fn a_pattern_is_filled_or_the_missing_label_is_named() {
     solver.fill(&pattern, &[]);
     assert!(matches!(solver.is_satisfiable(&Budget::default()), Err(Unknown::Misuse(what)) if what.contains("`T`")));
 }
+
+/// One connected system, in which each link has a choice of fields to make. The budget allows only linear work.
+#[test]
+fn large_generic_and_recursive_systems_cost_steps_in_proportion() {
+    let (numbers, [int, real, text, list]) = numbers();
+    let mut declared = numbers.extend();
+    let ord = declared.constructor("ord", [("other", Contra)]);
+    declared.supertype(real, Pattern::apply(ord, [real.into()]));
+    for (signature, recursive) in [(declared.build().unwrap(), false), (numbers, true)] {
+        let mut solver: Solver = Solver::new(&signature);
+        solver.set_recursive(recursive);
+        let [item, stream, view] = [(); 3].map(|()| solver.fresh());
+        solver.subtype(int, item, ());
+        let layer = solver.record([("item", item), ("rest", if recursive { stream } else { item })]);
+        solver.equal(stream, layer, ());
+        let wider = solver.record([("item", real.into()), ("rest", if recursive { view } else { item })]);
+        solver.subtypes([(stream, view), (view, wider)], ());
+        let links = 2000;
+        for _ in 0..links {
+            let (either, items) = (solver.fresh(), solver.apply(list, [item]));
+            let [a, b] = [int, text].map(|other| solver.record([("all", items), ("other", other.into())]));
+            solver.subtypes([(a, either), (b, either)], ());
+        }
+        let Answer::Sat(solution) = solver.solve(&Budget::steps(links * 1000)) else {
+            panic!("recursive: {recursive}")
+        };
+        assert_eq!(solution.display(item), "int");
+        assert!(solution.display(view).contains("{item: int, rest: "));
+    }
+}

@@ -1,20 +1,26 @@
-//! The engine for large problems whose shapes have cycles although their solutions need none.
+//! The engine for large problems that have no order of levels, since their shapes have cycles or they are generic.
 //!
-//! Records and a top make that common: `{a: int}` may be both a record's field and a view of that record. No order of
-//! levels exists then. So each round chooses heads for all variables at once, gives them variables for their
-//! arguments, and adds the edges that follow, until nothing is new. It only ever finds solutions, and never refutes.
+//! Records and a top make cycles common: `{a: int}` may be both a record's field and a view of that record. So each
+//! round chooses heads for all variables at once, gives them variables for their arguments, and adds the edges that
+//! follow, until nothing is new. It only ever finds solutions, and never refutes.
+//!
+//! If types are recursive, what still grows after some rounds is tied back: a new variable is made equal to an older
+//! one that seems to have the same terms below it and above it.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::chooser::{Chooser, Chosen, End};
 use super::flat::Taste;
 use crate::budget::{Meter, Metered};
 use crate::decompose::decompose;
 use crate::graph::{Graph, NONE};
+use crate::signature::Way;
 use crate::system::{Model, System};
 use crate::terms::{Arg, Label, Terms, Type};
 
-/// A problem that needs recursive types would grow for ever.
+const ROUNDS_BEFORE_TYING: usize = 4;
 const MOST_ROUNDS: usize = 24;
 const MOST_GROWTH: usize = 16;
 
@@ -28,6 +34,8 @@ struct Grow<'a> {
     values: Vec<Type>,
     /// Arguments that a variable once had, so that their edges still count if it gets the label back.
     dropped: FxHashMap<(Type, Label), Type>,
+    /// Once tying has begun: the first node that may be tied.
+    tied_from: Option<usize>,
 }
 
 pub(super) fn solve(system: &System, taste: Taste, meter: &Meter) -> Metered<Option<Model>> {
@@ -39,16 +47,20 @@ pub(super) fn solve(system: &System, taste: Taste, meter: &Meter) -> Metered<Opt
         known: FxHashSet::default(),
         values: system.terms.all().collect(),
         dropped: FxHashMap::default(),
+        tied_from: None,
     };
     let mut decomposed = 0;
-    for _ in 0..MOST_ROUNDS {
+    for round in 0..MOST_ROUNDS {
+        if round == ROUNDS_BEFORE_TYING && system.recursive {
+            grow.tied_from = Some(grow.terms.len());
+        }
         meter.tick(2 * (grow.terms.len() + grow.edges.len()))?;
-        let (Some(changed), seen) = (grow.choose()?, grow.edges.len()) else { break };
+        let (seen, Some(changed)) = (grow.edges.len(), grow.choose()?) else { break };
         if !grow.decompose(&changed, decomposed) || grow.terms.len() > MOST_GROWTH * system.size() {
             break;
         }
         if grow.edges.len() == seen {
-            return Ok(Some(grow.model()));
+            return Ok(Some(if grow.tied_from.is_some() { grow.cyclic_model() } else { grow.model() }));
         }
         decomposed = seen;
     }
@@ -70,8 +82,28 @@ impl Grow<'_> {
         let end = |ty: Type| numbered(&number, ty).map_or(End::Fixed(ty), End::Variable);
         let edges = self.edges.iter().map(|&(low, high)| (end(low), end(high)));
         let Ok(chosen) = self.chooser.choose(&self.terms, components.len(), edges)? else { return Ok(None) };
-        let changed = |(slot, at)| at != NONE && self.assign(Type::at(slot), &chosen, at);
-        Ok(Some(number.into_iter().enumerate().map(changed).collect()))
+        let mut changed = vec![false; number.len()];
+        let Some(tied_from) = self.tied_from else {
+            variables.iter().for_each(|&ty| changed[ty.index()] = self.assign(ty, &chosen, number[ty.index()]));
+            return Ok(Some(changed));
+        };
+        let surroundings = surroundings(&chosen, self.edges.iter().map(|&(low, high)| (end(low), end(high))));
+        let (mut oldest_equal, mut oldest_alike) = (vec![None; components.len()], FxHashMap::default());
+        for ty in variables {
+            let (slot, at) = (ty.index(), number[ty.index()] as usize);
+            let equal = *oldest_equal[at].get_or_insert(ty);
+            if equal != ty {
+                let value = self.values[equal.index()];
+                changed[slot] = std::mem::replace(&mut self.values[slot], value) != value;
+                continue;
+            }
+            let grows = chosen.heads[at].filter(|&head| slot >= tied_from && !self.system.signature.is_constant(head));
+            match grows.map(|head| *oldest_alike.entry((head, surroundings[at])).or_insert(ty)) {
+                Some(alike) if alike != ty && self.values[slot] == ty => self.edges.extend([(ty, alike), (alike, ty)]),
+                _ => changed[slot] = self.assign(ty, &chosen, at as u32),
+            }
+        }
+        Ok(Some(changed))
     }
 
     /// Gives a variable its chosen head and labels. False if it has them already.
@@ -99,7 +131,7 @@ impl Grow<'_> {
 
     /// Takes apart the edges from `first_new` on, and those with a changed side. False if one cannot hold.
     fn decompose(&mut self, changed: &[bool], first_new: usize) -> bool {
-        let is_changed = |ty: Type| ty.slot().is_some_and(|slot| changed[slot]);
+        let is_changed = |ty: Type| ty.slot().is_some_and(|slot| changed.get(slot) == Some(&true));
         let (mut flows, order) = (Vec::new(), self.system.signature.order());
         for at in 0..self.edges.len() {
             let (low, high) = self.edges[at];
@@ -110,6 +142,8 @@ impl Grow<'_> {
             if decompose(self.system.signature, &mut self.terms, pair, &mut flows).is_err() {
                 return false;
             }
+            // Supertypes with arguments bring in new terms.
+            self.values.extend((self.values.len()..self.terms.len()).map(Type::at));
             for flow in &flows {
                 match flow.low.constant().zip(flow.high.constant()) {
                     Some((low, high)) if !order.is_below(low, high) => return false,
@@ -139,4 +173,32 @@ impl Grow<'_> {
         built.truncate(self.system.terms.len());
         Model { graph, values: built }
     }
+
+    fn cyclic_model(mut self) -> Model {
+        let free = self.terms.variable();
+        let values: Vec<Type> =
+            self.values.iter().map(|&ty| if self.terms.is_variable(ty) { free } else { ty }).collect();
+        for ty in self.terms.all() {
+            self.terms.args_mut(ty).iter_mut().for_each(|arg| arg.ty = arg.ty.through(&values));
+        }
+        self.terms.excerpt(self.system.terms.all().map(|ty| ty.through(&values))).minimised()
+    }
+}
+
+/// For each variable, a fingerprint of the terms below it and one of those above it: a Bloom filter each.
+fn surroundings(chosen: &Chosen, edges: impl Iterator<Item = (End, End)>) -> Vec<[u128; 2]> {
+    let mut prints = vec![[0; 2]; chosen.heads.len()];
+    for edge in edges {
+        let (variable, term, way) = match edge {
+            (End::Fixed(term), End::Variable(variable)) => (variable, term, Way::Up),
+            (End::Variable(variable), End::Fixed(term)) => (variable, term, Way::Down),
+            _ => continue,
+        };
+        let hash = FxBuildHasher.hash_one(term);
+        prints[variable as usize][way as usize] |= 1 << (hash % 128) | 1 << (hash / 128 % 128);
+    }
+    let [upwards, downwards] = &chosen.flat.graphs;
+    let passes = upwards.edges().map(|edge| (edge, 0)).chain(downwards.edges().rev().map(|edge| (edge, 1)));
+    passes.for_each(|((from, to), way)| prints[to as usize][way] |= prints[from as usize][way]);
+    prints
 }

@@ -71,7 +71,7 @@ pub(crate) fn decide(system: &System, meter: &Meter) -> Metered<Verdict> {
 fn decide_easy(system: &System, meter: &Meter) -> Metered<Option<Verdict>> {
     let peeled = peel_with(system, Taste::Nearest, meter)?;
     // In a structural problem, a cycle of shapes is one in every solution.
-    if peeled.is_some() || system.size() <= LARGEST_FOLDED_FIRST || system.is_generic() || system.is_structural() {
+    if peeled.is_some() || system.size() <= LARGEST_FOLDED_FIRST || (!system.recursive && system.is_structural()) {
         return Ok(peeled);
     }
     Ok(grow::solve(system, Taste::Nearest, meter)?.map(Verdict::Sat))
@@ -138,7 +138,7 @@ fn decide_hard(system: &System, meter: &Meter) -> Metered<Verdict> {
     }
     if !system.is_structural() {
         let mut modest = peel_with(system, Taste::FewestLabels, meter)?;
-        if modest.is_none() && system.size() > LARGEST_FOLDED_FIRST && !system.is_generic() {
+        if modest.is_none() && system.size() > LARGEST_FOLDED_FIRST {
             modest = grow::solve(system, Taste::FewestLabels, meter)?.map(Verdict::Sat);
         }
         return modest.map_or_else(|| fold(system, terms, &closure, usize::MAX, meter), Ok);
