@@ -127,6 +127,11 @@ pub fn refuse(error: &Diagnostic) -> Outcome {
     Outcome::BadInput
 }
 
+/// Remarks on standard error on input that is accepted, but may not be what was meant.
+pub fn warn(remark: &str) {
+    let _ = writeln!(std::io::stderr(), "warning: {remark}");
+}
+
 /// Reports each of a file's errors.
 pub fn refuse_all(errors: &[Diagnostic]) -> Outcome {
     errors.iter().map(refuse).max().unwrap_or(Outcome::BadInput)

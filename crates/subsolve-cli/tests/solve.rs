@@ -231,3 +231,9 @@ fn a_conflict_deep_in_a_large_problem_has_its_own_lines_as_the_core() {
     assert_eq!(answer["core"], serde_json::json!([first, first + 1, first + 2, first + 3]));
     assert_eq!(answer["minimal"], true);
 }
+
+#[test]
+fn a_file_without_constraints_gets_a_warning() {
+    let run = solve(&["--json"], "type int");
+    assert_eq!((run.code, &*run.out, &*run.err), (0, "", "warning: - has no constraints\n"));
+}

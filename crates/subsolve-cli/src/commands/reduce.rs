@@ -1,6 +1,5 @@
 //! `subsolve reduce`.
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use subsolve::Unknown;
@@ -76,7 +75,7 @@ pub fn run(args: &Args) -> Outcome {
     };
     match reduce(&source, Some(&args.file), target, &options, &budget) {
         Ok(reduced) => {
-            reduced.warnings.iter().for_each(|warning| _ = writeln!(std::io::stderr(), "warning: {warning}"));
+            reduced.warnings.iter().for_each(|warning| console::warn(warning));
             console::print(&reduced.text);
             Outcome::Good
         }

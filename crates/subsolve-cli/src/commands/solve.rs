@@ -62,8 +62,9 @@ pub struct Args {
 pub fn run(args: &Args) -> Outcome {
     let mut outcome = Outcome::Good;
     let mut problems = Vec::new();
-    for file in parallel::map(&args.files, |path| load(path, args)) {
+    for (path, file) in args.files.iter().zip(parallel::map(&args.files, |path| load(path, args))) {
         match file {
+            Ok(read) if read.is_empty() => console::warn(&format!("{} has no constraints", path.display())),
             Ok(read) => problems.extend(read),
             Err(errors) => outcome = console::refuse_all(&errors),
         }
