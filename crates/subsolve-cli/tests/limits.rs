@@ -51,6 +51,11 @@ fn an_open_bracket_does_not_hide_declarations() {
 }
 
 #[test]
+fn a_regular_set_without_constants_is_refused() {
+    refused(solve(&[], "for p in /1*/: 'x[p] <: 'x[1 p]"), "none is declared");
+}
+
+#[test]
 fn only_the_first_errors_of_many_problems_are_shown() {
     let problems: String = (0..5000).map(|at| format!("problem p{at}\nd{at} <: 'a\n")).collect();
     let done = solve(&[], format!("{problems}type {}", names("c", 20_000)));

@@ -3,6 +3,7 @@
 use regex_automata::nfa::thompson::{self, NFA, State};
 use rustc_hash::FxHashMap;
 use subsolve::regular::{Automaton, RegularSet, Side};
+use subsolve::{Head, Signature};
 use subsolve_source::Span;
 
 use crate::lexer::{Cursor, Parsed, Token};
@@ -20,6 +21,10 @@ pub(crate) fn looks_regular(mut cursor: Cursor) -> bool {
         found = after_variable && cursor.token == Token::OpenSquare;
     }
     found
+}
+
+fn is_constant(signature: &Signature, head: Head) -> bool {
+    head > Head::TUPLE && signature.labels(head).len() == 0
 }
 
 pub(crate) struct RegularReader<'a> {
@@ -43,6 +48,10 @@ impl<'a> RegularReader<'a> {
         }
         let mut pairs = Vec::new();
         cursor.chain(&mut pairs, |cursor| self.side(cursor, parameter))?;
+        let signature = self.scope.signature();
+        if !signature.heads().any(|head| is_constant(signature, head)) {
+            return Err(cursor.error(cursor.since(start), "a regular set ranges over constants, and none is declared"));
+        }
         self.set.add(words, pairs, cursor.since(start));
         Ok(())
     }
@@ -52,8 +61,7 @@ impl<'a> RegularReader<'a> {
         let ordinary = |cursor: &Cursor| cursor.error(span, NOT_BOTH);
         if matches!(cursor.token, Token::Name | Token::Quoted) {
             let head = named_head(cursor, self.scope.signature())?;
-            let constant = head > subsolve::Head::TUPLE && self.scope.signature().labels(head).len() == 0;
-            return if constant && cursor.token != Token::Arrow {
+            return if is_constant(self.scope.signature(), head) && cursor.token != Token::Arrow {
                 Ok(Side::Constant(head))
             } else {
                 Err(ordinary(cursor))
