@@ -19,9 +19,14 @@ pub fn solve(script: &Script, signature: &Signature) -> bool {
         options.push(literals);
     }
     for &(low, high) in &script.constraints {
-        for (&head, &literal) in constants.iter().zip(&options[low]) {
-            let above = constants.iter().zip(&options[high]).filter(|&(&other, _)| signature.is_below(head, other));
-            sat.add_clause_reuse(&mut above.map(|(_, &partner)| partner).chain([!literal]).collect());
+        for (own, other, upwards) in [(low, high, true), (high, low, false)] {
+            for (&head, &literal) in constants.iter().zip(&options[own]) {
+                let fits = |&partner: &Head| {
+                    if upwards { signature.is_below(head, partner) } else { signature.is_below(partner, head) }
+                };
+                let partners = constants.iter().zip(&options[other]).filter(|(partner, _)| fits(partner));
+                sat.add_clause_reuse(&mut partners.map(|(_, &partner)| partner).chain([!literal]).collect());
+            }
         }
     }
     sat.solve_limited(&[]) == lbool::TRUE

@@ -122,3 +122,14 @@ fn wide_records_and_long_chains_are_solved() {
     assert!(solve(&[], format!("{chain}c7 <: 'a\nc50000 <: 'a <: c99999")).out.ends_with("'a = c50000\n"));
     assert!(run(&["order", "-"], chain).out.starts_with("kind: lattices"));
 }
+
+#[test]
+fn names_that_end_in_numbers_stay_apart() {
+    let stems = ["v", "v0", "v00", "", "0", "a", "b", "c", "d", "e", "f", "g"];
+    let numbers = ["1", "20", "300", "18446744073709551617"];
+    let names: Vec<String> = stems.iter().flat_map(|stem| numbers.map(|number| format!("{stem}{number}"))).collect();
+    let lines = |each: fn(&String) -> String| names.iter().map(each).collect::<String>();
+    let text =
+        lines(|name| format!("type t{name}\nt{name} <: '{name}\n")) + &lines(|name| format!("'{name} <: t{name}\n"));
+    assert_eq!(solve(&[], text).out, "main: sat\n".to_owned() + &lines(|name| format!("  '{name} = t{name}\n")));
+}

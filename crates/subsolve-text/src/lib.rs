@@ -14,6 +14,7 @@
 mod declarations;
 mod document;
 mod lexer;
+mod names;
 mod problem;
 mod regular;
 mod rigid;

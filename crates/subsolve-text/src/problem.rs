@@ -8,6 +8,7 @@ use subsolve::{Head, Preference, Signature, Solver, Type};
 use subsolve_source::{Diagnostic, Source, Span};
 
 use crate::lexer::{Cursor, Parsed, Token};
+use crate::names::Names;
 use crate::regular::{RegularReader, looks_regular};
 use crate::term::{Target, TermReader};
 use crate::{Document, MOST_ERRORS};
@@ -51,9 +52,12 @@ impl Problem {
         keep: &dyn Fn(Span) -> bool,
     ) -> Result<Problem, Vec<Diagnostic>> {
         let cursors = || statements.iter().map(|&span| (Cursor::new(document.source(), span), keep(span)));
-        let mut reader =
-            Reader { scope: Scope::new(document, name), terms: TermReader::new(), pairs: Vec::new(), rigids: 0 };
-        reader.scope.by_name.reserve(statements.len() / 2 + 4);
+        let mut reader = Reader {
+            scope: Scope::new(document, name, statements.len()),
+            terms: TermReader::new(),
+            pairs: Vec::new(),
+            rigids: 0,
+        };
         let errors = first_errors(cursors().map(|(mut cursor, kept)| reader.statement(&mut cursor, kept)));
         if errors.is_empty() {
             return Ok(reader.scope.problem);
@@ -63,7 +67,8 @@ impl Problem {
             return Err(errors);
         }
         let set = RegularSet::new(document.signature());
-        let mut reader = RegularReader { scope: Scope::new(document, name), set, numbers: FxHashMap::default() };
+        let mut reader =
+            RegularReader { scope: Scope::new(document, name, statements.len()), set, numbers: FxHashMap::default() };
         let errors = first_errors(cursors().filter(|line| line.1).map(|(mut cursor, _)| reader.statement(&mut cursor)));
         if errors.is_empty() { Ok(Problem { regular: Some(reader.set), ..reader.scope.problem }) } else { Err(errors) }
     }
@@ -146,16 +151,16 @@ fn take_keyword(cursor: &mut Cursor) -> bool {
 
 pub(crate) struct Scope<'a> {
     problem: Problem,
-    by_name: FxHashMap<&'a str, Type>,
+    by_name: Names<'a>,
 }
 
 impl Scope<'_> {
-    fn new(document: &Document, name: &str) -> Self {
+    fn new(document: &Document, name: &str, statements: usize) -> Self {
         let mut solver = Solver::new(document.signature());
         solver.set_recursive(document.is_recursive());
         let (name, source) = (name.to_owned(), document.source().clone());
         let problem = Problem { name, solver, regular: None, source, variables: Vec::new(), by_type: OnceLock::new() };
-        Scope { problem, by_name: FxHashMap::default() }
+        Scope { problem, by_name: Names::new(statements) }
     }
 }
 
@@ -168,7 +173,7 @@ impl<'a> Target<'a> for Scope<'a> {
 
     #[inline]
     fn variable(&mut self, name: &'a str, span: Span) -> Type {
-        *self.by_name.entry(name).or_insert_with(|| {
+        *self.by_name.entry(name).get_or_insert_with(|| {
             let variable = self.problem.solver.fresh();
             self.problem.variables.push((Span { start: span.end - name.len() as u32, ..span }, variable));
             variable

@@ -77,40 +77,43 @@ impl Graph {
     /// The strongly connected components, as lists of nodes. Each comes after all that it reaches (Tarjan, 1972).
     pub fn components(&self) -> Graph {
         const DONE: u32 = NONE;
-        let mut found = Graph { starts: vec![0], targets: Vec::with_capacity(self.len()) };
-        // Zero while unvisited, then the lowest place on `open` that the node is known to reach, from one.
-        let mut low = vec![0u32; self.len()];
+        let mut found = Graph { starts: Vec::with_capacity(self.len() + 1), targets: Vec::with_capacity(self.len()) };
+        found.starts.push(0);
+        // Zero while unvisited, then the node's place on `open`, from one.
+        let mut places = vec![0u32; self.len()];
         let mut open: Vec<u32> = Vec::new();
-        let mut path: Vec<(u32, u32, u32)> = Vec::new();
+        let mut path: Vec<(u32, u32, u32, u32)> = Vec::new();
         for root in 0..self.len() as u32 {
-            if low[root as usize] != 0 {
+            if places[root as usize] != 0 {
                 continue;
             }
+            // The node in hand, its next edge, its place on `open`, and the lowest place that it reaches.
+            let (mut node, mut edge, mut place, mut lowest) = (root, self.starts[root as usize], 1, 1);
+            places[root as usize] = place;
             open.push(root);
-            low[root as usize] = 1;
-            path.push((root, self.starts[root as usize], 1));
-            while let Some((node, edge, place)) = path.last_mut() {
-                let node = *node as usize;
-                if *edge < self.starts[node + 1] {
-                    let next = self.targets[*edge as usize];
-                    if low[next as usize] == 0 {
+            loop {
+                if edge < self.starts[node as usize + 1] {
+                    let next = self.targets[edge as usize];
+                    edge += 1;
+                    if places[next as usize] == 0 {
+                        path.push((node, edge, place, lowest));
                         open.push(next);
-                        low[next as usize] = open.len() as u32;
-                        path.push((next, self.starts[next as usize], open.len() as u32));
-                    } else {
-                        *edge += 1;
-                        low[node] = low[node].min(low[next as usize]);
+                        (node, edge, place) = (next, self.starts[next as usize], open.len() as u32);
+                        (places[next as usize], lowest) = (place, place);
                     }
+                    lowest = lowest.min(places[next as usize]);
                     continue;
                 }
-                if low[node] == *place {
-                    for member in open.drain(*place as usize - 1..) {
-                        low[member as usize] = DONE;
+                if lowest == place {
+                    for &member in &open[place as usize - 1..] {
+                        places[member as usize] = DONE;
                         found.targets.push(member);
                     }
+                    open.truncate(place as usize - 1);
                     found.starts.push(found.targets.len() as u32);
                 }
-                path.pop();
+                let Some(parent) = path.pop() else { break };
+                (node, edge, place, lowest) = (parent.0, parent.1, parent.2, parent.3.min(lowest));
             }
         }
         found
