@@ -58,8 +58,8 @@ pub struct Solver<O = ()> {
     pub(crate) order_facts: Option<OrderFacts>,
     misuse: Option<String>,
     /// The two indexes are built on first use, and from then on kept up at each snapshot.
-    closure: Option<Closure>,
-    incidence: Option<Incidence>,
+    closure: Option<Box<Closure>>,
+    incidence: Option<Box<Incidence>>,
     /// Counts the times that the closure was thrown away, which voids the marks of earlier snapshots.
     epoch: u32,
 }
@@ -112,7 +112,7 @@ impl<O> Solver<O> {
         // New supertypes of old heads can undo a clash, or give arguments that the closure has not compared.
         let reordered = || old.heads().any(|head| !old.parents(head).eq(signature.parents(head)));
         if self.closure.is_some() && reordered() {
-            (self.closure, self.epoch) = (Some(Closure::default()), self.epoch + 1);
+            (self.closure, self.epoch) = (Some(Box::default()), self.epoch + 1);
         }
     }
 
@@ -301,8 +301,8 @@ impl<O> Solver<O> {
             origins: self.origins.len(),
             preferences: self.preferences.len(),
             misused: self.misuse.is_some(),
-            closure: (self.epoch, self.closure.as_ref().map(Closure::mark).unwrap_or_default()),
-            incidence: self.incidence.as_ref().map(Incidence::mark).unwrap_or_default(),
+            closure: (self.epoch, self.closure.as_deref().map(Closure::mark).unwrap_or_default()),
+            incidence: self.incidence.as_deref().map(Incidence::mark).unwrap_or_default(),
         }
     }
 

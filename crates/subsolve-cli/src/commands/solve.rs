@@ -61,12 +61,13 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Outcome {
     let mut outcome = Outcome::Good;
-    let mut problems = Vec::new();
-    for (path, file) in args.files.iter().zip(parallel::map(&args.files, |path| load(path, args))) {
+    let files = parallel::map(&args.files, |path| load(path, args));
+    let mut problems: Vec<&Problem> = Vec::new();
+    for (path, file) in args.files.iter().zip(&files) {
         match file {
             Ok(read) if read.is_empty() => console::warn(&format!("{} has no constraints", path.display())),
             Ok(read) => problems.extend(read),
-            Err(errors) => outcome = console::refuse_all(&errors),
+            Err(errors) => outcome = console::refuse_all(errors),
         }
     }
     let (colour, progress) = (console::colour(), console::progress(problems.len(), "problems"));
@@ -88,7 +89,7 @@ pub fn run(args: &Args) -> Outcome {
     progress.finish_and_clear();
     console::print(&batch);
     // The process is about to end, and freeing a large problem takes a noticeable time.
-    std::mem::forget(problems);
+    std::mem::forget(files);
     outcome
 }
 

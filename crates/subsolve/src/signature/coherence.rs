@@ -87,7 +87,11 @@ pub(super) fn describe_components(declared: &SignatureBuilder, order: &Order) ->
         let heads = order.heads(&range);
         let first = order.head(range[0].0);
         let mut shared_labels = if generic { Vec::new() } else { declared.label_ids(first).to_vec() };
-        heads.clone().for_each(|head| shared_labels.retain(|label| declared.label_ids(head).contains(label)));
+        for labels in heads.clone().map(|head| declared.label_ids(head)) {
+            if *labels != *shared_labels {
+                shared_labels.retain(|label| labels.contains(label));
+            }
+        }
         let lone_tuple = first == Head::TUPLE && order.neighbours(first, Way::Up).len() == 0;
         let alike = |head: Head| !head.is_family() && declared.label_ids(head).len() == shared_labels.len();
         Component { structural: lone_tuple || (!generic && heads.clone().all(alike)), generic, shared_labels }

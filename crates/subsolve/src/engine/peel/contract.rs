@@ -103,10 +103,9 @@ impl Contraction {
         for node in 0..stands_for.len() {
             stands_for[node] = stands_for[stands_for[node] as usize];
         }
-        let merged = edges.map(|(low, high)| (stands_for[low as usize], stands_for[high as usize]));
-        self.graph = Graph::simple(
-            stands_for.len(),
-            merged.filter(|(low, high)| low != high).collect::<Vec<_>>().iter().copied(),
-        );
+        let mut merged: Vec<_> =
+            edges.map(|(low, high)| (stands_for[low as usize], stands_for[high as usize])).collect();
+        merged.retain(|(low, high)| low != high);
+        self.graph = Graph::simple(stands_for.len(), merged.iter().copied());
     }
 }

@@ -25,6 +25,7 @@ const SPARE_NODES: usize = 6_000_000;
 const SPARE_BEFORE_THE_GAME: usize = 20_000;
 /// A level with more than this many nodes for each of the problem's own is worth shrinking harder.
 const USUAL_GROWTH: usize = 4;
+const USUAL_CONSTANTS: usize = 14;
 /// A larger domain is not read through to see whether all its heads have a label.
 const HEADS_READ: usize = 64;
 
@@ -53,6 +54,9 @@ pub(super) fn solve(
         given_nodes: terms.len(),
         terms,
     };
+    if let [only] = &mut peel.levels[..] {
+        *only = Pending { nodes: Vec::with_capacity(peel.given_nodes), edges: Vec::with_capacity(system.pairs.len()) };
+    }
     system.terms.all().for_each(|ty| peel.enlist(ty));
     for (index, &pair) in system.pairs.iter().enumerate() {
         if !peel.post(pair) {
@@ -134,9 +138,10 @@ impl Peel<'_> {
         if edges.is_empty() {
             return Ok(Ok(()));
         }
-        let mut members = self.levels[depth].nodes.clone();
+        let mut members = Vec::with_capacity(self.levels[depth].nodes.len() + USUAL_CONSTANTS);
+        members.extend_from_slice(&self.levels[depth].nodes);
         self.meter.tick(3 * (members.len() + edges.len()))?;
-        let mut constants = FxHashMap::default();
+        let mut constants = FxHashMap::with_capacity_and_hasher(USUAL_CONSTANTS, Default::default());
         let mut place = |ty: Type| match ty.slot() {
             Some(slot) => self.nodes[slot].place,
             None => *constants.entry(ty).or_insert_with(|| {
