@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::graph::{Graph, NONE};
+use crate::graph::{Graph, NONE, UnionFind};
 
 /// More than one distinct neighbour.
 const MANY: u32 = NONE - 1;
@@ -22,13 +22,16 @@ pub(super) struct Contraction {
 /// `fixed` marks the nodes that are terms or constants. Seeking twins pays only where expansion multiplies nodes.
 pub(super) fn contract(fixed: &[bool], edges: &[(u32, u32)], seek_twins: bool) -> Contraction {
     let count = fixed.len();
+    let mut stands_for = chain_starts(fixed, edges);
+    let edges = between(&stands_for, edges.iter().copied());
     let given = Graph::new(count, edges.iter().copied());
     let components = given.components();
-    let mut stands_for: Vec<u32> = (0..count as u32).collect();
+    let all = (0..components.len() as u32).map(|component| components.of(component));
+    let order: Vec<&[u32]> = all.filter(|members| stands_for[members[0] as usize] == members[0]).collect();
     let mut sole_lower = vec![NONE; count];
     let mut grounded = fixed.to_vec();
     let mut variables = Vec::new();
-    for members in (0..components.len() as u32).rev().map(|component| components.of(component)) {
+    for &members in order.iter().rev() {
         // A cycle is one type: a fixed member's, or else that of the only node below it.
         let leader = members.iter().copied().find(|&node| fixed[node as usize]).unwrap_or_else(|| {
             let lower = members.iter().fold(NONE, |seen, &node| note(seen, sole_lower[node as usize]));
@@ -52,7 +55,7 @@ pub(super) fn contract(fixed: &[bool], edges: &[(u32, u32)], seek_twins: bool) -
     // A variable into which nothing flows becomes the only node above it. Those that follow it are seen before it.
     let mut sole_upper = sole_lower;
     sole_upper.fill(NONE);
-    for members in (0..components.len() as u32).map(|component| components.of(component)) {
+    for members in order {
         let leader = stands_for[members[0] as usize];
         if grounded[leader as usize] {
             continue;
@@ -70,6 +73,27 @@ pub(super) fn contract(fixed: &[bool], edges: &[(u32, u32)], seek_twins: bool) -
         result.merge_twins();
     }
     result
+}
+
+/// For each node, the one that it reaches by going down for as long as it is a variable with one node below it.
+///
+/// The main pass would find these merges too, but its walk waits for memory at each step of a long path.
+fn chain_starts(fixed: &[bool], edges: &[(u32, u32)]) -> Vec<u32> {
+    let mut sole_lower: Vec<u32> = fixed.iter().map(|&fixed| if fixed { MANY } else { NONE }).collect();
+    edges.iter().for_each(|&(low, high)| sole_lower[high as usize] = note(sole_lower[high as usize], low));
+    let (mut chains, nodes) = (UnionFind::new(fixed.len()), 0..fixed.len() as u32);
+    let follows = |node: &u32| sole_lower[*node as usize] < MANY;
+    nodes.clone().filter(follows).for_each(|node| _ = chains.union(node, sole_lower[node as usize]));
+    // A set in which every node follows another is a cycle, and any of them will do.
+    let mut start: Vec<u32> = nodes.clone().collect();
+    nodes.clone().filter(|node| !follows(node)).for_each(|node| start[chains.find(node) as usize] = node);
+    nodes.map(|node| start[chains.find(node) as usize]).collect()
+}
+
+fn between(stands_for: &[u32], edges: impl Iterator<Item = (u32, u32)>) -> Vec<(u32, u32)> {
+    let mut merged: Vec<_> = edges.map(|(low, high)| (stands_for[low as usize], stands_for[high as usize])).collect();
+    merged.retain(|(low, high)| low != high);
+    merged
 }
 
 fn note(seen: u32, node: u32) -> u32 {
@@ -96,16 +120,14 @@ impl Contraction {
         self.settle(graph.edges());
     }
 
-    /// Follows each node to its leader's leader, and draws the edges among the nodes that stay.
+    /// Follows each node to the one that stays, and draws the edges among those.
     fn settle(&mut self, edges: impl Iterator<Item = (u32, u32)>) {
         let stands_for = &mut self.stands_for;
         self.variables.retain(|&node| stands_for[node as usize] == node);
         for node in 0..stands_for.len() {
-            stands_for[node] = stands_for[stands_for[node] as usize];
+            // A chain's start may follow a leader, which may have been merged upwards.
+            stands_for[node] = stands_for[stands_for[stands_for[node] as usize] as usize];
         }
-        let mut merged: Vec<_> =
-            edges.map(|(low, high)| (stands_for[low as usize], stands_for[high as usize])).collect();
-        merged.retain(|(low, high)| low != high);
-        self.graph = Graph::simple(stands_for.len(), merged.iter().copied());
+        self.graph = Graph::simple(stands_for.len(), between(stands_for, edges).iter().copied());
     }
 }
