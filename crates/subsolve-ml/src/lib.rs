@@ -71,10 +71,11 @@ impl Term {
     }
 }
 
-/// Infers the types of a program's definitions. The error is for bad input: wrong syntax, or an unusable order.
+/// Infers the types of a program's definitions. The error is for bad input: wrong syntax, an unusable order, or a
+/// part of OCaml that is not supported.
 pub fn infer(source: &Source, options: &Options, budget: &Budget) -> Result<Inference, Diagnostic> {
     let arena = bumpalo::Bump::new();
-    Ok(Loaded::read(source, &arena, options.recursive)?.infer(options, budget))
+    Loaded::read(source, &arena, options.recursive)?.infer(options, budget)
 }
 
 /// Infers a term's most general typing: its type, with the types that it needs of its free variables.
@@ -83,7 +84,7 @@ pub fn infer_term(term: &Term, options: &Options, budget: &Budget) -> Result<Inf
     let arena = bumpalo::Bump::new();
     let mut loaded = Loaded::read(&source, &arena, options.recursive)?;
     (loaded.program.items, loaded.term) = (layout.arrange(loaded.program.items, &arena)?, Some(layout));
-    Ok(loaded.infer(options, budget))
+    loaded.infer(options, budget)
 }
 
 /// Runs a recursive step, on a new stack segment if little is left of this one.

@@ -4,7 +4,8 @@ type int, char, string, bytes, float, exn, int32, int64, nativeint, floatarray, 
 type extension_constructor
 type 'a array
 type +'a lazy_t
-type ('a, 'b, 'c, 'd) format4
+type ('a, 'b, 'c, 'd, 'e, 'f) format6
+type ('a, 'b, 'c, 'd) format4 = ('a, 'b, 'c, 'c, 'c, 'd) format6
 type ('a, 'b, 'c) format = ('a, 'b, 'c, 'c) format4
 type unit = ()
 type bool = false | true
@@ -115,11 +116,22 @@ val really_input_string : in_channel -> int -> string
 val set_binary_mode_in : in_channel -> bool -> unit
 val set_binary_mode_out : out_channel -> bool -> unit
 val seek_in : in_channel -> int -> unit
-val format_of_string : ('a, 'b, 'c, 'd) format4 -> ('a, 'b, 'c, 'd) format4
-val string_of_format : ('a, 'b, 'c, 'd) format4 -> string
+val format_of_string : ('a, 'b, 'c, 'd, 'e, 'f) format6 -> ('a, 'b, 'c, 'd, 'e, 'f) format6
+val string_of_format : ('a, 'b, 'c, 'd, 'e, 'f) format6 -> string
+val ( ^^ ) : ('a, 'b, 'c, 'd, 'e, 'f) format6 -> ('f, 'b, 'c, 'e, 'g, 'h) format6 -> ('a, 'b, 'c, 'd, 'g, 'h) format6
 val valid_float_lexem : string -> string
 val unsafe_really_input : in_channel -> bytes -> int -> int -> unit
 val __POS__ : string * int * int * int
+val __LOC_OF__ : 'a -> string * 'a
+val __LINE_OF__ : 'a -> int * 'a
+val __POS_OF__ : 'a -> (string * int * int * int) * 'a
+
+module LargeFile = struct
+  val seek_out : out_channel -> int64 -> unit
+  val seek_in : in_channel -> int64 -> unit
+  val pos_out, out_channel_length : out_channel -> int64
+  val pos_in, in_channel_length : in_channel -> int64
+end
 
 module Either = struct
   type ('a, 'b) t = Left of 'a | Right of 'b
@@ -128,6 +140,8 @@ module Either = struct
   val is_left, is_right : ('a, 'b) t -> bool
   val find_left : ('a, 'b) t -> 'a option
   val find_right : ('a, 'b) t -> 'b option
+  val map_left : ('a -> 'c) -> ('a, 'b) t -> ('c, 'b) t
+  val map_right : ('b -> 'c) -> ('a, 'b) t -> ('a, 'c) t
 end
 
 module Seq = struct
@@ -256,7 +270,7 @@ module Uchar = struct
   val of_int, unsafe_of_int : int -> t
   val to_int : t -> int
   val of_char : char -> t
-  val to_char : t -> char
+  val to_char, unsafe_to_char : t -> char
   val succ, pred : t -> t
   val is_char : t -> bool
   val equal : t -> t -> bool
@@ -385,7 +399,11 @@ module Sys = struct
   val signal : int -> signal_behavior -> signal_behavior
   val set_signal : int -> signal_behavior -> unit
   val sigabrt, sigalrm, sighup, sigint, sigkill, sigpipe, sigquit, sigterm, sigusr1, sigusr2, sigchld : int
-  val catch_break : bool -> unit
+  val sigfpe, sigill, sigsegv, sigcont, sigstop, sigtstp, sigttin, sigttou, sigvtalrm, sigprof, sigbus : int
+  val sigpoll, sigsys, sigtrap, sigurg, sigxcpu, sigxfsz : int
+  val catch_break, enable_runtime_warnings : bool -> unit
+  val runtime_warnings_enabled : unit -> bool
+  val runtime_variant, runtime_parameters : unit -> string
 end
 
 module Option = struct
@@ -414,10 +432,23 @@ module Result = struct
   val map : ('a -> 'b) -> ('a, 'e) result -> ('b, 'e) result
   val map_error : ('e -> 'f) -> ('a, 'e) result -> ('a, 'f) result
   val is_ok, is_error : ('a, 'e) result -> bool
+  val join : (('a, 'e) result, 'e) result -> ('a, 'e) result
+  val iter : ('a -> unit) -> ('a, 'e) result -> unit
+  val iter_error : ('e -> unit) -> ('a, 'e) result -> unit
   val to_option : ('a, 'e) result -> 'a option
+  val to_list : ('a, 'e) result -> 'a list
+  val to_seq : ('a, 'e) result -> 'a Seq.t
+end
+
+module Unit = struct
+  type t = unit = ()
+  val equal : t -> t -> bool
+  val compare : t -> t -> int
+  val to_string : t -> string
 end
 
 module Fun = struct
+  exception Finally_raised of exn
   val id : 'a -> 'a
   val const : 'a -> 'b -> 'a
   val flip : ('a -> 'b -> 'c) -> 'b -> 'a -> 'c
@@ -426,7 +457,9 @@ end
 
 module Bool = struct
   type t = bool = false | true
-  val equal : bool -> bool -> bool
+  val not : bool -> bool
+  val equal, ( && ), ( || ) : bool -> bool -> bool
+  val to_float : bool -> float
   val compare : bool -> bool -> int
   val to_int : bool -> int
   val to_string : bool -> string
@@ -458,6 +491,11 @@ module Int32 = struct
   val to_float, float_of_bits : int32 -> float
   val of_string : string -> int32
   val to_string : int32 -> string
+  val of_string_opt : string -> int32 option
+  val format : string -> int32 -> string
+  val unsigned_div, unsigned_rem : int32 -> int32 -> int32
+  val unsigned_compare : int32 -> int32 -> int
+  val unsigned_to_int : int32 -> int option
 end
 
 module Int64 = struct
@@ -478,6 +516,11 @@ module Int64 = struct
   val to_float, float_of_bits : int64 -> float
   val of_string : string -> int64
   val to_string : int64 -> string
+  val of_string_opt : string -> int64 option
+  val format : string -> int64 -> string
+  val unsigned_div, unsigned_rem : int64 -> int64 -> int64
+  val unsigned_compare : int64 -> int64 -> int
+  val unsigned_to_int : int64 -> int option
 end
 
 module Nativeint = struct
@@ -498,6 +541,11 @@ module Nativeint = struct
   val to_float : nativeint -> float
   val of_string : string -> nativeint
   val to_string : nativeint -> string
+  val of_string_opt : string -> nativeint option
+  val format : string -> nativeint -> string
+  val unsigned_div, unsigned_rem : nativeint -> nativeint -> nativeint
+  val unsigned_compare : nativeint -> nativeint -> int
+  val unsigned_to_int : nativeint -> int option
 end
 
 module Float = struct
@@ -505,7 +553,19 @@ module Float = struct
   val zero, one, minus_one, pi, nan, infinity, neg_infinity, epsilon, max_float, min_float : float
   val neg, abs, sqrt, exp, log, log10, cos, sin, tan, ceil, floor, round, trunc : float -> float
   val add, sub, mul, div, rem, pow, min, max, atan2, hypot : float -> float -> float
-  val is_nan, is_finite, is_integer : float -> bool
+  val succ, pred, cbrt, exp2, log2, expm1, log1p, erf, erfc : float -> float
+  val acos, asin, atan, cosh, sinh, tanh, acosh, asinh, atanh : float -> float
+  val min_num, max_num, next_after, copy_sign : float -> float -> float
+  val min_max, min_max_num : float -> float -> float * float
+  val fma : float -> float -> float -> float
+  val frexp : float -> float * int
+  val ldexp : float -> int -> float
+  val modf : float -> float * float
+  val is_nan, is_finite, is_infinite, is_integer, sign_bit : float -> bool
+  type nonrec fpclass = fpclass = FP_normal | FP_subnormal | FP_zero | FP_infinite | FP_nan
+  val classify_float : float -> fpclass
+  val hash : float -> int
+  val of_string_opt : string -> float option
   val equal : float -> float -> bool
   val compare : float -> float -> int
   val of_int : int -> float
@@ -514,13 +574,22 @@ module Float = struct
   val to_string : float -> string
 end
 
+module Complex = struct
+  type t = { re : float; im : float }
+  val zero, one, i : t
+  val neg, conj, inv, sqrt, exp, log : t -> t
+  val add, sub, mul, div, pow : t -> t -> t
+  val norm, norm2, arg : t -> float
+  val polar : float -> float -> t
+end
+
 module Lazy = struct
   type 'a t = 'a lazy_t
   exception Undefined
   val force, force_val : 'a lazy_t -> 'a
-  val from_fun : (unit -> 'a) -> 'a lazy_t
-  val from_val : 'a -> 'a lazy_t
-  val is_val : 'a lazy_t -> bool
+  val from_fun, lazy_from_fun : (unit -> 'a) -> 'a lazy_t
+  val from_val, lazy_from_val : 'a -> 'a lazy_t
+  val is_val, lazy_is_val : 'a lazy_t -> bool
   val map, map_val : ('a -> 'b) -> 'a t -> 'b t
 end
 
@@ -547,12 +616,17 @@ module Marshal = struct
   val from_channel : in_channel -> 'a
   val from_bytes : bytes -> int -> 'a
   val from_string : string -> int -> 'a
-  val total_size : bytes -> int -> int
+  val to_buffer : bytes -> int -> int -> 'a -> extern_flags list -> int
+  val header_size : int
+  val total_size, data_size : bytes -> int -> int
 end
 
 module Filename = struct
-  val current_dir_name, parent_dir_name, dir_sep : string
-  val concat, chop_suffix : string -> string -> string
+  val current_dir_name, parent_dir_name, dir_sep, null, temp_dir_name : string
+  val get_temp_dir_name : unit -> string
+  val set_temp_dir_name : string -> unit
+  val open_temp_file : string -> string -> string * out_channel
+  val concat, chop_suffix, temp_file : string -> string -> string
   val basename, dirname, extension, remove_extension, chop_extension, quote : string -> string
   val is_relative, is_implicit : string -> bool
   val check_suffix : string -> string -> bool
@@ -576,7 +650,15 @@ module Buffer = struct
   val add_buffer : t -> t -> unit
   val output_buffer : out_channel -> t -> unit
   val add_channel : t -> in_channel -> int -> unit
-  val add_utf_8_uchar : t -> Uchar.t -> unit
+  val add_utf_8_uchar, add_utf_16le_uchar, add_utf_16be_uchar : t -> Uchar.t -> unit
+  val add_uint8, add_int8, add_uint16_ne, add_uint16_be, add_uint16_le : t -> int -> unit
+  val add_int16_ne, add_int16_be, add_int16_le : t -> int -> unit
+  val add_int32_ne, add_int32_be, add_int32_le : t -> int32 -> unit
+  val add_int64_ne, add_int64_be, add_int64_le : t -> int64 -> unit
+  val add_substitute : t -> (string -> string) -> string -> unit
+  val blit : t -> int -> bytes -> int -> int -> unit
+  val of_seq : char Seq.t -> t
+  val to_seqi : t -> (int * char) Seq.t
   val to_seq : t -> char Seq.t
   val add_seq : t -> char Seq.t -> unit
 end
@@ -622,7 +704,7 @@ module Hashtbl = struct
   type ('a, 'b) t
   val create : int -> ('a, 'b) t
   val clear, reset : ('a, 'b) t -> unit
-  val copy : ('a, 'b) t -> ('a, 'b) t
+  val copy, rebuild : ('a, 'b) t -> ('a, 'b) t
   val add, replace : ('a, 'b) t -> 'a -> 'b -> unit
   val find : ('a, 'b) t -> 'a -> 'b
   val find_opt : ('a, 'b) t -> 'a -> 'b option
@@ -637,6 +719,13 @@ module Hashtbl = struct
   val to_seq_values : ('a, 'b) t -> 'b Seq.t
   val of_seq : ('a * 'b) Seq.t -> ('a, 'b) t
   val hash : 'a -> int
+  val seeded_hash : int -> 'a -> int
+  val hash_param : int -> int -> 'a -> int
+  val seeded_hash_param : int -> int -> int -> 'a -> int
+  val randomize : unit -> unit
+  val is_randomized : unit -> bool
+  type statistics = { num_bindings : int; num_buckets : int; max_bucket_length : int; bucket_histogram : int array }
+  val stats : ('a, 'b) t -> statistics
   val filter_map_inplace : ('a -> 'b -> 'b option) -> ('a, 'b) t -> unit
   val add_seq, replace_seq : ('a, 'b) t -> ('a * 'b) Seq.t -> unit
 end
@@ -648,6 +737,8 @@ module Stream = struct
   val from : (int -> 'a option) -> 'a t
   val of_list : 'a list -> 'a t
   val of_string : string -> char t
+  val of_channel : in_channel -> char t
+  val npeek : int -> 'a t -> 'a list
   val iter : ('a -> unit) -> 'a t -> unit
   val next : 'a t -> 'a
   val peek : 'a t -> 'a option
@@ -657,21 +748,43 @@ end
 
 module Lexing = struct
   type position = { pos_fname : string; pos_lnum : int; pos_bol : int; pos_cnum : int }
-  type lexbuf = { mutable lex_start_p : position; mutable lex_curr_p : position }
+  type lexbuf = {
+    refill_buff : lexbuf -> unit; mutable lex_buffer : bytes; mutable lex_buffer_len : int; mutable lex_abs_pos : int;
+    mutable lex_start_pos : int; mutable lex_curr_pos : int; mutable lex_last_pos : int; mutable lex_last_action : int;
+    mutable lex_eof_reached : bool; mutable lex_mem : int array; mutable lex_start_p : position;
+    mutable lex_curr_p : position
+  }
+  val from_string : string -> lexbuf
+  val from_channel : in_channel -> lexbuf
+  val lexeme_char : lexbuf -> int -> char
+  val lexeme_start, lexeme_end : lexbuf -> int
+  val lexeme_start_p, lexeme_end_p : lexbuf -> position
+  val new_line, flush_input : lexbuf -> unit
   val dummy_pos : position
   val lexeme : lexbuf -> string
 end
 
 module Digest = struct
   type t = string
-  val string, file, to_hex : string -> string
+  val string, file, to_hex, from_hex : string -> string
+  val bytes : bytes -> t
+  val substring : string -> int -> int -> t
+  val subbytes : bytes -> int -> int -> t
+  val channel : in_channel -> int -> t
+  val input : in_channel -> t
+  val output : out_channel -> t -> unit
+  val equal : t -> t -> bool
+  val compare : t -> t -> int
 end
 
 module Random = struct
   val init : int -> unit
   val self_init : unit -> unit
   val bits : unit -> int
-  val int : int -> int
+  val int, full_int : int -> int
+  val int32 : int32 -> int32
+  val int64 : int64 -> int64
+  val nativeint : nativeint -> nativeint
   val float : float -> float
   val bool : unit -> bool
   val full_init : int array -> unit
@@ -680,10 +793,16 @@ module Random = struct
     val make : int array -> t
     val make_self_init : unit -> t
     val bits : t -> int
-    val int : t -> int -> int
+    val copy : t -> t
+    val int, full_int : t -> int -> int
+    val int32 : t -> int32 -> int32
+    val int64 : t -> int64 -> int64
+    val nativeint : t -> nativeint -> nativeint
     val float : t -> float -> float
     val bool : t -> bool
   end
+  val get_state : unit -> State.t
+  val set_state : State.t -> unit
 end
 
 module Printf = struct
@@ -691,7 +810,82 @@ module Printf = struct
   val fprintf : out_channel -> ('a, out_channel, unit) format -> 'a
   val sprintf : ('a, unit, string) format -> 'a
   val bprintf : Buffer.t -> ('a, Buffer.t, unit) format -> 'a
+  val ifprintf : 'b -> ('a, 'b, 'c, unit) format4 -> 'a
+  val ibprintf : Buffer.t -> ('a, Buffer.t, unit) format -> 'a
+  val ksprintf, kprintf : (string -> 'd) -> ('a, unit, string, 'd) format4 -> 'a
+  val kfprintf : (out_channel -> 'd) -> out_channel -> ('a, out_channel, unit, 'd) format4 -> 'a
+  val ikfprintf : ('b -> 'd) -> 'b -> ('a, 'b, 'c, 'd) format4 -> 'a
+  val kbprintf, ikbprintf : (Buffer.t -> 'd) -> Buffer.t -> ('a, Buffer.t, unit, 'd) format4 -> 'a
+end
+
+module Format = struct
+  type formatter
+  val std_formatter, err_formatter, str_formatter : formatter
+  val formatter_of_out_channel : out_channel -> formatter
+  val formatter_of_buffer : Buffer.t -> formatter
+  val flush_str_formatter : unit -> string
+  val printf, eprintf : ('a, formatter, unit) format -> 'a
+  val fprintf, ifprintf : formatter -> ('a, formatter, unit) format -> 'a
+  val sprintf : ('a, unit, string) format -> 'a
+  val asprintf : ('a, formatter, unit, string) format4 -> 'a
+  val dprintf : ('a, formatter, unit, formatter -> unit) format4 -> 'a
+  val kfprintf, ikfprintf : (formatter -> 'd) -> formatter -> ('a, formatter, unit, 'd) format4 -> 'a
   val ksprintf : (string -> 'd) -> ('a, unit, string, 'd) format4 -> 'a
+  val kasprintf : (string -> 'd) -> ('a, formatter, unit, 'd) format4 -> 'a
+  val print_int, open_box, open_vbox, open_hvbox, open_hovbox, set_margin : int -> unit
+  val print_space, print_cut, print_flush, print_newline, force_newline, open_hbox, close_box : unit -> unit
+  val print_string : string -> unit
+  val print_float : float -> unit
+  val print_char : char -> unit
+  val print_bool : bool -> unit
+  val print_break : int -> int -> unit
+  val pp_print_int, pp_open_box, pp_open_vbox, pp_open_hvbox, pp_open_hovbox, pp_set_margin : formatter -> int -> unit
+  val pp_print_space, pp_print_cut, pp_print_flush, pp_print_newline : formatter -> unit -> unit
+  val pp_force_newline, pp_open_hbox, pp_close_box : formatter -> unit -> unit
+  val pp_print_string, pp_print_text : formatter -> string -> unit
+  val pp_print_float : formatter -> float -> unit
+  val pp_print_char : formatter -> char -> unit
+  val pp_print_bool : formatter -> bool -> unit
+  val pp_print_break : formatter -> int -> int -> unit
+  val pp_print_list : (formatter -> 'a -> unit) -> formatter -> 'a list -> unit
+  val pp_print_option : (formatter -> 'a -> unit) -> formatter -> 'a option -> unit
+end
+
+module Scanf = struct
+  exception Scan_failure of string
+  module Scanning = struct
+    type in_channel
+    type scanbuf = in_channel
+    val stdin : in_channel
+    val from_string, from_file, open_in : string -> in_channel
+    val close_in : in_channel -> unit
+    val end_of_input : in_channel -> bool
+  end
+  type ('a, 'b, 'c, 'd) scanner = ('a, Scanning.in_channel, 'b, 'c, 'a -> 'd, 'd) format6 -> 'c
+  val scanf : ('a, 'b, 'c, 'd) scanner
+  val sscanf : string -> ('a, 'b, 'c, 'd) scanner
+  val bscanf : Scanning.in_channel -> ('a, 'b, 'c, 'd) scanner
+end
+
+module Arg = struct
+  type spec =
+    | Unit of (unit -> unit) | Bool of (bool -> unit) | Set of bool ref | Clear of bool ref
+    | String of (string -> unit) | Set_string of string ref | Int of (int -> unit) | Set_int of int ref
+    | Float of (float -> unit) | Set_float of float ref | Tuple of spec list | Symbol of string list * (string -> unit)
+    | Rest of (string -> unit) | Rest_all of (string list -> unit) | Expand of (string -> string array)
+  exception Bad of string
+  exception Help of string
+  val parse : (string * spec * string) list -> (string -> unit) -> string -> unit
+  val align : (string * spec * string) list -> (string * spec * string) list
+  val usage : (string * spec * string) list -> string -> unit
+  val usage_string : (string * spec * string) list -> string -> string
+  val current : int ref
+end
+
+module Gc = struct
+  val minor, major, full_major, compact : unit -> unit
+  val minor_words, allocated_bytes : unit -> float
+  val finalise : ('a -> unit) -> 'a -> unit
 end
 
 module Printexc = struct
@@ -700,6 +894,10 @@ module Printexc = struct
   val record_backtrace : bool -> unit
   val get_backtrace : unit -> string
   val print_backtrace : out_channel -> unit
+  val print, catch : ('a -> 'b) -> 'a -> 'b
+  type raw_backtrace
+  val get_raw_backtrace : unit -> raw_backtrace
+  val raise_with_backtrace : exn -> raw_backtrace -> 'a
 end
 
 module Obj = struct

@@ -9,6 +9,8 @@ use crate::infer::Origin;
 /// A type that is larger than this as a tree names its repeated parts with `as`.
 const LARGEST_TREE: u32 = 2_000;
 const SMALLEST_NAMED: u32 = 8;
+/// The nickname of a variant that has all the program's tags, because a case takes any value.
+pub(crate) const CATCH_ALL: u32 = (1 << 31) - 1;
 
 /// How tightly the surroundings bind.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -28,6 +30,8 @@ pub(crate) struct Printer<'p, 'a> {
     pub weak: FxHashSet<Type>,
     /// Variables that stand for a type, which may contain them.
     pub recursions: FxHashMap<Type, Type>,
+    /// Variables that stand only once in all that is shown.
+    pub lone: FxHashSet<Type>,
     names: FxHashMap<Type, usize>,
     /// For each compound type, its size as a tree, and whether it stands in several places.
     sizes: FxHashMap<Type, (u32, bool)>,
@@ -37,7 +41,7 @@ pub(crate) struct Printer<'p, 'a> {
 
 impl<'p, 'a> Printer<'p, 'a> {
     pub fn new(solver: &'p Solver<Origin>, declared: &'p Declarations<'a>, heads: &'p Heads) -> Printer<'p, 'a> {
-        let (weak, recursions, names, sizes) = Default::default();
+        let (weak, recursions, lone, names, sizes) = Default::default();
         Printer {
             solver,
             declared,
@@ -45,6 +49,7 @@ impl<'p, 'a> Printer<'p, 'a> {
             abbreviate: true,
             weak,
             recursions,
+            lone,
             names,
             sizes,
             is_large: false,
@@ -113,7 +118,13 @@ impl<'p, 'a> Printer<'p, 'a> {
                 });
                 self.text.push('}');
             }
-            View::Variant(tags) => {
+            View::Variant(mut tags) => {
+                let all = tags.len();
+                if self.solver.nickname_of(ty) == Some(CATCH_ALL) {
+                    tags.retain(|(_, payload)| !self.lone.contains(payload));
+                }
+                let rest = if tags.is_empty() { ".." } else { " | .." };
+                let rest = if tags.len() < all { rest } else { "" };
                 let unit = self.heads.of(self.declared.basic("unit")).map(Type::from);
                 self.text.push('[');
                 self.joined(tags, " | ", |printer, (name, payload)| {
@@ -123,7 +134,7 @@ impl<'p, 'a> Printer<'p, 'a> {
                         printer.write(payload, Place::Result);
                     }
                 });
-                self.text.push(']');
+                self.text.extend([rest, "]"]);
             }
             _ => self.write_variable(ty),
         }
@@ -242,6 +253,24 @@ pub(crate) fn is_same<O>(solver: &Solver<O>, a: Type, b: Type) -> bool {
         todo.extend(parts(this).into_iter().zip(parts(that)));
     }
     true
+}
+
+/// The variables that only one place in these types has.
+pub(crate) fn lone_variables<O>(solver: &Solver<O>, roots: impl IntoIterator<Item = Type>) -> FxHashSet<Type> {
+    let (mut todo, mut counts): (Vec<Type>, FxHashMap<Type, u8>) = (roots.into_iter().collect(), FxHashMap::default());
+    while let Some(ty) = todo.pop() {
+        // A second visit marks all that is inside, and a third has nothing to add.
+        let count = counts.entry(ty).or_default();
+        if *count < 2 {
+            *count += 1;
+            todo.extend(parts(solver.view(ty)));
+        }
+    }
+    counts
+        .into_iter()
+        .filter(|&(ty, count)| count == 1 && solver.view(ty) == View::Variable)
+        .map(|(ty, _)| ty)
+        .collect()
 }
 
 /// The variables that stand in these types.

@@ -38,7 +38,7 @@ impl<'a> Loaded<'a> {
         Ok(Loaded { source, arena, prelude, program, heads, has_order: declared.has_order(), term: None })
     }
 
-    pub fn infer(&self, options: &Options, budget: &Budget) -> Inference {
+    pub fn infer(&self, options: &Options, budget: &Budget) -> Result<Inference, Diagnostic> {
         let mut known = Knowledge::new(self);
         let mut run = |pass| self.run(pass, options, budget, &mut known, Checker::finish);
         let (mut inferred, outcome) = match run(Pass::Quick) {
@@ -56,7 +56,7 @@ impl<'a> Loaded<'a> {
                 inferred = Inference { coercions, status, ..inferred };
             }
         }
-        inferred
+        known.refusal.map_or(Ok(inferred), Err)
     }
 
     /// Walks the program and then calls `end`, starting afresh if it learns something that it should have assumed.

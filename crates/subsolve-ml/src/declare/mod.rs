@@ -3,6 +3,8 @@
 //! The order holds for the whole file, and a solver needs it first. So a program's declarations are read twice: once
 //! for the signature, and again between its `let`s. Both readings number the types alike.
 
+mod lacking;
+mod members;
 mod order;
 mod scope;
 mod template;
@@ -27,6 +29,8 @@ pub(crate) struct Definition<'a> {
     pub abbreviates: Option<Template<'a>>,
     pub constructors: &'a [Constructor<'a>],
     pub fields: &'a [Field<'a>],
+    /// It is the record of a constructor, as in `A of {x : int}`.
+    pub is_inline: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -58,8 +62,11 @@ pub(crate) struct Declarations<'a> {
     chains: Vec<Vec<Vec<Ordered<'a>>>>,
     /// The modules around the present item, as `A.B.`.
     pub prefix: String,
+    /// The first type of the present `struct`.
+    first_own_type: TypeId,
     in_prelude: bool,
     recursive_types: bool,
+    pub has_inline_records: bool,
     pub faults: Vec<Fault>,
 }
 
@@ -75,6 +82,7 @@ pub(crate) trait Walker<'a>: Sized {
     fn open_item(&mut self, item: &'a Item<'a>, module: usize) -> Result<(), Self::Stop>;
 
     fn walk(&mut self, items: &'a [Item<'a>]) -> Result<(), Self::Stop> {
+        self.declarations().refuse_redefinitions(items);
         for item in items {
             match *item {
                 Item::Let(_) | Item::Eval(_) | Item::Constant { .. } => self.value_item(item)?,
@@ -105,7 +113,9 @@ pub(crate) trait Walker<'a>: Sized {
             Module::Struct(items) => {
                 // Every name inside repeats the prefix, so an absurdly long one stops growing.
                 declared.prefix.extend(name.filter(|_| prefix < 1_000).into_iter().flat_map(|name| [name, "."]));
+                let outer = std::mem::replace(&mut declared.first_own_type, declared.types.len());
                 crate::with_stack(|| self.walk(items))?;
+                self.declarations().first_own_type = outer;
             }
         }
         let declared = self.declarations();
@@ -148,12 +158,15 @@ impl<'a> Declarations<'a> {
             basics: FxHashMap::default(),
             chains: Vec::new(),
             prefix: String::new(),
+            first_own_type: 0,
             in_prelude: true,
             recursive_types,
+            has_inline_records: false,
             faults: Vec::new(),
         };
         let Ok(()) = declared.walk(prelude);
         debug_assert!(declared.faults.is_empty(), "the prelude: {}", declared.faults[0].message);
+        declared.declare_lacking();
         let whole = declared.scope.capture(0);
         declared.scope.bind("Stdlib", None, Meaning::Module(whole));
         declared.in_prelude = false;
@@ -196,7 +209,7 @@ impl<'a> Declarations<'a> {
     }
 
     pub fn fault(&mut self, span: Span, message: String) {
-        self.faults.push(Fault { span, message });
+        self.faults.push(Fault::new(span, message));
     }
 
     /// Reports the fault, if it is one.
@@ -213,7 +226,15 @@ impl<'a> Declarations<'a> {
 
     fn new_type(&mut self, name: &str, span: Span, parameters: &'a [Parameter<'a>]) -> TypeId {
         let name = format!("{}{name}", self.prefix);
-        self.types.push(Definition { name, span, parameters, abbreviates: None, constructors: &[], fields: &[] });
+        self.types.push(Definition {
+            name,
+            span,
+            parameters,
+            abbreviates: None,
+            constructors: &[],
+            fields: &[],
+            is_inline: false,
+        });
         self.types.len() - 1
     }
 
@@ -221,7 +242,35 @@ impl<'a> Declarations<'a> {
         if self.in_prelude && self.prefix.is_empty() {
             self.basics.insert(path.name, id);
         }
-        self.bind(Name { text: path.name, span: path.span }, Meaning::Type(id));
+        self.bind(path.last(), Meaning::Type(id));
+    }
+
+    /// As in OCaml, a `struct` or a file defines each of its types, exceptions and modules once.
+    fn refuse_redefinitions(&mut self, items: &'a [Item<'a>]) {
+        let mut seen = FxHashSet::default();
+        let mut define = |kind, Name { text, span }| {
+            if text != "_" && !seen.insert((kind, text)) {
+                self.fault(span, format!("the {kind} `{text}` is defined twice in one module"));
+            }
+        };
+        for item in items {
+            match *item {
+                Item::Types { definitions, .. } => {
+                    definitions.iter().for_each(|it| define("type", it.head.path.last()))
+                }
+                Item::Exception(&(Exception::New(ast::Constructor { name, .. }) | Exception::Renamed(name, _))) => {
+                    define("exception", name)
+                }
+                Item::Module(name, _) => define("module", name),
+                _ => {}
+            }
+        }
+    }
+
+    /// Whether `type t`, which orders nothing, is a module's own type although another `t` is in scope.
+    fn is_modules_own(&self, path: &Path<'a>) -> bool {
+        let is_foreign = |id| id < self.first_own_type && self.basics.get(path.name) != Some(&id);
+        path.modules.is_empty() && self.find_type(path).is_ok_and(|id| self.in_prelude || is_foreign(id))
     }
 
     /// A name that is in scope is ordered, and any other is declared.
@@ -230,7 +279,7 @@ impl<'a> Declarations<'a> {
             let Mention { parameters, path } = mention;
             if path.name == "_" {
                 return Some((None, mention));
-            } else if self.scope.lacks(Space::Type, &path) {
+            } else if self.scope.lacks(Space::Type, &path) || chain.len() == 1 && self.is_modules_own(&path) {
                 let id = self.new_type(path.name, path.span, parameters);
                 self.bind_type(&path, id);
             }
@@ -247,6 +296,8 @@ impl<'a> Declarations<'a> {
         let first = self.types.len();
         for TypeDefinition { head, .. } in definitions {
             let id = self.new_type(head.path.name, head.path.span, head.parameters);
+            let named: Vec<Name> = head.parameters.iter().map(|it| it.name).filter(|name| name.text != "_").collect();
+            self.distinct(named.into_iter());
             if recursive {
                 self.bind_type(&head.path, id);
             }
@@ -269,89 +320,5 @@ impl<'a> Declarations<'a> {
             }
             definition.fields.unwrap_or(&[]).iter().for_each(|field| self.bind(field.name, Meaning::Field(owner)));
         }
-    }
-
-    /// Gives the type that owns the members: in `type t = u = A | B` that is `u`.
-    fn define_members(&mut self, id: TypeId, definition: &TypeDefinition<'a>) -> TypeId {
-        let (constructors, fields) = (definition.constructors.unwrap_or(&[]), definition.fields.unwrap_or(&[]));
-        if let (Some(ty), true) = (definition.equals, constructors.len() + fields.len() > 0) {
-            let original = &self.types[self.unabbreviated(id)];
-            if original.constructors.iter().map(|own| own.name).eq(constructors.iter().map(|written| written.name.text))
-                && original.fields.iter().map(|own| own.name).eq(fields.iter().map(|written| written.name.text))
-            {
-                return self.unabbreviated(id);
-            }
-            self.fault(ty.span, "this type does not have the constructors or fields that are listed for it".to_owned());
-            let owner = self.new_type(definition.head.path.name, ty.span, definition.head.parameters);
-            return self.define_members(owner, &TypeDefinition { equals: None, ..*definition });
-        }
-        let constructors: Vec<Constructor> = constructors.iter().map(|written| self.constructor(id, written)).collect();
-        self.types[id].constructors = self.arena.alloc_slice_copy(&constructors);
-        self.index_members(id, definition.constructors.unwrap_or(&[]).iter().map(|written| written.name));
-        self.define_fields(id, fields);
-        id
-    }
-
-    /// The type that this one is only another name for.
-    fn unabbreviated(&self, id: TypeId) -> TypeId {
-        let renamed = |&id: &TypeId| match self.types[id].abbreviates {
-            Some(Template::Named(other, arguments))
-                if Template::are_parameters(arguments) && arguments.len() == self.types[id].parameters.len() =>
-            {
-                Some(other)
-            }
-            _ => None,
-        };
-        std::iter::successors(Some(id), renamed).take(self.types.len()).last().unwrap_or(id)
-    }
-
-    fn index_members(&mut self, owner: TypeId, names: impl Iterator<Item = Name<'a>>) {
-        for (position, name) in names.enumerate() {
-            self.member_names.insert(name.text);
-            if self.members.insert((owner, name.text), position).is_some() {
-                self.fault(name.span, format!("this type already has a `{}`", name.text));
-            }
-        }
-    }
-
-    fn define_fields(&mut self, owner: TypeId, fields: &'a [ast::Field<'a>]) {
-        let mut variables = Variables::closed(self.types[owner].parameters);
-        let resolved = |field: &ast::Field<'a>| Field {
-            name: field.name.text,
-            mutable: field.mutable,
-            ty: self.resolve(&field.ty, &mut variables),
-        };
-        let resolved: Vec<Field> = fields.iter().map(resolved).collect();
-        self.types[owner].fields = self.arena.alloc_slice_copy(&resolved);
-        self.index_members(owner, fields.iter().map(|field| field.name));
-    }
-
-    fn constructor(&mut self, owner: TypeId, written: &ast::Constructor<'a>) -> Constructor<'a> {
-        let parameters = self.types[owner].parameters;
-        let mut variables = Variables::closed(parameters);
-        let mut arguments: Vec<Template> =
-            written.arguments.iter().map(|ty| self.resolve(ty, &mut variables)).collect();
-        if let Some(fields) = written.inline_record {
-            let record = self.new_type(written.name.text, written.name.span, parameters);
-            self.types[record].name = format!("{}.{}", self.types[owner].name, written.name.text);
-            self.define_fields(record, fields);
-            let own = self.arena.alloc_slice_fill_with(parameters.len(), Template::Variable);
-            arguments.push(Template::Named(record, own));
-        }
-        Constructor { name: written.name.text, owner, arguments: self.arena.alloc_slice_copy(&arguments) }
-    }
-
-    pub fn exception(&mut self, exception: &Exception<'a>) {
-        let (name, meaning) = match exception {
-            Exception::New(written) => (
-                written.name,
-                Some(Meaning::Constructor(self.arena.alloc(self.constructor(self.basic("exn"), written)))),
-            ),
-            Exception::Renamed(name, path) => {
-                let found = self.scope.find(Space::Constructor, path).map(|entry| entry.meaning.clone());
-                (*name, self.accept(found))
-            }
-        };
-        meaning.into_iter().for_each(|meaning| self.bind(name, meaning));
     }
 }

@@ -93,7 +93,7 @@ impl<'a> Declarations<'a> {
                 (mentions().count().min(2), mentions().map(|(_, mention)| mention.path.span).reduce(Span::to))
             };
             let span = chains.iter().map(place).max_by_key(|&(count, _)| count).and_then(|(_, span)| span);
-            Fault { span: span.unwrap_or_default(), message: error.message }
+            Fault::new(span.unwrap_or_default(), error.message)
         })?;
         Ok(Heads { signature, of_type, types, names: namer.names, rigid })
     }
@@ -101,10 +101,10 @@ impl<'a> Declarations<'a> {
     /// Looks through abbreviations that only rename.
     fn members_of(&self, group: &[Ordered<'a>]) -> Result<Vec<Ordered<'a>>, Fault> {
         let member = |&(id, mention): &Ordered<'a>| match id.map(|id| self.unabbreviated(id)) {
-            Some(id) if self.types[id].abbreviates.is_some() => Err(Fault {
-                span: mention.path.span,
-                message: format!("`{}` is an abbreviation, so it cannot be ordered", mention.path),
-            }),
+            Some(id) if self.types[id].abbreviates.is_some() => Err(Fault::new(
+                mention.path.span,
+                format!("`{}` is an abbreviation, so it cannot be ordered", mention.path),
+            )),
             id => Ok((id, mention)),
         };
         group.iter().map(member).collect()
@@ -135,7 +135,7 @@ impl<'a> Declarations<'a> {
                 labels[id] = given;
                 continue;
             };
-            return Err(Fault { span: path.span, message });
+            return Err(Fault::new(path.span, message));
         }
         Ok(labels)
     }
@@ -145,10 +145,9 @@ impl<'a> Declarations<'a> {
             self.types.iter().zip(variances).flat_map(|(definition, found)| definition.parameters.iter().zip(found));
         match all.into_iter().find(|&(parameter, &found)| parameter.variance.is_some() && parameter.variance != found) {
             None => Ok(()),
-            Some((Parameter { name, .. }, _)) => Err(Fault {
-                span: name.span,
-                message: format!("the definition uses `'{}` against its sign", name.text),
-            }),
+            Some((Parameter { name, .. }, _)) => {
+                Err(Fault::new(name.span, format!("the definition uses `'{}` against its sign", name.text)))
+            }
         }
     }
 }

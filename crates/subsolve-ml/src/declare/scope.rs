@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use subsolve::{Scheme, Type};
 use subsolve_source::{Diagnostic, Source, Span, closest};
 
+use super::lacking::OTHERS;
 use super::{Constructor, Template, TypeId};
 use crate::infer::Origin;
 use crate::syntax::ast::Path;
@@ -33,6 +34,8 @@ pub(crate) enum Meaning<'a> {
     /// A field of this type.
     Field(TypeId),
     Module(usize),
+    /// OCaml has it, in this module, and the prelude does not.
+    Lacking(&'a str),
 }
 
 #[derive(Clone)]
@@ -78,12 +81,14 @@ pub(crate) struct Scope<'a> {
 pub(crate) struct Fault {
     pub span: Span,
     pub message: String,
+    /// OCaml may well accept the program, so there is no verdict.
+    pub is_refusal: bool,
 }
 
 impl Meaning<'_> {
     fn space(&self) -> Space {
         match self {
-            Meaning::Value(_) => Space::Value,
+            Meaning::Value(_) | Meaning::Lacking(_) => Space::Value,
             Meaning::Type(_) => Space::Type,
             Meaning::Constructor(_) => Space::Constructor,
             Meaning::Field(_) => Space::Field,
@@ -109,6 +114,11 @@ impl<'a> Table<'a> {
 impl<'a> Scope<'a> {
     pub fn bind(&mut self, name: &'a str, span: Option<Span>, meaning: Meaning<'a>) {
         self.current.push(Entry { name, meaning, span, exported: true, shadows: None });
+    }
+
+    /// Adds a name to a module of the prelude.
+    pub fn extend(&mut self, module: usize, name: &'a str, meaning: Meaning<'a>) {
+        self.modules[module].push(Entry { name, meaning, span: None, exported: true, shadows: None });
     }
 
     pub fn mark(&self) -> usize {
@@ -166,7 +176,12 @@ impl<'a> Scope<'a> {
 
     pub fn find(&self, space: Space, path: &Path<'a>) -> Result<&Entry<'a>, Fault> {
         let table = self.table(path)?;
-        table.all(space, path.name).next().ok_or_else(|| self.unbound(table, space, path.name, path.span, path))
+        match table.all(space, path.name).next() {
+            Some(Entry { meaning: Meaning::Lacking(_), .. }) => {
+                Err(Fault::refusal(path.span, format!("`{path}` has labelled arguments, which are not supported")))
+            }
+            found => found.ok_or_else(|| self.unbound(table, space, path.name, path.span, path)),
+        }
     }
 
     pub fn module(&self, path: &Path<'a>) -> Result<usize, Fault> {
@@ -196,11 +211,25 @@ impl<'a> Scope<'a> {
         let known = table.entries.iter().rev().take(searched).filter(|entry| entry.meaning.space() == space);
         let near = closest(name, known.map(|entry| entry.name)).filter(|_| name.chars().nth(2).is_some());
         let hint = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
-        Fault { span, message: format!("the {kind} `{shown}` is not defined{hint}") }
+        let message = format!("the {kind} `{shown}` is not defined");
+        match table.all(Space::Value, OTHERS).next() {
+            Some(Entry { meaning: Meaning::Lacking(module), .. }) => {
+                Fault::refusal(span, format!("{message}, and not all of OCaml's `{module}` is supported{hint}"))
+            }
+            _ => Fault::new(span, message + &hint),
+        }
     }
 }
 
 impl Fault {
+    pub fn new(span: Span, message: String) -> Fault {
+        Fault { span, message, is_refusal: false }
+    }
+
+    pub fn refusal(span: Span, message: String) -> Fault {
+        Fault { span, message, is_refusal: true }
+    }
+
     pub fn diagnostic(self, source: &Source) -> Diagnostic {
         Diagnostic::new(self.message).label(source, self.span, "")
     }

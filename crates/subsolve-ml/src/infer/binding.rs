@@ -24,7 +24,7 @@ struct Promise<'a> {
 }
 
 /// The start of a bound term.
-struct Start {
+pub(super) struct Start {
     level: Level,
     constraints: usize,
     size: usize,
@@ -48,13 +48,28 @@ impl<'a> Checker<'a, '_> {
         if bindings.bindings.len() > 1 {
             self.declared.distinct(values.iter().map(|&(name, _)| name));
         }
-        for (name, value) in &values {
-            match *value {
-                Value::Monomorphic(ty) => self.bind_monomorphic(*name, ty),
-                _ => self.declared.bind(*name, Meaning::Value(value.clone())),
-            }
-        }
+        values.iter().for_each(|(name, value)| self.bind_value(*name, value.clone()));
         Ok(values)
+    }
+
+    pub(super) fn bind_value(&mut self, name: Name<'a>, value: Value<'a>) {
+        match value {
+            Value::Monomorphic(ty) => self.bind_monomorphic(name, ty),
+            _ => self.declared.bind(name, Meaning::Value(value)),
+        }
+    }
+
+    pub(super) fn start(&mut self, span: Span) -> Start {
+        let constraints = self.solver.constraints().len();
+        Start {
+            constraints,
+            size: self.size,
+            sites: self.sites.as_ref().map_or((0, 0), |sites| sites.mark()),
+            monomorphic: self.monomorphic,
+            plain_lets: self.plain_lets.len(),
+            level: self.solver.enter_level(),
+            span,
+        }
     }
 
     pub(super) fn bind_monomorphic(&mut self, name: Name<'a>, ty: Type) {
@@ -81,18 +96,8 @@ impl<'a> Checker<'a, '_> {
         }
         let promise = |binding: &Binding<'a>| binding.promised.map(|written| self.promise(written));
         let promises: smallvec::SmallVec<[Option<Promise>; 1]> = group.iter().map(promise).collect();
-        let constraints = self.solver.constraints().len();
-        let start = Start {
-            constraints,
-            size: self.size,
-            sites: self.sites.as_ref().map_or((0, 0), |sites| sites.mark()),
-            monomorphic: self.monomorphic,
-            plain_lets: self.plain_lets.len(),
-            level: self.solver.enter_level(),
-            span,
-        };
-        let was_expansive = std::mem::take(&mut self.is_expansive);
-        let bound = self.scoped(|checker| {
+        let start = self.start(span);
+        let terms = |checker: &mut Self| {
             if is_toplevel {
                 checker.declare_type_variables(span);
             }
@@ -101,9 +106,8 @@ impl<'a> Checker<'a, '_> {
             } else {
                 checker.bound_term(&group[0], promises[0])
             }
-        })?;
-        let is_value = !self.is_expansive;
-        self.is_expansive |= was_expansive;
+        };
+        let (bound, is_value) = self.value_or_not(|checker| checker.scoped(terms))?;
         let mut values = self.generalise(start, &bound, is_value, is_toplevel)?;
         // Each binding of a group with a promise has one name.
         for (value, promise) in values.iter_mut().zip(promises).filter_map(|(value, promise)| Some((value, promise?))) {
@@ -170,13 +174,16 @@ impl<'a> Checker<'a, '_> {
             }
             bound.push((name, ty));
         }
-        for (binding, &(name, ty)) in group.iter().zip(&bound) {
-            self.check(&binding.value, ty, Role::Definition.by(name.span))?;
+        let is_watched = self.watch(group, bound.iter().map(|(name, _)| name.span));
+        let checked = (group.iter().zip(&bound))
+            .try_for_each(|(binding, &(name, ty))| self.check(&binding.value, ty, Role::Definition.by(name.span)));
+        if is_watched {
+            self.check_watched(group);
         }
-        Ok(bound)
+        checked.map(|()| bound)
     }
 
-    fn generalise(
+    pub(super) fn generalise(
         &mut self,
         start: Start,
         bound: &Bound<'a>,

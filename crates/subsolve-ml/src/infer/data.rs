@@ -1,5 +1,7 @@
 //! Constructors and records: finding their types, and the rules for building and reading them.
 
+use std::collections::BTreeMap;
+
 use subsolve::{Type, View};
 use subsolve_source::Span;
 
@@ -7,7 +9,7 @@ use super::build::Types;
 use super::expr::Wanted;
 use super::{Checked, Checker, Need, Role};
 use crate::declare::{Constructor, Meaning, Space, TypeId};
-use crate::syntax::ast::{Expr, ExprKind, Name, Path};
+use crate::syntax::ast::{Expr, ExprKind, Path};
 
 /// What some fields belong to.
 pub(super) enum Owner {
@@ -44,6 +46,30 @@ impl<'a> Checker<'a, '_> {
         let declared =
             |ty| if let View::Apply(head, _) = self.solver.view(ty) { self.loaded.heads.type_of(head) } else { None };
         near.into_iter().filter_map(declared).collect()
+    }
+
+    /// Whether the program has declared a `::` of its own, which list brackets then stand for.
+    pub(super) fn has_own_lists(&self, span: Span) -> bool {
+        let newest =
+            self.declared.scope.all(Space::Constructor, &Path::bare("::", span)).ok().and_then(|mut all| all.next());
+        newest.is_some_and(|entry| entry.span.is_some())
+    }
+
+    /// An inline record is no value of its own, so a name for one cannot be passed around.
+    pub(super) fn keep_inline_record_in(&mut self, ty: Type, span: Span) {
+        if self.declared.has_inline_records && span != self.inline_place && self.is_inline(ty) {
+            self.declared.fault(span, "an inline record cannot leave its constructor".to_owned());
+        }
+    }
+
+    fn is_inline(&mut self, ty: Type) -> bool {
+        self.known_types(Some(ty), false).iter().any(|&id| self.declared.types[id].is_inline)
+    }
+
+    /// The type of a term whose fields are used.
+    fn holder(&mut self, record: &'a Expr<'a>) -> Checked<Type> {
+        self.inline_place = record.span;
+        self.infer(record)
     }
 
     /// As in OCaml, a known type decides, and otherwise the newest constructor of the name is meant.
@@ -139,7 +165,15 @@ impl<'a> Checker<'a, '_> {
         let (whole, arguments, need) = self.target(constructor.owner, wanted, Role::Component.by(path.span));
         for (part, template) in given.iter().zip(constructor.arguments) {
             let ty = self.build(template, &arguments, span)?;
-            self.check(part, ty, need)?;
+            if !self.declared.has_inline_records || matches!(part.kind, ExprKind::Record(..)) || !self.is_inline(ty) {
+                self.check(part, ty, need)?;
+                continue;
+            }
+            let own = self.holder(part)?;
+            if !self.is_inline(own) {
+                self.declared.fault(part.span, format!("`{path}` takes a record in braces, or one from a pattern"));
+            }
+            self.flow(own, ty, part.span, need);
         }
         Ok(whole)
     }
@@ -152,18 +186,26 @@ impl<'a> Checker<'a, '_> {
         wanted: Wanted,
     ) -> Checked<Type> {
         let paths: Vec<Path> = fields.iter().map(|&(path, _)| path).collect();
-        let base = base.map(|base| self.infer(base).map(|ty| (ty, base.span))).transpose()?;
-        let Some(names) = self.declared.distinct(paths.iter().map(|path| Name { text: path.name, span: path.span }))
-        else {
+        let base = base.map(|base| self.holder(base).map(|ty| (ty, base.span))).transpose()?;
+        let Some(names) = self.declared.distinct(paths.iter().map(Path::last)) else {
             return Ok(self.solver.fresh());
         };
-        let hint = base.map(|(ty, _)| ty).or(wanted.map(|(ty, _)| ty));
+        let expected = wanted.map(|(ty, _)| ty);
+        let declared = expected.filter(|&ty| matches!(self.solver.view(ty), View::Apply(..)));
+        let hint = declared.or(base.map(|(ty, _)| ty)).or(expected);
         let Owner::Declared(owner) = self.find_owner(&paths, base.is_none(), hint)? else {
             let types: Vec<Type> = fields.iter().map(|(_, value)| self.infer(value)).collect::<Checked<_>>()?;
-            return Ok(match base {
-                Some(_) => self.fault(span, "`with` needs a declared record, and none has these fields".to_owned()),
-                None => self.solver.record(names.iter().copied().zip(types)),
-            });
+            let mut all = BTreeMap::new();
+            match base.map(|(ty, _)| self.solver.view(ty)) {
+                Some(View::Record(kept)) => all.extend(kept.into_iter().map(|(name, ty)| (name.to_owned(), ty))),
+                Some(_) => {
+                    let message = "`with` needs a declared record with these fields, or a record of a known type";
+                    return Ok(self.fault(span, message.to_owned()));
+                }
+                None => return Ok(self.solver.record(names.iter().copied().zip(types))),
+            }
+            all.extend(names.iter().map(|&name| name.to_owned()).zip(types));
+            return Ok(self.solver.record(all.iter().map(|(name, &ty)| (name.as_str(), ty))));
         };
         let (whole, arguments, _) = self.target(owner, wanted, Role::Component.by(span));
         for (path, value) in fields {
@@ -171,7 +213,7 @@ impl<'a> Checker<'a, '_> {
             self.check(value, ty, Role::Component.by(path.span))?;
         }
         let (all, given) = (self.declared.types[owner].fields, names.iter().collect::<rustc_hash::FxHashSet<_>>());
-        self.is_expansive |= all.iter().any(|field| field.mutable);
+        self.is_expansive |= all.iter().any(|field| field.mutable && given.contains(&field.name));
         let mut kept = all.iter().filter(|field| !given.contains(&field.name));
         let Some((base, base_span)) = base else {
             kept.next()
@@ -187,7 +229,7 @@ impl<'a> Checker<'a, '_> {
     }
 
     pub(super) fn field(&mut self, record: &'a Expr<'a>, field: &Path<'a>) -> Checked<Type> {
-        let (ty, need) = (self.infer(record)?, Role::Record.by(field.span));
+        let (ty, need) = (self.holder(record)?, Role::Record.by(field.span));
         if let Owner::Declared(owner) = self.find_owner(&[*field], false, Some(ty))? {
             let arguments = self.source(owner, ty, record.span, need);
             return self.field_type(owner, field, &arguments);
@@ -200,7 +242,7 @@ impl<'a> Checker<'a, '_> {
 
     pub(super) fn set_field(&mut self, record: &'a Expr<'a>, field: &Path<'a>, value: &'a Expr<'a>) -> Checked<Type> {
         self.is_expansive = true;
-        let ty = self.infer(record)?;
+        let ty = self.holder(record)?;
         let wanted = match self.find_owner(&[*field], false, Some(ty))? {
             Owner::Declared(owner) if self.declared.field_of(owner, field.name).is_some_and(|found| found.mutable) => {
                 let arguments = self.source(owner, ty, record.span, Role::Record.by(field.span));

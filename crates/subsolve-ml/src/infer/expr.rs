@@ -7,7 +7,6 @@ use subsolve::{Head, Type, Unknown, View};
 use subsolve_source::Span;
 
 use super::build::Types;
-use super::pattern::Matching;
 use super::{Checked, Checker, Need, Role, Stop};
 use crate::declare::{Meaning, Space, Value};
 use crate::syntax::ast::{Case, Expr, ExprKind, Literal, Path, Statement};
@@ -43,19 +42,19 @@ impl<'a> Checker<'a, '_> {
         match expr.kind {
             ExprKind::Literal(Literal::String) => Ok(self.string(span, hint)),
             ExprKind::Literal(literal) => Ok(self.literal(literal)),
-            ExprKind::Variable(path) => self.variable(path),
+            ExprKind::Variable(path) => self.variable(path).inspect(|&ty| self.keep_inline_record_in(ty, span)),
             ExprKind::Construct(path, argument) => self.construct(path, argument, span, wanted),
             ExprKind::Tag(tag, argument) => self.tag(tag, argument),
             ExprKind::Function(cases) => self.function(cases, span, wanted),
             ExprKind::Apply(callee, arguments) => self.apply(callee, arguments, span),
             ExprKind::Block(statements, last) => self.block(statements, last, wanted),
-            ExprKind::Match(scrutinee, cases) => {
-                let ty = self.infer(scrutinee)?;
-                self.cases(cases, ty, span, wanted)
-            }
+            ExprKind::Match(scrutinee, cases) => self.match_with(scrutinee, cases, span, wanted),
             ExprKind::Try(body, handlers) => self.try_with(body, handlers, span, wanted),
             ExprKind::If(condition, yes, no) => self.conditional(condition, yes, no, span, wanted),
             ExprKind::Tuple(items) => self.tuple(items, wanted),
+            ExprKind::List(elements) if self.has_own_lists(span) => {
+                self.rule(self.declared.arena.alloc(Expr::conses(elements, span, self.declared.arena)), wanted)
+            }
             ExprKind::List(elements) => self.collection("list", elements, span, wanted),
             ExprKind::Array(elements) => {
                 self.is_expansive |= !elements.is_empty();
@@ -84,8 +83,12 @@ impl<'a> Checker<'a, '_> {
         }
         let (value, definition) = match self.declared.scope.find(Space::Value, path) {
             Ok(entry) => (entry.meaning.clone(), entry.span),
-            Err(fault) => return Ok(self.fault(fault.span, fault.message)),
+            Err(fault) => {
+                self.declared.faults.push(fault);
+                return Ok(self.solver.fresh());
+            }
         };
+        self.note_use(definition, path.span);
         let origin = Role::Use.by(definition.unwrap_or(path.span)).at(path.span);
         let ty = match value {
             Meaning::Value(Value::Monomorphic(ty)) => ty,
@@ -134,7 +137,13 @@ impl<'a> Checker<'a, '_> {
     }
 
     fn apply(&mut self, callee: &'a Expr<'a>, arguments: &'a [Expr<'a>], span: Span) -> Checked<Type> {
-        self.is_expansive |= !self.is_raise(callee) || arguments.len() > 1;
+        // As in OCaml, `f @@ x` is `f x`, and `raise v` counts as a value.
+        if let [function, _] = arguments
+            && self.is_primitive(callee, &["@@"])
+        {
+            return self.nested(|checker| checker.apply(function, &arguments[1..], span));
+        }
+        self.is_expansive |= !self.is_primitive(callee, &["raise", "raise_notrace"]) || arguments.len() > 1;
         let (mut ty, mut rest) = (self.infer(callee)?, arguments);
         while let Some(((argument, later), (parameter, result))) = rest.split_first().zip(self.function_parts(Some(ty)))
         {
@@ -160,9 +169,8 @@ impl<'a> Checker<'a, '_> {
         Ok(result)
     }
 
-    /// As in OCaml, `raise v` counts as a value.
-    fn is_raise(&self, callee: &Expr<'a>) -> bool {
-        matches!(callee.kind, ExprKind::Variable(path) if matches!(path.name, "raise" | "raise_notrace")
+    fn is_primitive(&self, callee: &Expr<'a>, names: &[&str]) -> bool {
+        matches!(callee.kind, ExprKind::Variable(path) if names.contains(&path.name)
             && self.declared.scope.find(Space::Value, path).is_ok_and(|entry| entry.span.is_none()))
     }
 
@@ -172,7 +180,14 @@ impl<'a> Checker<'a, '_> {
                 match statement {
                     Statement::Let(bindings) => checker.let_bindings(bindings, false).map(drop)?,
                     Statement::Do(expr) => checker.harmless(|checker| checker.infer(expr)).map(drop)?,
-                    Statement::Exception(exception) => checker.declared.exception(exception),
+                    Statement::Exception(exception) => {
+                        checker.is_expansive = true;
+                        checker.declared.exception(exception);
+                    }
+                    Statement::Alias((name, path)) => {
+                        let module = checker.declared.accept(checker.declared.scope.module(path));
+                        module.into_iter().for_each(|module| checker.declared.bind(*name, Meaning::Module(module)));
+                    }
                     Statement::Open(path) => checker.open(path)?,
                 }
             }
@@ -188,22 +203,6 @@ impl<'a> Checker<'a, '_> {
         let limit = Stop::Unknown(Unknown::Limit("the program's modules have more names than the limit"));
         self.work_since_poll += self.declared.scope.open(module, exported).ok_or(limit)?;
         self.grow(0)
-    }
-
-    fn cases(&mut self, cases: &'a [Case<'a>], scrutinee: Type, span: Span, wanted: Wanted) -> Checked<Type> {
-        let wanted = if cases.len() > 1 { Some(self.meeting(wanted, span)) } else { wanted };
-        let (mut matching, mut result) = (Matching::default(), scrutinee);
-        for case in cases {
-            result = self.scoped(|checker| {
-                for (name, ty) in checker.bound_names(&case.pattern, scrutinee, &mut matching)? {
-                    checker.bind_monomorphic(name, ty);
-                }
-                case.guard.map_or(Ok(()), |guard| checker.check_basic(guard, "bool", span))?;
-                checker.expr(&case.body, wanted)
-            })?;
-        }
-        self.close_variants(matching)?;
-        Ok(result)
     }
 
     fn try_with(&mut self, body: &'a Expr<'a>, handlers: &'a [Case<'a>], span: Span, wanted: Wanted) -> Checked<Type> {
@@ -229,7 +228,7 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// Where several branches end.
-    fn meeting(&mut self, wanted: Wanted, span: Span) -> (Type, Need) {
+    pub(super) fn meeting(&mut self, wanted: Wanted, span: Span) -> (Type, Need) {
         wanted.unwrap_or_else(|| (self.solver.fresh(), Role::Branch.by(span)))
     }
 
@@ -272,9 +271,18 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// Checks a part of the expression at `whole`, which starts with a keyword.
-    fn check_basic(&mut self, expr: &'a Expr<'a>, name: &str, whole: Span) -> Checked<()> {
+    pub(super) fn check_basic(&mut self, expr: &'a Expr<'a>, name: &str, whole: Span) -> Checked<()> {
         let ty = self.basic(name, &[]);
         self.check(expr, ty, Role::Keyword.by(whole))
+    }
+
+    /// Runs `inner` for a bound term, and says whether that is a value.
+    pub(super) fn value_or_not<T>(&mut self, inner: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<(T, bool)> {
+        let was_expansive = std::mem::take(&mut self.is_expansive);
+        let checked = inner(self)?;
+        let is_value = !self.is_expansive;
+        self.is_expansive |= was_expansive;
+        Ok((checked, is_value))
     }
 
     /// Runs `inner` for a part whose effects cannot reach the value of the whole.

@@ -2,6 +2,7 @@
 
 mod binding;
 mod build;
+mod cases;
 mod coercions;
 mod data;
 mod explain;
@@ -9,6 +10,7 @@ mod expr;
 mod format;
 mod output;
 mod pattern;
+mod recursion;
 mod toplevel;
 
 use indexmap::IndexSet;
@@ -19,7 +21,8 @@ use subsolve_source::{Diagnostic, Span};
 use self::coercions::Sites;
 use self::explain::Stamp;
 use self::output::Output;
-use crate::declare::Declarations;
+use self::recursion::Watch;
+use crate::declare::{Declarations, Fault};
 use crate::program::Loaded;
 use crate::{Coercion, Options};
 
@@ -61,6 +64,10 @@ pub(crate) struct Knowledge<'a> {
     free_variables: IndexSet<&'a str, FxBuildHasher>,
     /// The `let`s, by position, that generalise a variable although they bind no value.
     relaxed_lets: FxHashSet<u32>,
+    /// The `match`es, by position, whose names are generalised.
+    generic_matches: FxHashSet<u32>,
+    /// The first use of something that OCaml has and that is not supported.
+    pub refusal: Option<Diagnostic>,
 }
 
 /// Why a value must have some type.
@@ -122,6 +129,9 @@ pub(crate) struct Checker<'a, 'r> {
     given_variables: FxHashMap<&'a str, Type>,
     /// Whether the present bound term may do something, and so is no value.
     is_expansive: bool,
+    watches: Vec<Watch>,
+    /// Where a name may stand for an inline record.
+    inline_place: Span,
     /// Under plain `let`, all the types that may not be generalised, as nested pairs.
     monomorphic: Type,
     pub plain_lets: Vec<PlainLet>,
@@ -184,6 +194,8 @@ impl<'a, 'r> Checker<'a, 'r> {
             context: Vec::new(),
             given_variables: FxHashMap::default(),
             is_expansive: false,
+            watches: Vec::new(),
+            inline_place: Span::default(),
             plain_lets: Vec::new(),
             plain_uses: Vec::new(),
             explaining: None,
@@ -253,6 +265,12 @@ impl<'a, 'r> Checker<'a, 'r> {
     /// Reports a fault, and gives a type that will cause no further error.
     fn fault(&mut self, span: Span, message: String) -> Type {
         self.declared.fault(span, message);
+        self.solver.fresh()
+    }
+
+    /// Likewise for something that is not supported.
+    fn refuse(&mut self, span: Span, message: String) -> Type {
+        self.declared.faults.push(Fault::refusal(span, message));
         self.solver.fresh()
     }
 }

@@ -7,7 +7,7 @@ use subsolve_source::Span;
 use super::toplevel::MOST_ERRORS;
 use super::{Checked, Checker, Knowledge, Origin, Pass, Role, Stop};
 use crate::declare::Value;
-use crate::print::{Printer, parts, variables};
+use crate::print::{Printer, lone_variables, parts, variables};
 use crate::syntax::ast::Name;
 use crate::{Binding, Inference, Status};
 
@@ -52,6 +52,10 @@ impl<'a> Checker<'a, '_> {
     fn show(&mut self, scheme: &Scheme<Origin>, is_framed: bool) -> Binding {
         let exposed = self.solver.expose(scheme);
         let mut printer = Printer::new(&self.solver, &self.declared, &self.loaded.heads);
+        if !self.loaded.program.tags.is_empty() {
+            let sides = exposed.constraints.iter().chain(&exposed.recursions).flat_map(|&(low, high)| [low, high]);
+            printer.lone = lone_variables(&self.solver, sides.chain([exposed.ty]));
+        }
         printer.recursions.extend(exposed.recursions);
         let (mut binding, mut ty) = (Binding::default(), exposed.ty);
         if let (true, &[own, weak, needs]) = (is_framed, &parts(self.solver.view(ty))[..]) {
@@ -178,6 +182,8 @@ impl<'a> Checker<'a, '_> {
 
     pub fn into_report(mut self, stop: Option<&Stop>) -> (Inference, Knowledge<'a>) {
         let source = self.loaded.source;
+        let refusal = self.declared.faults.iter().find(|fault| fault.is_refusal);
+        self.known.refusal = refusal.map(|fault| fault.clone().diagnostic(source));
         self.errors.extend(self.declared.faults.into_iter().map(|fault| fault.diagnostic(source)));
         self.errors.sort_by_key(|error| error.labels.first().map_or(Span::default(), |label| label.span));
         if self.errors.len() >= MOST_ERRORS {

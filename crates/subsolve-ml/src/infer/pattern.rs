@@ -12,6 +12,7 @@ use super::build::Types;
 use super::data::Owner;
 use super::{Checked, Checker, Role};
 use crate::declare::{Constructor, TypeId};
+use crate::print::CATCH_ALL;
 use crate::syntax::ast::{Name, Path, Pattern, PatternKind};
 
 pub(super) type Bound<'a> = Vec<(Name<'a>, Type)>;
@@ -40,6 +41,15 @@ pub(super) struct Matching<'a> {
     bound: Bound<'a>,
     /// Whether the type of the present pattern is wanted, for an `as`.
     is_aliased: bool,
+    /// Whether the present pattern is a whole case of a `match`, or one side of its `|`.
+    may_catch: bool,
+}
+
+impl Matching<'_> {
+    /// For a `match`, which may have cases for exceptions.
+    pub fn catching() -> Self {
+        Matching { may_catch: true, ..Matching::default() }
+    }
 }
 
 impl<'a> Checker<'a, '_> {
@@ -62,7 +72,7 @@ impl<'a> Checker<'a, '_> {
     /// the program's tags, since there are no row variables to stand for "the rest".
     pub(super) fn close_variants(&mut self, matching: Matching<'a>) -> Checked<()> {
         for (&ty, (span, tags)) in &matching.tags {
-            let mut tags = tags.clone();
+            let (own, mut tags) = (tags.len(), tags.clone());
             let mut wholes =
                 std::iter::successors(Some(&ty), |ty| matching.wholes.get(ty)).take(matching.wholes.len() + 1);
             if wholes.any(|whole| matching.wild.contains(whole)) {
@@ -75,7 +85,9 @@ impl<'a> Checker<'a, '_> {
                 tags.extend(others.map(|&tag| (tag, self.solver.fresh())));
             }
             self.grow(2 * tags.len())?;
+            let has_others = tags.len() > own;
             let variant = self.solver.variant(tags);
+            let variant = if has_others { self.solver.nickname(variant, CATCH_ALL) } else { variant };
             self.flow(ty, variant, *span, Role::Pattern.by(*span));
         }
         Ok(())
@@ -83,7 +95,15 @@ impl<'a> Checker<'a, '_> {
 
     /// Gives the type of a name for all that the pattern matches. As in OCaml, in `None as x` that is any option.
     fn pattern(&mut self, pattern: &'a Pattern<'a>, ty: Type, matching: &mut Matching<'a>) -> Checked<Type> {
-        self.nested(|checker| checker.pattern_rule(pattern, ty, matching))
+        let may_catch = matching.may_catch;
+        if !may_catch && matches!(pattern.kind, PatternKind::Exception(_)) {
+            self.declared.fault(pattern.span, "only a whole case of a `match` can catch an exception".to_owned());
+        }
+        matching.may_catch &=
+            matches!(pattern.kind, PatternKind::Or(_) | PatternKind::Open(..) | PatternKind::Annotated(..));
+        let own = self.nested(|checker| checker.pattern_rule(pattern, ty, matching));
+        matching.may_catch = may_catch;
+        own
     }
 
     fn pattern_rule(&mut self, pattern: &'a Pattern<'a>, ty: Type, matching: &mut Matching<'a>) -> Checked<Type> {
@@ -103,6 +123,10 @@ impl<'a> Checker<'a, '_> {
             }
             PatternKind::Tag(tag, argument) => return self.tag_pattern(tag, argument, (ty, span), matching),
             PatternKind::Tuple(items) => return self.tuple_pattern(items, (ty, span), matching),
+            PatternKind::List(elements) if self.has_own_lists(span) => {
+                let arena = self.declared.arena;
+                return self.pattern(arena.alloc(Pattern::conses(elements, span, arena)), ty, matching);
+            }
             PatternKind::List(elements) => return self.elements_pattern("list", elements, (ty, span), matching),
             PatternKind::Array(elements) => self.elements_pattern("array", elements, (ty, span), matching).map(drop)?,
             PatternKind::Lazy(inner) => {
@@ -276,8 +300,7 @@ impl<'a> Checker<'a, '_> {
         matching: &mut Matching<'a>,
     ) -> Checked<()> {
         let paths: Vec<Path> = fields.iter().map(|&(path, _)| path).collect();
-        let is_distinct =
-            self.declared.distinct(paths.iter().map(|path| Name { text: path.name, span: path.span })).is_some();
+        let is_distinct = self.declared.distinct(paths.iter().map(Path::last)).is_some();
         let declared = match self.find_owner(&paths, false, Some(ty))? {
             Owner::Declared(owner) => Some((owner, self.type_arguments(owner, (ty, span), matching)?)),
             Owner::Structural => None,

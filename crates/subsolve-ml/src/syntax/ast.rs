@@ -1,5 +1,6 @@
 //! The syntax tree. It lives in an arena, so that dropping a deep one does not recurse.
 
+use bumpalo::Bump;
 use subsolve_source::Span;
 
 #[derive(Clone, Copy)]
@@ -184,6 +185,8 @@ pub enum Statement<'a> {
     Let(Let<'a>),
     Do(Expr<'a>),
     Open(&'a Path<'a>),
+    /// `let module A = B`.
+    Alias(&'a (Name<'a>, Path<'a>)),
     Exception(&'a Exception<'a>),
 }
 
@@ -220,7 +223,26 @@ pub enum PatternKind<'a> {
     Open(&'a Path<'a>, &'a Pattern<'a>),
 }
 
+impl<'a> Expr<'a> {
+    /// `a :: b :: []` for `[a; b]`.
+    pub fn conses(elements: &[Expr<'a>], span: Span, arena: &'a Bump) -> Expr<'a> {
+        let made = |name, inner| Expr { kind: ExprKind::Construct(arena.alloc(Path::bare(name, span)), inner), span };
+        elements.iter().rev().fold(made("[]", None), |rest, &first| {
+            made("::", Some(arena.alloc(Expr { kind: ExprKind::Tuple(arena.alloc([first, rest])), span })))
+        })
+    }
+}
+
 impl<'a> Pattern<'a> {
+    /// `a :: b :: []` for `[a; b]`.
+    pub fn conses(elements: &[Pattern<'a>], span: Span, arena: &'a Bump) -> Pattern<'a> {
+        let path = |name| &*arena.alloc(Path::bare(name, span));
+        let made = |name, inner| Pattern { kind: PatternKind::Construct(path(name), inner), span };
+        elements.iter().rev().fold(made("[]", None), |rest, &first| {
+            made("::", Some(arena.alloc(Pattern { kind: PatternKind::Tuple(arena.alloc([first, rest])), span })))
+        })
+    }
+
     /// The names that it binds.
     pub fn names(&'a self) -> Vec<Name<'a>> {
         let (mut names, mut todo) = (Vec::new(), vec![self]);
@@ -249,6 +271,10 @@ impl<'a> Pattern<'a> {
 impl<'a> Path<'a> {
     pub fn bare(name: &'a str, span: Span) -> Path<'a> {
         Path { modules: &[], name, span }
+    }
+
+    pub fn last(&self) -> Name<'a> {
+        Name { text: self.name, span: self.span }
     }
 }
 

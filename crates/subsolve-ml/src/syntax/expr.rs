@@ -2,10 +2,7 @@
 
 use subsolve_source::Span;
 
-use super::ast::{
-    Binding, Case, Constructor, Exception, Expr, ExprKind, Let, Literal, Path, Pattern, PatternKind, Promised,
-    Statement,
-};
+use super::ast::{Case, Expr, ExprKind, Literal, Path, PatternKind, Statement};
 use super::lexer::{Kind, Token};
 use super::parser::{Parsed, Parser};
 
@@ -58,75 +55,6 @@ impl<'a> Parser<'a> {
                 return Ok(self.node(ExprKind::Block(self.slice(&statements), self.boxed(last)), start));
             }
         }
-    }
-
-    /// From `let` up to `in`.
-    pub(super) fn let_statement(&mut self) -> Parsed<Statement<'a>> {
-        self.expect("let")?;
-        if self.eat("open") {
-            self.eat("!");
-            let path = self.path(Kind::Upper, "the name of a module")?;
-            Ok(Statement::Open(self.boxed(path)))
-        } else if self.eat("exception") {
-            match self.exception()? {
-                Exception::New(Constructor { inline_record: Some(_), name, .. }) => {
-                    Err(self.error(name.span, "local exceptions with inline records are not supported"))
-                }
-                exception => Ok(Statement::Exception(exception)),
-            }
-        } else if self.at("module") {
-            Err(self.lacking("local modules"))
-        } else if self.token.kind == Kind::Operator && !self.at("-") && !self.at("%") {
-            Err(self.lacking("binding operators"))
-        } else {
-            let recursive = self.eat("rec");
-            let bindings = self.separated("and", |parser| parser.nested(Self::binding))?;
-            Ok(Statement::Let(Let { recursive, bindings: self.slice(&bindings) }))
-        }
-    }
-
-    fn binding(&mut self) -> Parsed<Binding<'a>> {
-        let mut pattern = self.pattern()?;
-        let named = matches!(pattern.kind, PatternKind::Variable(_));
-        if named && !self.at(":") {
-            return Ok(Binding { pattern, promised: None, value: self.function_body("=", self.token.span)? });
-        }
-        let mut promised = None;
-        if self.eat(":") {
-            let variables = if named { self.quantifiers() } else { &[] };
-            let ty = self.type_expr()?;
-            if variables.is_empty() {
-                pattern.kind = PatternKind::Annotated(self.boxed(pattern), self.boxed(ty));
-            } else {
-                promised = Some(self.boxed(Promised { variables, first_rigid: self.rigid_names.len(), ty }));
-                self.rigid_names.extend(variables);
-            }
-        }
-        self.expect("=")?;
-        Ok(Binding { pattern, promised, value: self.sequence()? })
-    }
-
-    /// Parameters, perhaps a result type, the `arrow`, and the body.
-    fn function_body(&mut self, arrow: &str, start: Span) -> Parsed<Expr<'a>> {
-        let mut parameters: Vec<Pattern<'a>> = Vec::new();
-        while self.starts_pattern() {
-            parameters.push(self.simple_pattern()?);
-        }
-        let result = match self.eat(":") || self.eat(":>") {
-            true if arrow == "->" => Some(self.applied_type()?),
-            true => Some(self.type_expr()?),
-            false => None,
-        };
-        self.expect(arrow)?;
-        let mut body = self.sequence()?;
-        if let Some(ty) = result {
-            body.kind = ExprKind::Annotated(self.boxed(body), self.boxed(ty));
-        }
-        for (index, &pattern) in parameters.iter().enumerate().rev() {
-            let cases = self.slice(&[Case { pattern, guard: None, body }]);
-            body = self.node(ExprKind::Function(cases), if index == 0 { start } else { pattern.span });
-        }
-        Ok(body)
     }
 
     /// An expression whose operators bind at least as strongly as `weakest`.
@@ -187,6 +115,8 @@ impl<'a> Parser<'a> {
                 self.keyword_form()?
             }
             (Kind::Operator, "-" | "-." | "+" | "+.") => self.signed()?,
+            (Kind::Binder, text) if text.starts_with("let") => self.binding_operators()?,
+            (Kind::Reserved, ".") => return Err(self.lacking("refutation cases")),
             _ => return self.application(),
         };
         Ok(self.node(kind, start))
@@ -209,6 +139,9 @@ impl<'a> Parser<'a> {
             }
             "for" => {
                 let counter = self.simple_pattern()?;
+                if !matches!(counter.kind, PatternKind::Variable(_) | PatternKind::Any) {
+                    return Err(self.error(counter.span, "a loop's counter is a name or `_`"));
+                }
                 self.expect("=")?;
                 let from = self.sequence()?;
                 if !self.eat("downto") {
@@ -281,6 +214,10 @@ impl<'a> Parser<'a> {
                 let (modules, close) = if open.text == "(" { (&["Array"], ")") } else { (&["String"], "]") };
                 let index = *self.sequence_until(close, open.span)?;
                 self.call(Path { modules, name: "get", span: dot }, &[whole, index])
+            } else if self.at("{") {
+                return Err(self.lacking("big arrays"));
+            } else if self.token.kind == Kind::Operator {
+                return Err(self.lacking("user-defined indexing operators"));
             } else {
                 let field = self.path(Kind::Lower, "the name of a field")?;
                 ExprKind::Field(self.boxed(whole), self.boxed(field))
@@ -398,25 +335,26 @@ impl<'a> Parser<'a> {
             Kind::Lower | Kind::Upper | Kind::Literal(_) => true,
             Kind::Reserved => matches!(self.token.text, "(" | "[" | "[|" | "{" | "`" | "begin" | "true" | "false"),
             Kind::Operator => infix(self.token).is_none(),
-            Kind::TypeVariable | Kind::Error | Kind::End => false,
+            Kind::Binder | Kind::TypeVariable | Kind::Error | Kind::End => false,
         }
     }
 
     pub(super) fn starts_expr(&self) -> bool {
-        let keywords = ["let", "fun", "function", "match", "try", "if", "while", "for", "assert", "lazy", "-", "-."];
-        self.starts_simple() || keywords.iter().any(|keyword| self.at(keyword))
+        let keywords =
+            ["let", "fun", "function", "match", "try", "if", "while", "for", "assert", "lazy", "-", "-.", "+", "+."];
+        self.starts_simple() || self.token.kind == Kind::Binder || keywords.iter().any(|keyword| self.at(keyword))
     }
 
     fn constant(&self, name: &'a str, start: Span) -> ExprKind<'a> {
         ExprKind::Construct(self.boxed(Path::bare(name, self.since(start))), None)
     }
 
-    fn call(&self, function: Path<'a>, arguments: &[Expr<'a>]) -> ExprKind<'a> {
+    pub(super) fn call(&self, function: Path<'a>, arguments: &[Expr<'a>]) -> ExprKind<'a> {
         let function = Expr { kind: ExprKind::Variable(self.boxed(function)), span: function.span };
         ExprKind::Apply(self.boxed(function), self.slice(arguments))
     }
 
-    fn node(&self, kind: ExprKind<'a>, start: Span) -> Expr<'a> {
+    pub(super) fn node(&self, kind: ExprKind<'a>, start: Span) -> Expr<'a> {
         Expr { kind, span: self.since(start) }
     }
 }

@@ -68,27 +68,34 @@ impl<'a> Parser<'a> {
             }
             _ if self.at("type") => Err(self.lacking("module types and signatures")),
             _ if self.at("rec") => Err(self.lacking("recursive modules")),
-            _ => {
-                let name = self.name(Kind::Upper, "the name of a module")?;
-                match self.token.text {
-                    "(" => Err(self.lacking("functors")),
-                    ":" => Err(self.lacking("module types and signatures")),
-                    _ => self.expect("="),
-                }?;
-                Ok(Item::Module(name, self.module()?))
-            }
+            _ => Ok(Item::Module(self.module_name()?, self.module()?)),
         }
     }
 
-    fn module(&mut self) -> Parsed<Module<'a>> {
+    /// Reads `M =`.
+    pub(super) fn module_name(&mut self) -> Parsed<Name<'a>> {
+        let name = self.name(if self.at("_") { Kind::Reserved } else { Kind::Upper }, "the name of a module")?;
+        match self.token.text {
+            "(" => Err(self.lacking("functors")),
+            ":" => Err(self.lacking("module types and signatures")),
+            _ => self.expect("=").map(|()| name),
+        }
+    }
+
+    pub(super) fn module(&mut self) -> Parsed<Module<'a>> {
         let start = self.token.span;
         if self.eat("struct") {
             let items = self.nested(Self::items)?;
             self.close("end", start)?;
             return Ok(Module::Struct(items));
         }
-        if self.at("(") {
-            return Err(self.lacking("module types and signatures"));
+        if self.eat("(") {
+            let inner = self.nested(Self::module)?;
+            return if self.at(":") {
+                Err(self.lacking("module types and signatures"))
+            } else {
+                self.close(")", start).map(|()| inner)
+            };
         }
         let path = self.path(Kind::Upper, "`struct` or the name of a module")?;
         if self.at("(") { Err(self.lacking("functors")) } else { Ok(Module::Named(self.boxed(path))) }

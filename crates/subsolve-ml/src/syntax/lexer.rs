@@ -3,6 +3,7 @@
 use subsolve_source::Span;
 
 use super::ast::Literal;
+use super::literal::{check_escapes, check_range};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -14,6 +15,8 @@ pub enum Kind {
     /// A keyword or a punctuation mark.
     Reserved,
     Operator,
+    /// `let*`, `and+` and the like.
+    Binder,
     /// The text says what is wrong.
     Error,
     End,
@@ -74,9 +77,14 @@ impl<'a> Lexer<'a> {
         let Some(first) = self.rest().chars().next() else { return Ok((Kind::End, "")) };
         let kind = match first {
             '0'..='9' => Kind::Literal(self.number()?),
-            '"' | '“' => self.string().map(|()| Kind::Literal(Literal::String))?,
+            '"' | '“' => {
+                self.string()?;
+                check_escapes(&self.text[start..self.at], false).map(|()| Kind::Literal(Literal::String))?
+            }
             '{' if self.quoted_string()? => Kind::Literal(Literal::String),
-            '\'' | '‘' | '’' if self.character() => Kind::Literal(Literal::Char),
+            '\'' | '‘' | '’' if self.character() => {
+                check_escapes(&self.text[start..self.at], true).map(|()| Kind::Literal(Literal::Char))?
+            }
             '\'' | '‘' | '’' => {
                 self.at += first.len_utf8();
                 let name = self.skip_while(continues_name);
@@ -86,7 +94,13 @@ impl<'a> Lexer<'a> {
                     Ok((Kind::TypeVariable, name))
                 };
             }
-            _ if first == '_' || first.is_alphabetic() => word_kind(self.skip_while(continues_name), first),
+            _ if first == '_' || first.is_alphabetic() => match self.skip_while(continues_name) {
+                "let" | "and" if self.eat(&['$', '&', '*', '+', '-', '/', '<', '=', '>', '@', '^', '|']) => {
+                    self.skip_while(continues_operator);
+                    Kind::Binder
+                }
+                word => word_kind(word, first),
+            },
             '(' | ')' | '[' | ']' | '{' | '}' | ',' | ';' | '`' | '#' | ':' | '.' => {
                 let pairs = ["[|", ";;", "::", ":=", ":>", ".."];
                 self.at += if pairs.iter().any(|pair| self.rest().starts_with(pair)) { 2 } else { 1 };
@@ -116,7 +130,7 @@ impl<'a> Lexer<'a> {
         };
         self.at += if radix == 10 { 0 } else { 2 };
         let digit = |c: char| c.is_digit(radix) || c == '_';
-        self.skip_while(digit);
+        let digits = self.skip_while(digit);
         let mut literal = Literal::Int;
         if self.eat(&['.']) {
             self.skip_while(digit);
@@ -127,13 +141,14 @@ impl<'a> Lexer<'a> {
             self.skip_while(digit);
             literal = Literal::Float;
         }
-        match (literal, self.skip_while(continues_name)) {
-            (_, "") => Ok(literal),
-            (Literal::Int, "l") => Ok(Literal::Int32),
-            (Literal::Int, "L") => Ok(Literal::Int64),
-            (Literal::Int, "n") => Ok(Literal::NativeInt),
-            _ => Err("this number runs into a name"),
-        }
+        let literal = match (literal, self.skip_while(continues_name)) {
+            (_, "") => literal,
+            (Literal::Int, "l") => Literal::Int32,
+            (Literal::Int, "L") => Literal::Int64,
+            (Literal::Int, "n") => Literal::NativeInt,
+            _ => return Err("this number runs into a name"),
+        };
+        check_range(literal, digits, radix).map(|()| literal)
     }
 
     fn string(&mut self) -> Scan<()> {
@@ -192,6 +207,7 @@ impl<'a> Lexer<'a> {
                 '"' => self.string().ok()?,
                 '{' if self.quoted_string().ok()? => {}
                 '\'' if self.character() => {}
+                'a'..='z' | 'A'..='Z' | '_' => _ = self.skip_while(continues_name),
                 other => self.at += other.len_utf8(),
             }
             if depth == 0 {

@@ -1,13 +1,16 @@
 //! From text to a syntax tree.
 
 pub(crate) mod ast;
+mod binding;
 mod expr;
 mod item;
 mod lexer;
+mod literal;
 mod parser;
 mod pattern;
 mod types;
 
+pub(crate) use literal::unescaped;
 pub(crate) use parser::{MAX_NESTING, parse};
 
 /// Whether a value's name is written between its operands, or before one.

@@ -102,7 +102,7 @@ impl<'a> Parser<'a> {
     pub fn at_operator_name(&self) -> bool {
         self.at("(") && {
             let inner = self.peek(1);
-            (inner.kind == Kind::Operator || inner.text == ":=") && self.peek(2).text == ")"
+            (matches!(inner.kind, Kind::Operator | Kind::Binder) || inner.text == ":=") && self.peek(2).text == ")"
         }
     }
 
@@ -219,6 +219,9 @@ impl<'a> Parser<'a> {
             }
             (_, "type") if self.source.text()[..self.previous_end as usize].ends_with(['(', ':']) => {
                 self.lacking("locally abstract types, like GADTs,")
+            }
+            (_, ".") if self.source.text()[..self.previous_end as usize].ends_with('(') => {
+                self.lacking("user-defined indexing operators")
             }
             (_, "%" | "%%") => self.lacking("extension nodes"),
             (_, "constraint") => self.lacking("constraints on type parameters"),

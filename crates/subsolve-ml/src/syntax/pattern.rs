@@ -61,7 +61,8 @@ impl<'a> Parser<'a> {
             let inner = self.pattern_from(APPLY)?;
             return Ok(self.pattern_node(wrap(self.boxed(inner)), start));
         }
-        let takes_argument = self.token.kind == Kind::Upper || self.at("`");
+        let takes_argument =
+            self.token.kind == Kind::Upper || self.at("`") || self.at("(") && self.peek(1).text == "::";
         let head = self.simple_pattern()?;
         if !(takes_argument && self.starts_pattern()) {
             return Ok(head);
@@ -90,6 +91,7 @@ impl<'a> Parser<'a> {
             (Kind::Reserved, "`") => PatternKind::Tag(self.tag()?.text, None),
             (Kind::Reserved, "(") if self.at_operator_name() => PatternKind::Variable(self.value_name()?.text),
             (Kind::Reserved, "_" | "true" | "false" | "(" | "[" | "[|" | "{") => self.marked_pattern()?,
+            (Kind::Reserved, "#") => return Err(self.lacking("patterns that name a variant type")),
             _ => return Err(self.unexpected("a pattern")),
         };
         Ok(self.pattern_node(kind, start))
@@ -100,6 +102,10 @@ impl<'a> Parser<'a> {
         Ok(match mark.text {
             "_" => PatternKind::Any,
             "(" if self.eat(")") => PatternKind::Construct(self.boxed(Path::bare("()", self.since(mark.span))), None),
+            "(" if self.eat("::") => {
+                self.close(")", mark.span)?;
+                PatternKind::Construct(self.boxed(Path::bare("::", self.since(mark.span))), None)
+            }
             "(" => {
                 let mut inner = self.pattern()?;
                 if self.eat(":") {
@@ -158,7 +164,7 @@ impl<'a> Parser<'a> {
             Kind::Lower | Kind::Upper | Kind::Literal(_) => true,
             Kind::Reserved => matches!(self.token.text, "_" | "(" | "[" | "[|" | "{" | "`" | "true" | "false"),
             Kind::Operator => self.at("-"),
-            Kind::TypeVariable | Kind::Error | Kind::End => false,
+            Kind::Binder | Kind::TypeVariable | Kind::Error | Kind::End => false,
         }
     }
 

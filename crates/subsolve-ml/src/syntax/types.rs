@@ -108,8 +108,12 @@ impl<'a> Parser<'a> {
             return Err(self.lacking("row variables, as in `[<` and `[>`,"));
         }
         self.eat("|");
-        let tag =
-            |parser: &mut Self| Ok((parser.tag()?, if parser.eat("of") { Some(parser.type_expr()?) } else { None }));
+        let tag = |parser: &mut Self| {
+            if matches!(parser.token.kind, Kind::Lower | Kind::TypeVariable) || parser.peek(1).text == "." {
+                return Err(parser.lacking("variant types that include other types"));
+            }
+            Ok((parser.tag()?, if parser.eat("of") { Some(parser.type_expr()?) } else { None }))
+        };
         let tags = if self.at("]") { Vec::new() } else { self.separated("|", tag)? };
         self.close("]", open)?;
         Ok(TypeKind::Variant(self.slice(&tags)))

@@ -12,6 +12,8 @@ use crate::terms::{Arg, Label, Type};
 
 /// Merging recursive types a level at a time would unroll them for ever.
 const MOST_RECURSIVE_MERGES: usize = 8;
+/// Types may be cyclic or shared, so the search for a common bound stops this many levels down.
+const DEEPEST_COMPARISON: usize = 3;
 
 /// The new variables that stand for the join or meet of some arguments.
 #[derive(Default)]
@@ -96,7 +98,7 @@ impl Workspace<'_> {
             // too, or it must be no demand at all.
             let is_kept = !loses_labels && (is_last || signature.component(head).shared_labels.contains(&label));
             let is_free = label.variance() != Variance::Invariant && self.facts.end(inner).is_some();
-            if column.len() > 1 && !is_kept && !is_free && !self.has_nearest_constant(&column, label, inner) {
+            if column.len() > 1 && !is_kept && !is_free && !self.have_common_bound(&column, label, inner, 0) {
                 return None;
             }
             planned.push((label, column, inner));
@@ -108,13 +110,28 @@ impl Workspace<'_> {
         Some(self.terms.push(head, args))
     }
 
-    /// Whether the types are constants that have a common bound.
-    fn has_nearest_constant(&self, types: &[Type], label: Label, way: Way) -> bool {
-        let heads: Option<Vec<Head>> = types.iter().map(|&ty| self.constant(ty)).collect();
-        label.variance() != Variance::Invariant
-            && heads.is_some_and(|heads| {
-                nearest(self.signature, heads, way).iter().any(|&head| self.signature.is_constant(head))
-            })
+    /// Whether the arguments at a label have a common bound, whatever their variables come to be.
+    fn have_common_bound(&self, types: &[Type], label: Label, way: Way, depth: usize) -> bool {
+        if types.iter().all(|&ty| ty == types[0]) {
+            return true;
+        }
+        let heads: Option<Vec<Head>> = types.iter().map(|&ty| self.terms.head(ty)).collect();
+        let Some(heads) = heads.filter(|_| label.variance() != Variance::Invariant) else { return false };
+        let (head, is_one_head) = (heads[0], heads.iter().all(|&head| head == heads[0]));
+        if nearest(self.signature, heads, way).iter().any(|&head| self.signature.is_constant(head)) {
+            return true;
+        }
+        if !is_one_head || depth == DEEPEST_COMPARISON {
+            return false;
+        }
+        let mut columns: BTreeMap<Label, Vec<Type>> = BTreeMap::new();
+        types.iter().flat_map(|&ty| self.args(ty)).for_each(|arg| columns.entry(arg.label).or_default().push(arg.ty));
+        let meets = |(&label, column): (&Label, &Vec<Type>)| {
+            let inner = if label.variance() == Variance::Contra { way.opposite() } else { way };
+            (head != Head::TUPLE || column.len() == types.len())
+                && self.have_common_bound(column, label, inner, depth + 1)
+        };
+        matches!((head, way), (Head::RECORD, Way::Up) | (Head::VARIANT, Way::Down)) || columns.iter().all(meets)
     }
 
     fn part(&mut self, column: Vec<Type>, label: Label, way: Way, parts: &mut Parts) -> Type {
