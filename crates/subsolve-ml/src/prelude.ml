@@ -4,7 +4,14 @@ type int, char, string, bytes, float, exn, int32, int64, nativeint, floatarray, 
 type extension_constructor
 type 'a array
 type +'a lazy_t
-type ('a, 'b, 'c, 'd, 'e, 'f) format6
+
+module CamlinternalFormatBasics = struct
+  type ('a, 'b, 'c, 'd, 'e, 'f) fmt
+  type ('a, 'b, 'c, 'd, 'e, 'f) format6 = Format of ('a, 'b, 'c, 'd, 'e, 'f) fmt * string
+  val concat_fmt : ('a, 'b, 'c, 'd, 'e, 'f) fmt -> ('f, 'b, 'c, 'e, 'g, 'h) fmt -> ('a, 'b, 'c, 'd, 'g, 'h) fmt
+end
+
+type ('a, 'b, 'c, 'd, 'e, 'f) format6 = ('a, 'b, 'c, 'd, 'e, 'f) CamlinternalFormatBasics.format6
 type ('a, 'b, 'c, 'd) format4 = ('a, 'b, 'c, 'c, 'c, 'd) format6
 type ('a, 'b, 'c) format = ('a, 'b, 'c, 'c) format4
 type unit = ()

@@ -8,13 +8,7 @@ impl<'a> Declarations<'a> {
     pub(super) fn define_members(&mut self, id: TypeId, definition: &TypeDefinition<'a>) -> TypeId {
         let (constructors, fields) = (definition.constructors.unwrap_or(&[]), definition.fields.unwrap_or(&[]));
         if let (Some(ty), true) = (definition.equals, constructors.len() + fields.len() > 0) {
-            let original = &self.types[self.unabbreviated(id)];
-            let arity = |it: &ast::Constructor| it.arguments.len() + usize::from(it.inline_record.is_some());
-            let own = original.constructors.iter().map(|own| (own.name, own.arguments.len()));
-            let own_fields = original.fields.iter().map(|own| (own.name, own.mutable));
-            if own.eq(constructors.iter().map(|written| (written.name.text, arity(written))))
-                && own_fields.eq(fields.iter().map(|written| (written.name.text, written.mutable)))
-            {
+            if self.has_members(self.unabbreviated(id), definition) {
                 return self.unabbreviated(id);
             }
             self.fault(ty.span, "this type does not have the constructors or fields that are listed for it".to_owned());
@@ -29,7 +23,7 @@ impl<'a> Declarations<'a> {
     }
 
     /// The type that this one is only another name for.
-    pub(super) fn unabbreviated(&self, id: TypeId) -> TypeId {
+    pub fn unabbreviated(&self, id: TypeId) -> TypeId {
         let renamed = |&id: &TypeId| match self.types[id].abbreviates {
             Some(Template::Named(other, arguments))
                 if Template::are_parameters(arguments) && arguments.len() == self.types[id].parameters.len() =>

@@ -3,12 +3,15 @@
 //! The order holds for the whole file, and a solver needs it first. So a program's declarations are read twice: once
 //! for the signature, and again between its `let`s. Both readings number the types alike.
 
+mod equality;
 mod lacking;
 mod members;
 mod order;
 mod scope;
+mod signature;
 mod template;
 mod variance;
+mod walk;
 
 use bumpalo::Bump;
 pub(crate) use order::Heads;
@@ -16,8 +19,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use scope::{Fault, Meaning, Scope, Space, Value};
 use subsolve_source::Span;
 pub(crate) use template::{Template, Variables};
+pub(crate) use walk::Walker;
 
-use crate::syntax::ast::{self, Exception, Item, Mention, Module, Name, Parameter, Path, TypeDefinition};
+use crate::syntax::ast::{self, Exception, Item, Mention, Name, Parameter, Path, TypeDefinition};
 
 pub(crate) type TypeId = usize;
 
@@ -64,87 +68,15 @@ pub(crate) struct Declarations<'a> {
     pub prefix: String,
     /// The first type of the present `struct`.
     first_own_type: TypeId,
+    /// By position, the meanings of the names that signatures take from around them.
+    pins: FxHashMap<u32, Meaning<'a>>,
+    /// While a signature is defined, the types before this one are from around it.
+    pinned_types: TypeId,
+    signature_items: usize,
     in_prelude: bool,
     recursive_types: bool,
     pub has_inline_records: bool,
     pub faults: Vec<Fault>,
-}
-
-/// Something that walks a program's items, and is given those that are no declarations.
-pub(crate) trait Walker<'a>: Sized {
-    type Stop;
-
-    fn declarations(&mut self) -> &mut Declarations<'a>;
-
-    fn value_item(&mut self, item: &'a Item<'a>) -> Result<(), Self::Stop>;
-
-    /// Brings in the names of the module of an `open` or an `include`.
-    fn open_item(&mut self, item: &'a Item<'a>, module: usize) -> Result<(), Self::Stop>;
-
-    fn walk(&mut self, items: &'a [Item<'a>]) -> Result<(), Self::Stop> {
-        self.declarations().refuse_redefinitions(items);
-        for item in items {
-            match *item {
-                Item::Let(_) | Item::Eval(_) | Item::Constant { .. } => self.value_item(item)?,
-                Item::Types { recursive, definitions } => self.declarations().define_types(recursive, definitions),
-                Item::Order(chain) => self.declarations().order(chain),
-                Item::Exception(exception) => self.declarations().exception(exception),
-                Item::Module(name, module) => {
-                    let module = self.walk_module(module, Some(name.text))?;
-                    self.declarations().bind(name, Meaning::Module(module));
-                }
-                Item::Open(module) | Item::Include(module) => {
-                    let module = self.walk_module(module, None)?;
-                    self.open_item(item, module)?;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn walk_module(&mut self, module: Module<'a>, name: Option<&str>) -> Result<usize, Self::Stop> {
-        let declared = self.declarations();
-        let (mark, prefix) = (declared.scope.mark(), declared.prefix.len());
-        match module {
-            Module::Named(path) => match declared.scope.module(path) {
-                Ok(module) => return Ok(module),
-                Err(fault) => declared.faults.push(fault),
-            },
-            Module::Struct(items) => {
-                // Every name inside repeats the prefix, so an absurdly long one stops growing.
-                declared.prefix.extend(name.filter(|_| prefix < 1_000).into_iter().flat_map(|name| [name, "."]));
-                let outer = std::mem::replace(&mut declared.first_own_type, declared.types.len());
-                crate::with_stack(|| self.walk(items))?;
-                self.declarations().first_own_type = outer;
-            }
-        }
-        let declared = self.declarations();
-        let module = declared.scope.capture(mark);
-        declared.scope.restore(mark);
-        declared.prefix.truncate(prefix);
-        Ok(module)
-    }
-}
-
-impl<'a> Walker<'a> for Declarations<'a> {
-    type Stop = std::convert::Infallible;
-
-    fn declarations(&mut self) -> &mut Declarations<'a> {
-        self
-    }
-
-    fn value_item(&mut self, item: &'a Item<'a>) -> Result<(), Self::Stop> {
-        if let Item::Constant { names, ty, .. } = *item {
-            self.constant(names, ty);
-        }
-        Ok(())
-    }
-
-    /// The second reading has more names, so it is the one to stop at their limit.
-    fn open_item(&mut self, item: &'a Item<'a>, module: usize) -> Result<(), Self::Stop> {
-        self.scope.open(module, matches!(item, Item::Include(_)));
-        Ok(())
-    }
 }
 
 impl<'a> Declarations<'a> {
@@ -159,6 +91,9 @@ impl<'a> Declarations<'a> {
             chains: Vec::new(),
             prefix: String::new(),
             first_own_type: 0,
+            pins: FxHashMap::default(),
+            pinned_types: 0,
+            signature_items: 0,
             in_prelude: true,
             recursive_types,
             has_inline_records: false,
@@ -218,7 +153,7 @@ impl<'a> Declarations<'a> {
     }
 
     fn find_type(&self, path: &Path<'a>) -> Result<TypeId, Fault> {
-        match self.scope.find(Space::Type, path)?.meaning {
+        match self.pinned_or_found(Space::Type, path)? {
             Meaning::Type(id) => Ok(id),
             _ => unreachable!("the space of types holds types"),
         }
@@ -262,6 +197,7 @@ impl<'a> Declarations<'a> {
                     define("exception", name)
                 }
                 Item::Module(name, _) => define("module", name),
+                Item::Signature(name, _) => define("signature", name),
                 _ => {}
             }
         }

@@ -10,7 +10,7 @@ use subsolve_source::{Diagnostic, Source, Span, closest};
 use super::lacking::OTHERS;
 use super::{Constructor, Template, TypeId};
 use crate::infer::Origin;
-use crate::syntax::ast::Path;
+use crate::syntax::ast::{Item, Path};
 
 /// `include` copies names, so a short program can double their number again and again.
 const MOST_NAMES: usize = 3_000_000;
@@ -24,6 +24,7 @@ pub(crate) enum Space {
     Constructor,
     Field,
     Module,
+    Signature,
 }
 
 #[derive(Clone)]
@@ -34,6 +35,7 @@ pub(crate) enum Meaning<'a> {
     /// A field of this type.
     Field(TypeId),
     Module(usize),
+    Signature(&'a [Item<'a>]),
     /// OCaml has it, in this module, and the prelude does not.
     Lacking(&'a str),
 }
@@ -85,6 +87,19 @@ pub(crate) struct Fault {
     pub is_refusal: bool,
 }
 
+impl std::fmt::Display for Space {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Space::Value => "value",
+            Space::Type => "type",
+            Space::Constructor => "constructor",
+            Space::Field => "field",
+            Space::Module => "module",
+            Space::Signature => "signature",
+        })
+    }
+}
+
 impl Meaning<'_> {
     fn space(&self) -> Space {
         match self {
@@ -93,6 +108,7 @@ impl Meaning<'_> {
             Meaning::Constructor(_) => Space::Constructor,
             Meaning::Field(_) => Space::Field,
             Meaning::Module(_) => Space::Module,
+            Meaning::Signature(_) => Space::Signature,
         }
     }
 }
@@ -164,6 +180,10 @@ impl<'a> Scope<'a> {
         self.modules[module].entries.iter().filter_map(value).collect()
     }
 
+    pub fn member(&self, module: usize, space: Space, name: &'a str) -> Option<&Entry<'a>> {
+        self.modules[module].all(space, name).next()
+    }
+
     /// Whether an unqualified name has no meaning yet.
     pub fn lacks(&self, space: Space, path: &Path<'a>) -> bool {
         path.modules.is_empty() && !self.current.newest.contains_key(&(space, path.name))
@@ -199,19 +219,12 @@ impl<'a> Scope<'a> {
     }
 
     fn unbound(&self, table: &Table, space: Space, name: &str, span: Span, shown: impl std::fmt::Display) -> Fault {
-        let kind = match space {
-            Space::Value => "value",
-            Space::Type => "type",
-            Space::Constructor => "constructor",
-            Space::Field => "field",
-            Space::Module => "module",
-        };
         // The newest names are the likeliest.
         let searched = if self.hints.replace(self.hints.get().saturating_add(1)) < MOST_HINTS { 2_000 } else { 0 };
         let known = table.entries.iter().rev().take(searched).filter(|entry| entry.meaning.space() == space);
         let near = closest(name, known.map(|entry| entry.name)).filter(|_| name.chars().nth(2).is_some());
         let hint = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
-        let message = format!("the {kind} `{shown}` is not defined");
+        let message = format!("the {space} `{shown}` is not defined");
         match table.all(Space::Value, OTHERS).next() {
             Some(Entry { meaning: Meaning::Lacking(module), .. }) => {
                 Fault::refusal(span, format!("{message}, and not all of OCaml's `{module}` is supported{hint}"))

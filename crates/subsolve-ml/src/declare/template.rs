@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use subsolve::Variance;
 
-use super::{Declarations, TypeId};
+use super::{Declarations, Meaning, TypeId};
 use crate::syntax::ast::{Name, Parameter, Type, TypeKind};
 
 #[derive(Clone, Copy)]
@@ -128,6 +128,9 @@ impl<'a> Declarations<'a> {
             TypeKind::Tuple(parts) => Template::Tuple(self.resolve_all(parts, variables)),
             TypeKind::Named(path, arguments) => {
                 let id = self.accept(self.find_type(path))?;
+                if id < self.pinned_types {
+                    self.pins.insert(path.span.start, Meaning::Type(id));
+                }
                 let wanted = self.types[id].parameters.len();
                 match arguments {
                     [any @ Type { kind: TypeKind::Any, .. }] if wanted > 1 => {

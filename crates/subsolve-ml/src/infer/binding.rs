@@ -256,7 +256,7 @@ impl<'a> Checker<'a, '_> {
 
     /// The promised type at new variables, or at one of the two sets of constants that stand for them.
     fn promised_type(&mut self, promise: Promise<'a>, rigid: Option<usize>) -> Checked<Type> {
-        let Promised { variables, first_rigid, ty } = *promise.written;
+        let Promised { variables, first_rigid, ty, .. } = *promise.written;
         let constants = &self.loaded.heads.rigid[first_rigid..first_rigid + variables.len()];
         let mut values = rigid.map_or_else(
             || self.fresh_types(variables.len()),
@@ -270,7 +270,7 @@ impl<'a> Checker<'a, '_> {
     /// It is asked twice, with unrelated constants, so that no outer variable can take one of them for its value.
     fn keep_promise(&mut self, value: &Value<'a>, promise: Promise<'a>, span: Span) -> Checked<()> {
         let origin: Origin = Role::Promise.by(promise.written.ty.span).at(span);
-        for set in 0..if self.options.lets == Lets::Mono { 1 } else { 2 } {
+        for set in 0..if self.options.lets == Lets::Mono && !promise.written.is_specified { 1 } else { 2 } {
             let frozen = self.promised_type(promise, Some(set))?;
             let is_explaining = self.explaining.is_some();
             match *value {

@@ -11,7 +11,7 @@ use crate::syntax::unescaped;
 
 impl Checker<'_, '_> {
     pub(super) fn string(&mut self, span: Span, wanted: Option<Type>) -> Type {
-        let format = self.declared.basic("format6");
+        let format = self.declared.unabbreviated(self.declared.basic("format6"));
         let Some(&[_, channel, printed, _, rest, result]) = self.arguments_as(wanted, format).as_deref() else {
             return self.basic("string", &[]);
         };

@@ -7,6 +7,7 @@ mod coercions;
 mod data;
 mod explain;
 mod expr;
+mod extremes;
 mod format;
 mod output;
 mod pattern;

@@ -26,7 +26,8 @@ impl<'a> Checker<'a, '_> {
         let name = if name.text.is_empty() { "-".to_owned() } else { format!("{}{}", self.declared.prefix, name.text) };
         let (ty, weak) = match *value {
             Value::Constrained(ref scheme) if self.context.is_empty() && scheme.free_variables().next().is_none() => {
-                let binding = Binding { name, ..self.show(scheme, false) };
+                let shorter = self.without_extremes(scheme, Role::Use.by(span).at(span));
+                let binding = Binding { name, ..self.show(shorter.as_ref().unwrap_or(scheme), false) };
                 self.solver.rollback(snapshot);
                 self.outputs.push(Output { binding, waiting: None });
                 return self.grow(scheme.size());

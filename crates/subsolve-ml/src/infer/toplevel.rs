@@ -38,8 +38,20 @@ impl<'a> Walker<'a> for Checker<'a, '_> {
                 let value = self.declared.constant(names, ty);
                 names.iter().filter(|_| external).try_for_each(|&name| self.output(name, &value))
             }
+            Item::Specified(name, promised) => {
+                let value = self.declared.constant(&[name], &promised.ty);
+                self.output(name, &value)
+            }
             _ => Ok(()),
         }
+    }
+
+    fn shown(&self) -> usize {
+        self.outputs.len()
+    }
+
+    fn hide_after(&mut self, shown: usize) {
+        self.outputs.truncate(shown);
     }
 
     fn open_item(&mut self, item: &'a Item<'a>, module: usize) -> Checked<()> {

@@ -45,6 +45,10 @@ pub enum Item<'a> {
     Order(&'a [&'a [Mention<'a>]]),
     Exception(&'a Exception<'a>),
     Module(Name<'a>, Module<'a>),
+    /// A `val` of a signature.
+    Specified(Name<'a>, &'a Promised<'a>),
+    /// `module type S = ..`.
+    Signature(Name<'a>, Signature<'a>),
     Open(Module<'a>),
     Include(Module<'a>),
 }
@@ -52,6 +56,16 @@ pub enum Item<'a> {
 #[derive(Clone, Copy)]
 pub enum Module<'a> {
     Struct(&'a [Item<'a>]),
+    Named(&'a Path<'a>),
+    /// `(M : S)`.
+    Sealed(&'a Module<'a>, Signature<'a>),
+    /// A module inside a signature.
+    Specified(Signature<'a>),
+}
+
+#[derive(Clone, Copy)]
+pub enum Signature<'a> {
+    Items(&'a [Item<'a>]),
     Named(&'a Path<'a>),
 }
 
@@ -133,6 +147,8 @@ pub struct Promised<'a> {
     pub variables: &'a [&'a str],
     /// Where the variables stand in [`Program::rigid_names`].
     pub first_rigid: usize,
+    /// A signature asks for it.
+    pub is_specified: bool,
     pub ty: Type<'a>,
 }
 

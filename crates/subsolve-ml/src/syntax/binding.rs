@@ -11,10 +11,12 @@ use super::parser::{Parsed, Parser};
 impl<'a> Parser<'a> {
     /// From `let` up to `in`.
     pub(super) fn let_statement(&mut self) -> Parsed<Statement<'a>> {
+        let start = self.token.span;
         self.expect("let")?;
         if self.eat("open") {
             self.eat("!");
-            Ok(Statement::Open(self.local_module()?))
+            let module = self.module()?;
+            Ok(Statement::Open(self.local_module(module, start)?))
         } else if self.eat("exception") {
             match self.exception()? {
                 Exception::New(Constructor { inline_record: Some(_), name, .. }) => {
@@ -23,8 +25,8 @@ impl<'a> Parser<'a> {
                 exception => Ok(Statement::Exception(exception)),
             }
         } else if self.eat("module") {
-            let name = self.module_name()?;
-            let module = *self.local_module()?;
+            let (name, module) = self.module_binding()?;
+            let module = *self.local_module(module, start)?;
             Ok(Statement::Alias(self.boxed((name, module))))
         } else {
             let recursive = self.eat("rec");
@@ -34,11 +36,10 @@ impl<'a> Parser<'a> {
     }
 
     /// Types are declared before any expression is read, so an expression can only name a module.
-    fn local_module(&mut self) -> Parsed<&'a Path<'a>> {
-        let start = self.token.span;
-        match self.module()? {
+    fn local_module(&self, module: Module<'a>, start: Span) -> Parsed<&'a Path<'a>> {
+        match module {
             Module::Named(path) => Ok(path),
-            Module::Struct(_) => Err(self.error(start, "local modules, other than aliases, are not supported")),
+            _ => Err(self.error(start, "local modules, other than aliases, are not supported")),
         }
     }
 
@@ -83,7 +84,12 @@ impl<'a> Parser<'a> {
             if variables.is_empty() {
                 pattern.kind = PatternKind::Annotated(self.boxed(pattern), self.boxed(ty));
             } else {
-                promised = Some(self.boxed(Promised { variables, first_rigid: self.rigid_names.len(), ty }));
+                promised = Some(self.boxed(Promised {
+                    variables,
+                    first_rigid: self.rigid_names.len(),
+                    is_specified: false,
+                    ty,
+                }));
                 self.rigid_names.extend(variables);
             }
         }

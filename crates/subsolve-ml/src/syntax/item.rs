@@ -2,9 +2,7 @@
 
 use subsolve::Variance;
 
-use super::ast::{
-    Constructor, Exception, Item, Literal, Mention, Module, Name, Parameter, Path, Statement, TypeDefinition,
-};
+use super::ast::{Constructor, Exception, Item, Literal, Mention, Name, Parameter, Path, Statement, TypeDefinition};
 use super::lexer::Kind;
 use super::parser::{Parsed, Parser};
 
@@ -18,9 +16,10 @@ impl<'a> Parser<'a> {
             }
             items.push(match self.token.text {
                 "let" => self.let_item()?,
-                "type" => self.type_item()?,
+                "type" => self.type_item(true)?,
                 "val" | "external" => self.constant_item()?,
-                "exception" | "module" | "open" | "include" => self.keyword_item()?,
+                "exception" => self.exception_item()?,
+                "module" | "open" | "include" => self.module_item()?,
                 _ if may_be_expr && self.starts_expr() => {
                     let expr = self.sequence()?;
                     Item::Eval(self.boxed(expr))
@@ -42,7 +41,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn constant_item(&mut self) -> Parsed<Item<'a>> {
+    pub(super) fn constant_item(&mut self) -> Parsed<Item<'a>> {
         let external = self.advance().text == "external";
         let names = self.separated(",", Self::value_name)?;
         self.expect(":")?;
@@ -58,47 +57,9 @@ impl<'a> Parser<'a> {
         Ok(Item::Constant { names: self.slice(&names), ty: self.boxed(ty), external })
     }
 
-    fn keyword_item(&mut self) -> Parsed<Item<'a>> {
-        match self.advance().text {
-            "exception" => Ok(Item::Exception(self.exception()?)),
-            "include" => Ok(Item::Include(self.module()?)),
-            "open" => {
-                self.eat("!");
-                Ok(Item::Open(self.module()?))
-            }
-            _ if self.at("type") => Err(self.lacking("module types and signatures")),
-            _ if self.at("rec") => Err(self.lacking("recursive modules")),
-            _ => Ok(Item::Module(self.module_name()?, self.module()?)),
-        }
-    }
-
-    /// Reads `M =`.
-    pub(super) fn module_name(&mut self) -> Parsed<Name<'a>> {
-        let name = self.name(if self.at("_") { Kind::Reserved } else { Kind::Upper }, "the name of a module")?;
-        match self.token.text {
-            "(" => Err(self.lacking("functors")),
-            ":" => Err(self.lacking("module types and signatures")),
-            _ => self.expect("=").map(|()| name),
-        }
-    }
-
-    pub(super) fn module(&mut self) -> Parsed<Module<'a>> {
-        let start = self.token.span;
-        if self.eat("struct") {
-            let items = self.nested(Self::items)?;
-            self.close("end", start)?;
-            return Ok(Module::Struct(items));
-        }
-        if self.eat("(") {
-            let inner = self.nested(Self::module)?;
-            return if self.at(":") {
-                Err(self.lacking("module types and signatures"))
-            } else {
-                self.close(")", start).map(|()| inner)
-            };
-        }
-        let path = self.path(Kind::Upper, "`struct` or the name of a module")?;
-        if self.at("(") { Err(self.lacking("functors")) } else { Ok(Module::Named(self.boxed(path))) }
+    pub(super) fn exception_item(&mut self) -> Parsed<Item<'a>> {
+        self.expect("exception")?;
+        self.exception().map(Item::Exception)
     }
 
     pub(super) fn exception(&mut self) -> Parsed<&'a Exception<'a>> {
@@ -111,14 +72,14 @@ impl<'a> Parser<'a> {
         Ok(self.boxed(exception))
     }
 
-    fn type_item(&mut self) -> Parsed<Item<'a>> {
+    pub(super) fn type_item(&mut self, may_order: bool) -> Parsed<Item<'a>> {
         self.expect("type")?;
         let recursive = !self.eat("nonrec");
         let first = self.mention()?;
         if self.at("+=") {
             return Err(self.lacking("extensible variants"));
         }
-        if !self.at("=") && !self.at("and") {
+        if may_order && !self.at("=") && !self.at("and") {
             return self.order(first);
         }
         let mut definitions = vec![self.type_definition(first)?];

@@ -6,6 +6,7 @@ mod expr;
 mod item;
 mod lexer;
 mod literal;
+mod module;
 mod parser;
 mod pattern;
 mod types;

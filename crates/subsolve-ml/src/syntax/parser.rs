@@ -20,7 +20,9 @@ pub(super) struct Parser<'a> {
     depth: usize,
     pub rigid_names: Vec<&'a str>,
     tags: Vec<&'a str>,
-    type_variables: Vec<Name<'a>>,
+    pub type_variables: Vec<Name<'a>>,
+    /// In a signature's `val`, each `_` is a variable of its own.
+    pub names_holes: bool,
 }
 
 pub(crate) fn parse<'a>(source: &'a Source, arena: &'a Bump) -> Result<Program<'a>, Diagnostic> {
@@ -36,6 +38,7 @@ pub(crate) fn parse<'a>(source: &'a Source, arena: &'a Bump) -> Result<Program<'
         rigid_names: Vec::new(),
         tags: Vec::new(),
         type_variables: Vec::new(),
+        names_holes: false,
     };
     let items = parser.items().map_err(|error| *error)?;
     if parser.token.kind != Kind::End {

@@ -2,7 +2,7 @@
 
 use subsolve_source::Span;
 
-use super::ast::{Field, Type, TypeKind};
+use super::ast::{Field, Name, Type, TypeKind};
 use super::lexer::Kind;
 use super::parser::{Parsed, Parser};
 
@@ -75,6 +75,10 @@ impl<'a> Parser<'a> {
         let start = self.token.span;
         let kind = if self.token.kind == Kind::TypeVariable {
             TypeKind::Variable(self.advance().text)
+        } else if self.names_holes && self.eat("_") {
+            let text = self.arena.alloc_str(&format!("_{}", start.start));
+            self.type_variables.push(Name { text, span: start });
+            TypeKind::Variable(text)
         } else if self.eat("_") {
             TypeKind::Any
         } else if self.at("{") {
