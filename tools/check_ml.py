@@ -2,7 +2,8 @@
 """check_ml.py SUBSOLVE: holds `subsolve infer` against known verdicts and against OCaml.
 
 Checks every verdict of ../shared/ml/programs.jsonl in each `--let` mode, that files of OCaml's standard library get
-the types that `ocamlc -i` gives them, and that OCaml accepts the type of every value in our prelude.
+the types that `ocamlc -i` gives them, that OCaml accepts the type of every value in our prelude, and that each other
+value of its library is refused by name.
 """
 
 import json
@@ -21,7 +22,8 @@ PRELUDE = ROOT / "crates/subsolve-ml/src/prelude.ml"
 INTERFACE_OF = ["ocamlc", "-w", "-a", "-i"]
 # Those that use nothing that the language lacks.
 LIBRARY_FILES = """list seq stack queue array complex bool char digest genlex int int32 int64 marshal nativeint
-    parsing uchar unit camlinternalAtomic camlinternalLazy atomic callback float lazy obj random"""
+    parsing uchar unit camlinternalAtomic camlinternalLazy atomic callback float lazy obj random stdlib
+    pervasives"""
 
 # A variable is its name; anything else is a constructor with arguments.
 Type = str | tuple[str, list["Type"]]
@@ -136,7 +138,7 @@ def check_prelude(folder: Path) -> Iterator[str]:
         if declared := re.match(r"val (.*?) : (.*)", item):
             variables = " ".join(sorted(set(re.findall(r"'\w+", declared[2]))))
             scheme = f"{variables}. {declared[2]}" if variables else declared[2]
-            opened = f"open {module[:-1]}" if module else ""
+            opened = " ".join(f"open {name}" for name in module.split(".")[:-1])
             # The inner annotation lets OCaml leave out optional arguments.
             for name in declared[1].split(", "):
                 lines.append(f"open struct {opened} let x : {scheme} = ({module}{name} : {declared[2]}) end")
@@ -145,6 +147,26 @@ def check_prelude(folder: Path) -> Iterator[str]:
     print(f"prelude: {len(lines)} values")
     if run.returncode != 0:
         yield f"prelude: {run.stderr[-600:]}"
+
+
+def check_missing_values(binary: str, library: Path) -> Iterator[str]:
+    """A value that the prelude lacks must be refused. To call it undefined would be a wrong verdict."""
+    declared = ((module, re.match(r"val (.*?) : ", item)) for module, item in signature_items(PRELUDE.read_text()))
+    typed = {module + name for module, names in declared if names for name in names[1].split(", ")}
+    refused = 0
+    for source in sorted(library.glob("*.ml")):
+        interface, module = source.with_suffix(".mli"), source.stem[0].upper() + source.stem[1:]
+        if not interface.exists() or module.startswith("Camlinternal"):
+            continue
+        text = re.sub(r"(?s)\(\*.*?\*\)", "", interface.read_text())
+        for name in re.findall(r"(?m)^(?:val|external) ([a-z_]\w*) ?:", text):
+            if f"{module}.{name}".removeprefix("Stdlib.") not in typed:
+                program = f"let _ = {module}.{name}"
+                run = subprocess.run([binary, "infer", "-"], input=program, capture_output=True, text=True, check=False)
+                refused += 1
+                if run.returncode != 2:
+                    yield f"{module}.{name}: exit code {run.returncode}"
+    print(f"not in the prelude: {refused} values")
 
 
 def check_programs(binary: str, folder: Path) -> Iterator[str]:
@@ -170,7 +192,7 @@ def main() -> int:
     library = Path(subprocess.run(["ocamlc", "-where"], capture_output=True, text=True, check=True).stdout.strip())
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        faults = [*check_programs(binary, folder), *check_prelude(folder)]
+        faults = [*check_programs(binary, folder), *check_prelude(folder), *check_missing_values(binary, library)]
         for file in LIBRARY_FILES.split():
             faults += check_library_file(binary, library / f"{file}.ml", folder)
     print("\n".join(faults) or "all agree")

@@ -60,7 +60,7 @@ fn term(rng: &mut Rng, scope: &mut Vec<String>, depth: usize, rich: bool) -> Str
         scope.truncate(scope.len() - usize::from(binds));
         text
     };
-    match rng.usize(..if rich { 17 } else { 10 }) {
+    match rng.usize(..if rich { 18 } else { 10 }) {
         0 | 1 => format!("(fun {name} -> {})", part(rng, true)),
         2..=4 => format!("({} {})", part(rng, false), part(rng, false)),
         5 => format!("(if true then {} else {})", part(rng, false), part(rng, false)),
@@ -78,6 +78,7 @@ fn term(rng: &mut Rng, scope: &mut Vec<String>, depth: usize, rich: bool) -> Str
             part(rng, true)
         ),
         15 => format!("[{}; {}]", part(rng, false), part(rng, false)),
+        16 => format!("(match {}, [] with {name}, _ -> ({}, {}))", part(rng, false), part(rng, true), part(rng, true)),
         _ => format!("(let {name} = ref {} in {name} := {}; !{name})", part(rng, false), part(rng, false)),
     }
 }

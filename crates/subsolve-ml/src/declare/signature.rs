@@ -39,7 +39,8 @@ pub(super) fn check<'a, W: Walker<'a>>(walker: &mut W, module: usize, items: &'a
             }
             Item::Specified(name, promised) => {
                 if let Some(value) = declared.required(module, Space::Value, name) {
-                    declared.bind(name, value);
+                    let definition = declared.scope.member(module, Space::Value, name.text).and_then(|own| own.span);
+                    declared.scope.bind(name.text, definition, value);
                     let promise = declared.promise(name, promised);
                     walker.value_item(promise)?;
                 }

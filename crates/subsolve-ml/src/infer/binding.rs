@@ -23,6 +23,14 @@ struct Promise<'a> {
     others: &'a [Type],
 }
 
+pub(super) fn quantify(has_scheme: bool, is_value: bool) -> Quantify {
+    match (has_scheme, is_value) {
+        (false, _) => Quantify::Nothing,
+        (true, false) => Quantify::Covariant,
+        (true, true) => Quantify::All,
+    }
+}
+
 /// The start of a bound term.
 pub(super) struct Start {
     level: Level,
@@ -108,13 +116,17 @@ impl<'a> Checker<'a, '_> {
             }
         };
         let (bound, is_value) = self.value_or_not(|checker| checker.scoped(terms))?;
-        let mut values = self.generalise(start, &bound, is_value, is_toplevel)?;
+        // A promise is about the term's scheme, even where the name will have one type.
+        let is_mono = self.options.lets == Lets::Mono;
+        let has_scheme = !is_mono || promises.iter().any(Option::is_some);
+        let mut values = self.generalise(start, &bound, quantify(has_scheme, is_value), is_toplevel)?;
         // Each binding of a group with a promise has one name.
         for (value, promise) in values.iter_mut().zip(promises).filter_map(|(value, promise)| Some((value, promise?))) {
             self.keep_promise(&value.1, promise, value.0.span)?;
-            if self.options.lets != Lets::Mono {
-                value.1 = Value::Written(promise.template, promise.written.variables.len(), promise.others);
-            }
+            value.1 = Value::Written(promise.template, promise.written.variables.len(), promise.others);
+        }
+        for (name, value) in values.iter_mut().filter(|_| is_mono && has_scheme) {
+            *value = Value::Monomorphic(self.use_of(value, Role::Use.by(name.span).at(name.span))?);
         }
         Ok(values)
     }
@@ -187,25 +199,22 @@ impl<'a> Checker<'a, '_> {
         &mut self,
         start: Start,
         bound: &Bound<'a>,
-        is_value: bool,
+        quantify: Quantify,
         is_toplevel: bool,
     ) -> Checked<Vec<(Name<'a>, Value<'a>)>> {
         let monomorphic = || Ok(bound.iter().map(|&(name, ty)| (name, Value::Monomorphic(ty))).collect());
-        let quantify = match self.options.lets {
-            Lets::Mono => Quantify::Nothing,
-            _ if is_value => Quantify::All,
-            _ => Quantify::Covariant,
-        };
+        let is_value = quantify == Quantify::All;
         if self.pass == Pass::Instances {
-            return if is_value { Ok(self.plain_values(&start, bound)) } else { monomorphic() };
+            let is_general = is_value || self.known.relaxed_lets.get(&start.span.start) == Some(&true);
+            return if is_general { Ok(self.plain_values(&start, bound)) } else { monomorphic() };
         }
         let is_small = self.solver.constraints().len() - start.constraints <= LARGEST_EXPLAINED_LET;
         let keeps_all = self.pass == Pass::Unsimplified || self.explaining.is_some();
         if self.explaining.is_some() && self.contradictory_let == Some(start.span.start) {
             return Err(Stop::Conflict);
         }
-        let is_relaxed = self.known.relaxed_lets.contains(&start.span.start);
-        if keeps_all && quantify != Quantify::All && !is_relaxed {
+        let is_relaxed = self.known.relaxed_lets.contains_key(&start.span.start);
+        if keeps_all && !is_value && !is_relaxed {
             return monomorphic();
         }
         let mut options = Generalise::default();
@@ -228,7 +237,8 @@ impl<'a> Checker<'a, '_> {
         }
         self.known.has_constrained_scheme |= schemes.iter().any(Scheme::is_constrained);
         if !is_value && schemes.iter().any(Scheme::is_polymorphic) {
-            self.known.relaxed_lets.insert(start.span.start);
+            let is_closed = schemes.iter().all(|scheme| scheme.free_variables().next().is_none());
+            self.known.relaxed_lets.entry(start.span.start).or_insert(is_closed);
         }
         if options.simplify != Simplify::No {
             self.size = start.size + 4 * (self.solver.constraints().len() - start.constraints);
@@ -256,7 +266,7 @@ impl<'a> Checker<'a, '_> {
 
     /// The promised type at new variables, or at one of the two sets of constants that stand for them.
     fn promised_type(&mut self, promise: Promise<'a>, rigid: Option<usize>) -> Checked<Type> {
-        let Promised { variables, first_rigid, ty, .. } = *promise.written;
+        let Promised { variables, first_rigid, ty } = *promise.written;
         let constants = &self.loaded.heads.rigid[first_rigid..first_rigid + variables.len()];
         let mut values = rigid.map_or_else(
             || self.fresh_types(variables.len()),
@@ -270,7 +280,7 @@ impl<'a> Checker<'a, '_> {
     /// It is asked twice, with unrelated constants, so that no outer variable can take one of them for its value.
     fn keep_promise(&mut self, value: &Value<'a>, promise: Promise<'a>, span: Span) -> Checked<()> {
         let origin: Origin = Role::Promise.by(promise.written.ty.span).at(span);
-        for set in 0..if self.options.lets == Lets::Mono && !promise.written.is_specified { 1 } else { 2 } {
+        for set in 0..2 {
             let frozen = self.promised_type(promise, Some(set))?;
             let is_explaining = self.explaining.is_some();
             match *value {

@@ -3,9 +3,11 @@
 use subsolve::Type;
 use subsolve_source::Span;
 
+use super::binding::quantify;
 use super::expr::Wanted;
 use super::pattern::{Bound, Matching};
 use super::{Checked, Checker, Pass};
+use crate::Lets;
 use crate::declare::{Meaning, Space, Value};
 use crate::syntax::ast::{Case, Expr, ExprKind, Pattern, PatternKind};
 
@@ -70,7 +72,8 @@ impl<'a> Checker<'a, '_> {
         let bound = cases.iter().map(|case| self.bound_names(&case.pattern, ty, &mut matching));
         let bound: Vec<Bound> = bound.collect::<Checked<_>>()?;
         self.close_variants(matching)?;
-        let mut values = self.generalise(start, &bound.concat(), is_value, false)?.into_iter();
+        let quantify = quantify(self.options.lets != Lets::Mono, is_value);
+        let mut values = self.generalise(start, &bound.concat(), quantify, false)?.into_iter();
         let mut counts = bound.iter().map(Vec::len);
         self.branches(cases, span, wanted, |checker, _| {
             values.by_ref().take(counts.next().unwrap_or(0)).for_each(|(name, value)| checker.bind_value(name, value));

@@ -1,4 +1,4 @@
-//! Constructors and records: finding their types, and the rules for building and reading them.
+//! The rules for building and reading constructors and records.
 
 use std::collections::BTreeMap;
 
@@ -6,16 +6,11 @@ use subsolve::{Type, View};
 use subsolve_source::Span;
 
 use super::build::Types;
+use super::choice::Owner;
 use super::expr::Wanted;
 use super::{Checked, Checker, Need, Role};
-use crate::declare::{Constructor, Meaning, Space, TypeId};
+use crate::declare::{Constructor, TypeId};
 use crate::syntax::ast::{Expr, ExprKind, Path};
-
-/// What some fields belong to.
-pub(super) enum Owner {
-    Declared(TypeId),
-    Structural,
-}
 
 impl<'a> Checker<'a, '_> {
     /// A value of a declared type is to be built. Gives its type, that type's arguments, and why the parts need them.
@@ -36,25 +31,6 @@ impl<'a> Checker<'a, '_> {
         })
     }
 
-    /// The declared types that a type is known to be near. Looking past a variable costs a closure, so it is asked for.
-    fn known_types(&mut self, hint: Option<Type>, past_variables: bool) -> Vec<TypeId> {
-        let mut near: Vec<Type> = hint.into_iter().collect();
-        if let Some(variable) = hint.filter(|&ty| past_variables && self.solver.view(ty) == View::Variable) {
-            let (below, above) = self.solver.bounds(variable);
-            near = [below, above].concat();
-        }
-        let declared =
-            |ty| if let View::Apply(head, _) = self.solver.view(ty) { self.loaded.heads.type_of(head) } else { None };
-        near.into_iter().filter_map(declared).collect()
-    }
-
-    /// Whether the program has declared a `::` of its own, which list brackets then stand for.
-    pub(super) fn has_own_lists(&self, span: Span) -> bool {
-        let newest =
-            self.declared.scope.all(Space::Constructor, &Path::bare("::", span)).ok().and_then(|mut all| all.next());
-        newest.is_some_and(|entry| entry.span.is_some())
-    }
-
     /// An inline record is no value of its own, so a name for one cannot be passed around.
     pub(super) fn keep_inline_record_in(&mut self, ty: Type, span: Span) {
         if self.declared.has_inline_records && span != self.inline_place && self.is_inline(ty) {
@@ -70,57 +46,6 @@ impl<'a> Checker<'a, '_> {
     fn holder(&mut self, record: &'a Expr<'a>) -> Checked<Type> {
         self.inline_place = record.span;
         self.infer(record)
-    }
-
-    /// As in OCaml, a known type decides, and otherwise the newest constructor of the name is meant.
-    pub(super) fn find_constructor(&mut self, path: &Path<'a>, hint: Option<Type>) -> Option<&'a Constructor<'a>> {
-        let in_scope = self.declared.scope.all(Space::Constructor, path).into_iter().flatten();
-        let mut in_scope = in_scope
-            .filter_map(|entry| if let Meaning::Constructor(found) = entry.meaning { Some(found) } else { None });
-        let newest = in_scope.next();
-        let is_unique = newest.is_some_and(|newest| in_scope.take(16).all(|other| other.owner == newest.owner));
-        if is_unique && !matches!(hint.map(|ty| self.solver.view(ty)), Some(View::Apply(..))) {
-            return newest;
-        }
-        for owner in self.known_types(hint, self.declared.is_member(path.name)) {
-            let in_scope = self.declared.scope.all(Space::Constructor, path).into_iter().flatten();
-            let mut in_scope = in_scope
-                .filter_map(|entry| if let Meaning::Constructor(found) = entry.meaning { Some(found) } else { None });
-            if let Some(found) =
-                self.declared.constructor_of(owner, path.name).or_else(|| in_scope.find(|found| found.owner == owner))
-            {
-                return Some(found);
-            }
-        }
-        newest.or_else(|| self.declared.accept(self.declared.scope.find(Space::Constructor, path).map(drop)).and(None))
-    }
-
-    /// Likewise for fields. `is_whole` says that they are all the record's fields.
-    pub(super) fn find_owner(&mut self, fields: &[Path<'a>], is_whole: bool, hint: Option<Type>) -> Checked<Owner> {
-        let Some(first) = fields.iter().find(|field| !field.modules.is_empty()).or(fields.first()) else {
-            return self.leave_plain_ml().map(|()| Owner::Structural);
-        };
-        let in_scope = self.declared.scope.all(Space::Field, first).into_iter().flatten();
-        let mut owners: Vec<TypeId> =
-            in_scope.filter_map(|entry| if let Meaning::Field(id) = entry.meaning { Some(id) } else { None }).collect();
-        let has_all =
-            |checker: &Self, owner| fields.iter().all(|field| checker.declared.field_of(owner, field.name).is_some());
-        owners.retain(|&owner| has_all(self, owner));
-        owners.sort_by_key(|&owner| is_whole && self.declared.types[owner].fields.len() != fields.len());
-        let known = self.known_types(hint, owners.len() != 1 && self.declared.is_member(first.name));
-        let is_structural = hint.is_some_and(|ty| matches!(self.solver.view(ty), View::Record(_)));
-        match known.into_iter().find(|&owner| has_all(self, owner)).or(owners.first().copied()) {
-            Some(owner) if !is_structural => Ok(Owner::Declared(owner)),
-            _ => {
-                if !first.modules.is_empty() {
-                    let missing = fields.iter().find_map(|field| {
-                        self.declared.scope.find(Space::Field, &Path { modules: first.modules, ..*field }).err()
-                    });
-                    self.declared.faults.extend(missing);
-                }
-                self.leave_plain_ml().map(|()| Owner::Structural)
-            }
-        }
     }
 
     /// The type of a field that the owner is known to have.

@@ -53,7 +53,10 @@ impl<'a> Checker<'a, '_> {
         let (found, wanted) = (show(conflict.lower_bounds()), show(conflict.upper_bounds()));
         // The program was well typed until the last of these was read.
         let is_own = |origin: &&Origin| definition.start <= origin.span.start;
-        let latest = |origin: &&Origin| (origin.span.end, std::cmp::Reverse(origin.span.start));
+        // Every cycle through a `let rec` has its whole term, which says little.
+        let is_precise =
+            |origin: &Origin| conflict.kind() != ConflictKind::Infinite || origin.need.role != Role::Definition;
+        let latest = |origin: &&Origin| (is_precise(origin), origin.span.end, std::cmp::Reverse(origin.span.start));
         let blamed = conflict.origins().iter().filter(is_own).max_by_key(latest).unwrap_or(conflict.cause()).span;
 
         let mut steps: Vec<(Span, String)> = Vec::new();

@@ -7,7 +7,7 @@ use subsolve::{Head, Type, Unknown, View};
 use subsolve_source::Span;
 
 use super::build::Types;
-use super::{Checked, Checker, Need, Role, Stop};
+use super::{Checked, Checker, Need, Origin, Role, Stop};
 use crate::declare::{Meaning, Space, Value};
 use crate::syntax::ast::{Case, Expr, ExprKind, Literal, Path, Statement};
 
@@ -90,29 +90,34 @@ impl<'a> Checker<'a, '_> {
         };
         self.note_use(definition, path.span);
         let origin = Role::Use.by(definition.unwrap_or(path.span)).at(path.span);
-        let ty = match value {
-            Meaning::Value(Value::Monomorphic(ty)) => ty,
-            Meaning::Value(Value::Constrained(scheme)) => {
+        let ty = if let Meaning::Value(value) = value { self.use_of(&value, origin)? } else { self.solver.fresh() };
+        Ok(self.stamp_definition(ty, definition))
+    }
+
+    /// The type of one use of a name.
+    pub(super) fn use_of(&mut self, value: &Value<'a>, origin: Origin) -> Checked<Type> {
+        Ok(match *value {
+            Value::Monomorphic(ty) => ty,
+            Value::Constrained(ref scheme) => {
                 self.grow(scheme.size())?;
                 // The story of a conflict goes through the local functions, and past the earlier definitions.
                 let is_local = self.explaining.is_some_and(|item| item.start <= origin.need.by.start);
-                self.solver.instantiate_with(&scheme, |&own| if is_local { own } else { origin })
+                self.solver.instantiate_with(scheme, |&own| if is_local { own } else { origin })
             }
-            Meaning::Value(Value::Plain(general, number)) => {
+            Value::Plain(general, number) => {
                 let used = self.solver.fresh();
                 let special = self.solver.tuple([self.plain_lets[number].fixed, used]);
                 self.solver.instance(general, special, origin);
                 self.plain_uses.push(number);
                 used
             }
-            Meaning::Value(Value::Written(template, quantified, others)) => {
+            Value::Written(template, quantified, others) => {
                 let mut values = self.fresh_types(quantified);
                 values.extend_from_slice(others);
-                self.build(template, &values, path.span)?
+                self.build(template, &values, origin.span)?
             }
-            _ => self.solver.fresh(),
-        };
-        Ok(self.stamp_definition(ty, definition))
+            Value::Broken => self.solver.fresh(),
+        })
     }
 
     fn tag(&mut self, tag: &str, argument: Option<&'a Expr<'a>>) -> Checked<Type> {

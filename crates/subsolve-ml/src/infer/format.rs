@@ -12,9 +12,11 @@ use crate::syntax::unescaped;
 impl Checker<'_, '_> {
     pub(super) fn string(&mut self, span: Span, wanted: Option<Type>) -> Type {
         let format = self.declared.unabbreviated(self.declared.basic("format6"));
-        let Some(&[_, channel, printed, _, rest, result]) = self.arguments_as(wanted, format).as_deref() else {
+        if !self.is_format(span, format, wanted) {
             return self.basic("string", &[]);
-        };
+        }
+        let arguments = self.arguments_as(wanted, format).unwrap_or_else(|| self.fresh_types(6));
+        let [channel, printed, rest, result] = [1, 2, 4, 5].map(|position| arguments[position]);
         let text = unescaped(&self.loaded.source.text()[span.range()]);
         let (mut text, mut parameters) = (text.chars().peekable(), Vec::new());
         while text.any(|c| c == '%') {

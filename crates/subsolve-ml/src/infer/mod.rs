@@ -3,6 +3,7 @@
 mod binding;
 mod build;
 mod cases;
+mod choice;
 mod coercions;
 mod data;
 mod explain;
@@ -19,6 +20,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use subsolve::{Budget, Level, Solver, Type, Unknown};
 use subsolve_source::{Diagnostic, Span};
 
+use self::choice::Owner;
 use self::coercions::Sites;
 use self::explain::Stamp;
 use self::output::Output;
@@ -63,8 +65,10 @@ pub(crate) struct Knowledge<'a> {
     is_discrete: bool,
     pub has_constrained_scheme: bool,
     free_variables: IndexSet<&'a str, FxBuildHasher>,
-    /// The `let`s, by position, that generalise a variable although they bind no value.
-    relaxed_lets: FxHashSet<u32>,
+    /// The `let`s, by position, that generalise a variable although they bind no value, and whether they leave none.
+    relaxed_lets: FxHashMap<u32, bool>,
+    /// By position, the names and strings whose type is not the one that they would have alone.
+    choices: FxHashMap<u32, Owner>,
     /// The `match`es, by position, whose names are generalised.
     generic_matches: FxHashSet<u32>,
     /// The first use of something that OCaml has and that is not supported.

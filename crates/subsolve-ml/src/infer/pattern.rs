@@ -9,7 +9,7 @@ use subsolve::{Type, View};
 use subsolve_source::Span;
 
 use super::build::Types;
-use super::data::Owner;
+use super::choice::Owner;
 use super::{Checked, Checker, Role};
 use crate::declare::{Constructor, TypeId};
 use crate::print::CATCH_ALL;

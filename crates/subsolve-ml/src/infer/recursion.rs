@@ -84,7 +84,6 @@ impl Watch {
                 ExprKind::Match(first, cases) | ExprKind::Try(first, cases) if is_stored => {
                     todo.extend(cases.iter().map(|case| &case.body).chain([first]).map(stored))
                 }
-                ExprKind::While(..) | ExprKind::For(..) => {}
                 _ => return Some(expr.span),
             }
         }

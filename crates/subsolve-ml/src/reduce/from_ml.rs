@@ -89,8 +89,10 @@ fn translate(
     let (arena, options) = (bumpalo::Bump::new(), Options { coercions: false, ..*options });
     let loaded = Loaded::read(source, &arena, options.recursive)?;
     let mut known = Knowledge::new(&loaded);
-    // It takes simplifying to learn which lets the relaxed value restriction generalises.
-    _ = loaded.run(Pass::Quick, &options, budget, &mut known, |_| Ok(()));
+    // It takes simplifying to learn which names are generalised, and which types decide a constructor or a field.
+    if let (_, Err(Stop::Conflict)) = loaded.run(Pass::Quick, &options, budget, &mut known, |_| Ok(())) {
+        _ = loaded.run(Pass::Careful, &options, budget, &mut known, |_| Ok(()));
+    }
     let (inferred, written) = loaded.run(pass, &options, budget, &mut known, |checker| {
         let mut writer = Writer {
             solver: &checker.solver,

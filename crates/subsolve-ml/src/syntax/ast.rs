@@ -147,8 +147,6 @@ pub struct Promised<'a> {
     pub variables: &'a [&'a str],
     /// Where the variables stand in [`Program::rigid_names`].
     pub first_rigid: usize,
-    /// A signature asks for it.
-    pub is_specified: bool,
     pub ty: Type<'a>,
 }
 

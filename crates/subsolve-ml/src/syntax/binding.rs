@@ -84,12 +84,7 @@ impl<'a> Parser<'a> {
             if variables.is_empty() {
                 pattern.kind = PatternKind::Annotated(self.boxed(pattern), self.boxed(ty));
             } else {
-                promised = Some(self.boxed(Promised {
-                    variables,
-                    first_rigid: self.rigid_names.len(),
-                    is_specified: false,
-                    ty,
-                }));
+                promised = Some(self.boxed(Promised { variables, first_rigid: self.rigid_names.len(), ty }));
                 self.rigid_names.extend(variables);
             }
         }

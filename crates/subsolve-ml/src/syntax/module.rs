@@ -1,6 +1,6 @@
 //! Modules and signatures.
 
-use super::ast::{Exception, Item, Module, Name, Promised, Signature};
+use super::ast::{Exception, Item, Module, Name, Path, Promised, Signature};
 use super::lexer::Kind;
 use super::parser::{Parsed, Parser};
 
@@ -13,8 +13,10 @@ impl<'a> Parser<'a> {
                 Ok(Item::Open(self.module()?))
             }
             _ if self.eat("type") => {
-                let name = self.name(Kind::Upper, "the name of a signature")?;
-                self.expect("=")?;
+                let name = self.name(self.signature_name_kind(), "the name of a signature")?;
+                if !self.eat("=") {
+                    return Err(self.lacking("abstract signatures"));
+                }
                 Ok(Item::Signature(name, self.signature()?))
             }
             _ => self.module_binding().map(|(name, module)| Item::Module(name, module)),
@@ -69,14 +71,20 @@ impl<'a> Parser<'a> {
         } else if self.at("module") {
             return Err(self.lacking("signatures with `module type of`"));
         } else {
-            let path = self.path(Kind::Upper, "`sig` or the name of a signature")?;
-            Signature::Named(self.boxed(path))
+            let modules = self.qualifiers();
+            let name = self.name(self.signature_name_kind(), "`sig` or the name of a signature")?.text;
+            Signature::Named(self.boxed(Path { modules, name, span: self.since(start) }))
         };
         match self.token.text {
             "with" => Err(self.lacking("signatures with `with`")),
             "->" => Err(self.lacking("functors")),
             _ => Ok(signature),
         }
+    }
+
+    /// It may start with a letter of either case.
+    fn signature_name_kind(&self) -> Kind {
+        if self.token.kind == Kind::Lower { Kind::Lower } else { Kind::Upper }
     }
 
     fn specifications(&mut self) -> Parsed<&'a [Item<'a>]> {
@@ -120,8 +128,7 @@ impl<'a> Parser<'a> {
             variables.sort_unstable();
             variables.dedup();
             let first_rigid = self.rigid_names.len();
-            let promised =
-                self.boxed(Promised { variables: self.slice(&variables), first_rigid, is_specified: true, ty });
+            let promised = self.boxed(Promised { variables: self.slice(&variables), first_rigid, ty });
             self.rigid_names.extend(variables);
             items.extend(names.iter().map(|&name| Item::Specified(name, promised)));
         }

@@ -216,6 +216,11 @@ impl<'a> Parser<'a> {
             (Kind::TypeVariable, _) => self.error(span, format!("expected {wanted}, found a type variable")),
             (_, "~" | "?") => self.lacking("labelled and optional arguments"),
             (_, "object" | "new" | "method" | "class" | "#") => self.lacking("objects and classes"),
+            (Kind::Upper, _)
+                if self.peek(1).text == "(" && self.source.text()[..span.start as usize].ends_with('.') =>
+            {
+                self.lacking("functors")
+            }
             (_, "functor") => self.lacking("functors"),
             (_, "module" | "val") if self.source.text()[..self.previous_end as usize].ends_with('(') => {
                 self.lacking("first-class modules")

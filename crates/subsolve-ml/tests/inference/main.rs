@@ -3,6 +3,7 @@
 mod errors;
 mod language;
 mod limits;
+mod modules;
 mod subtyping;
 
 use subsolve::Budget;
@@ -43,4 +44,11 @@ fn have_errors(start: &str, cases: &[(&str, &str)]) {
         assert_eq!(inferred.status, Status::Untypable, "{text}");
         assert!(inferred.errors[0].message.contains(wanted), "{text}: {}", inferred.errors[0]);
     }
+}
+
+/// The program is bad input, and the message has these words and a place.
+#[track_caller]
+fn is_refused(text: &str, wanted: &str) {
+    let error = infer(&Source::new("test.ml", text), &Options::default(), &Budget::default()).unwrap_err();
+    assert!(error.message.contains(wanted) && !error.labels.is_empty(), "{text}: {error}");
 }

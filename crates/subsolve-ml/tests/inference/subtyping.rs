@@ -14,6 +14,9 @@ fn records_and_variants_need_no_declaration() {
         &[
             ("let f p = p.x + 1", "{x : int} -> int"),
             ("let f c = if c then {a = 1; b = 2} else {b = 3; c = 4}", "bool -> {b : int}"),
+            ("let l = [{k = `A; n = [1]}; {k = `B; n = [2]; m = 3}]", "{k : [`A | `B]; n : int list} list"),
+            ("let p = {x = 1; y = 2} let q = {p with x = 'x'; z = ()}", "{x : char; y : int; z : unit}"),
+            ("let other = `C 1 let f = function `A -> 0 | `B n -> n | _ -> 1", "[`A | `B of int | ..] -> int"),
             ("let l = [`A; `B 1]", "[`A | `B of int] list"),
             ("let f = function `A -> 0 | `B n -> n", "[`A | `B of int] -> int"),
         ],
@@ -53,6 +56,20 @@ fn simplifications_that_need_a_lattice_are_not_made_over_a_crown() {
 }
 
 #[test]
+fn a_bottom_leaves_the_types_of_cells_short_unless_it_matters() {
+    have_types(
+        "type bot <: _ <: top",
+        &[
+            ("let swap r s = let t = !r in r := !s; s := t", "'a ref -> 'a ref -> unit"),
+            ("let push x s = s := x :: !s", "'a -> 'a list ref -> unit"),
+            ("let r = ref 0 let () = incr r; decr r let s = r", "int ref"),
+            // Only the bottom is below both.
+            ("let f r = ignore (r : int ref); ignore (r : bool ref)", "'a -> unit where 'a <: bool ref, 'a <: int ref"),
+        ],
+    );
+}
+
+#[test]
 fn variables_that_the_type_does_not_show_are_removed_together() {
     let merge = "let merge less a b = if less a b then a else b";
     let sort = "let sort less x = ignore (less x x, merge less (assert false) (assert false)); x";
@@ -82,6 +99,29 @@ fn each_kind_of_let_accepts_more_than_the_last() {
             let wanted = if place < accepting { Status::Typable } else { Status::Untypable };
             assert_eq!(inferred(&format!("{start} {last}"), &options(lets, false)).status, wanted, "{last}, {lets:?}");
         }
+    }
+}
+
+/// The search for plain types must not forget what simplified types have decided.
+#[test]
+fn plain_let_resolves_names_and_generalises_as_constrained_let_does() {
+    let start = "type int <: float let twice f x = f (f x)";
+    for text in [
+        "type a = A | B type b = A let g = function B -> 1 | A -> 2 let n = g A",
+        "module M = struct type t = {x : int} let v = {x = 1} end let n = M.v.x",
+        "let say f = Printf.sprintf f let n = String.length (say \"%d\" 1)",
+        "let e = List.rev [] let n = List.length (1 :: e) + List.length (true :: e)",
+    ] {
+        assert_eq!(last_type_with(&format!("{start} {text}"), &options(Lets::Plain, false)), "int");
+    }
+}
+
+#[test]
+fn an_annotation_cannot_quantify_a_weak_variable_under_any_let() {
+    for lets in [Lets::Constrained, Lets::Plain, Lets::Mono] {
+        let status = |text| inferred(text, &options(lets, false)).status;
+        assert_eq!(status("let r : 'a. 'a list ref = ref []"), Status::Untypable);
+        assert_eq!(status("let id : 'a. 'a -> 'a = fun x -> x let n = id 1"), Status::Typable);
     }
 }
 

@@ -6,7 +6,7 @@ use super::bounds::{Bounds, Polarity};
 use super::workspace::{Workspace, on_cycles};
 use crate::graph::{Graph, UnionFind};
 use crate::minimise::equal_nodes;
-use crate::signature::{Head, Way};
+use crate::signature::{Head, Variance, Way};
 use crate::terms::{Arg, Type};
 
 impl Workspace<'_> {
@@ -40,6 +40,23 @@ impl Workspace<'_> {
             }
         }
         changed
+    }
+
+    /// A variable between two terms of one constructor, all of whose labels are invariant, is equal to both.
+    pub fn pin_invariants(&mut self, bounds: &Bounds, _: Way) -> bool {
+        let invariant_head = |ty: Type| {
+            let args = self.terms.args(ty);
+            let is_invariant = !args.is_empty() && args.iter().all(|arg| arg.label.variance() == Variance::Invariant);
+            self.terms.head(ty).filter(|_| is_invariant).map(|head| (head, ty))
+        };
+        let pin = |&variable: &Type| {
+            let (head, low) = bounds.beyond(&self.edges, variable, Way::Down).find_map(invariant_head)?;
+            let mut highs = bounds.beyond(&self.edges, variable, Way::Up);
+            highs.any(|high| self.terms.head(high) == Some(head)).then_some((variable, low))
+        };
+        let pinned: Vec<(Type, Type)> = bounds.variables.iter().filter_map(pin).collect();
+        pinned.iter().for_each(|&(variable, term)| _ = self.unify(variable, term));
+        !pinned.is_empty()
     }
 
     /// The types on a cycle of inequalities are equal.

@@ -128,11 +128,12 @@ impl<'a> Workspace<'a> {
 
     fn rewrite(&mut self, meter: &Meter) -> Metered<()> {
         // Cheap rules that shrink the system come first, and the ones that grow it wait until those are stuck.
-        let rules: [(Rule<'a>, &[Way]); 10] = [
+        let rules: [(Rule<'a>, &[Way]); 11] = [
             (Self::substitute_sole_bounds, &[Way::Down, Way::Up]),
             (Self::force_constants, &[Way::Down, Way::Up]),
             (Self::collapse_cycles, &[Way::Up]),
             (Self::expand_shapes, &[Way::Up]),
+            (Self::pin_invariants, &[Way::Up]),
             (Self::drop_implied, &[Way::Up]),
             (Self::push_to_extremes, &[Way::Down, Way::Up]),
             (Self::merge_bounds, &[Way::Down, Way::Up]),
