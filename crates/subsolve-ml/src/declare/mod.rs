@@ -72,7 +72,8 @@ pub(crate) struct Declarations<'a> {
     pins: FxHashMap<u32, Meaning<'a>>,
     /// While a signature is defined, the types before this one are from around it.
     pinned_types: TypeId,
-    signature_items: usize,
+    /// The text of the named signatures, counted at each use.
+    signature_bytes: usize,
     in_prelude: bool,
     recursive_types: bool,
     pub has_inline_records: bool,
@@ -93,7 +94,7 @@ impl<'a> Declarations<'a> {
             first_own_type: 0,
             pins: FxHashMap::default(),
             pinned_types: 0,
-            signature_items: 0,
+            signature_bytes: 0,
             in_prelude: true,
             recursive_types,
             has_inline_records: false,

@@ -35,7 +35,8 @@ pub(crate) enum Meaning<'a> {
     /// A field of this type.
     Field(TypeId),
     Module(usize),
-    Signature(&'a [Item<'a>]),
+    /// With the length of its text.
+    Signature(&'a [Item<'a>], usize),
     /// OCaml has it, in this module, and the prelude does not.
     Lacking(&'a str),
 }
@@ -108,7 +109,7 @@ impl Meaning<'_> {
             Meaning::Constructor(_) => Space::Constructor,
             Meaning::Field(_) => Space::Field,
             Meaning::Module(_) => Space::Module,
-            Meaning::Signature(_) => Space::Signature,
+            Meaning::Signature(..) => Space::Signature,
         }
     }
 }

@@ -11,16 +11,16 @@ use crate::syntax::ast::{
 };
 
 /// A signature may name another twice, so a short program can double the items again and again.
-const MOST_ITEMS: usize = 500_000;
+const MOST_MEBIBYTES: usize = 8;
 
 pub(super) fn define<'a, W: Walker<'a>>(walker: &mut W, name: Name<'a>, written: Signature<'a>) -> Result<(), W::Stop> {
     let (shown, declared) = (walker.shown(), walker.declarations());
     declared.pinned_types = declared.types.len();
-    let items = declared.specifications(written);
+    let (items, length) = declared.measured_specifications(written);
     walker.within(Some(name.text), |walker| walker.walk(items))?;
     walker.hide_after(shown);
     walker.declarations().pinned_types = 0;
-    walker.declarations().bind(name, Meaning::Signature(items));
+    walker.declarations().bind(name, Meaning::Signature(items, length));
     Ok(())
 }
 
@@ -67,21 +67,24 @@ pub(super) fn check<'a, W: Walker<'a>>(walker: &mut W, module: usize, items: &'a
 
 impl<'a> Declarations<'a> {
     pub(super) fn specifications(&mut self, written: Signature<'a>) -> &'a [Item<'a>] {
+        self.measured_specifications(written).0
+    }
+
+    fn measured_specifications(&mut self, written: Signature<'a>) -> (&'a [Item<'a>], usize) {
         let path = match written {
-            Signature::Items(items) => return self.count_items(items, None),
+            Signature::Items(items, length) => return (items, length),
             Signature::Named(path) => path,
         };
         let found = self.pinned_or_found(Space::Signature, path);
-        let Some(Meaning::Signature(items)) = self.accept(found) else { return &[] };
-        self.pins.insert(path.span.start, Meaning::Signature(items));
-        self.count_items(items, Some(path))
-    }
-
-    fn count_items(&mut self, items: &'a [Item<'a>], named: Option<&Path>) -> &'a [Item<'a>] {
-        self.signature_items += items.len() + 1;
-        let Some(path) = named.filter(|_| self.signature_items > MOST_ITEMS) else { return items };
-        self.faults.push(Fault::refusal(path.span, format!("signatures grow past the limit of {MOST_ITEMS} items")));
-        &[]
+        let Some(Meaning::Signature(items, length)) = self.accept(found) else { return (&[], 0) };
+        self.pins.insert(path.span.start, Meaning::Signature(items, length));
+        self.signature_bytes += length;
+        if self.signature_bytes > MOST_MEBIBYTES << 20 {
+            let message = format!("written out at each use, the signatures pass the limit of {MOST_MEBIBYTES} MiB");
+            self.faults.push(Fault::refusal(path.span, message));
+            return (&[], 0);
+        }
+        (items, length)
     }
 
     pub(super) fn pinned_or_found(&self, space: Space, path: &Path<'a>) -> Result<Meaning<'a>, Fault> {

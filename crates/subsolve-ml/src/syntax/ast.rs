@@ -65,7 +65,8 @@ pub enum Module<'a> {
 
 #[derive(Clone, Copy)]
 pub enum Signature<'a> {
-    Items(&'a [Item<'a>]),
+    /// With the length of their text.
+    Items(&'a [Item<'a>], usize),
     Named(&'a Path<'a>),
 }
 

@@ -62,7 +62,7 @@ impl<'a> Parser<'a> {
         let start = self.token.span;
         let signature = if self.eat("sig") {
             let items = self.nested(Self::specifications)?;
-            self.close("end", start).map(|()| Signature::Items(items))?
+            self.close("end", start).map(|()| Signature::Items(items, self.since(start).range().len()))?
         } else if self.at("(") && self.peek(2).text == ":" {
             return Err(self.lacking("functors"));
         } else if self.eat("(") {
