@@ -47,7 +47,7 @@ impl<'a> Parser<'a> {
                 continue;
             }
             let last = self.expr(ASSIGN)?;
-            if self.eat(";") && self.starts_expr() {
+            if self.eat(";") && self.starts_expr() && !self.lexer.passed_end {
                 statements.push(Statement::Do(last));
             } else if statements.is_empty() {
                 return Ok(last);

@@ -33,6 +33,8 @@ pub struct Token<'a> {
 pub struct Lexer<'a> {
     text: &'a str,
     at: usize,
+    /// An attribute `[@@..]`, which ends a definition, stood before the last token.
+    pub passed_end: bool,
 }
 
 /// What is wrong with the token that is being read.
@@ -42,10 +44,11 @@ const QUOTES: [char; 3] = ['\'', '‘', '’'];
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Lexer<'a> {
-        Lexer { text, at: 0 }
+        Lexer { text, at: 0, passed_end: false }
     }
 
     pub fn next(&mut self) -> Token<'a> {
+        self.passed_end = false;
         loop {
             self.skip_while(|c| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'));
             let start = self.at;
@@ -193,6 +196,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn attribute(&mut self) -> Scan<()> {
+        self.passed_end |= self.rest().starts_with("[@@");
         self.skip_nested("[", "]").ok_or("this attribute is never closed")
     }
 

@@ -14,7 +14,7 @@ pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;
 pub(super) struct Parser<'a> {
     source: &'a Source,
     pub arena: &'a Bump,
-    lexer: Lexer<'a>,
+    pub lexer: Lexer<'a>,
     pub token: Token<'a>,
     previous_end: u32,
     depth: usize,

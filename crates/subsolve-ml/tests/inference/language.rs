@@ -36,6 +36,7 @@ fn rarer_syntax() {
             "int option option -> int option",
         ),
         ("let ( let+ ) x f = f x let ( and+ ) a b = a, b let p = let+ a = 1 and+ b = 'b' in b, a", "char * int"),
+        ("let f () = (); [@@inline] let x = f ()", "unit"),
         ("let f l = let module L = List in L.length l", "'a list -> int"),
         ("module _ = (struct end) let f = function (::) (a, _) -> (); +a | [] -> 0", "int list -> int"),
         ("type t = [] | (::) of int * t let f = function [a] -> [a; a] | _ -> []", "t -> t"),
