@@ -64,6 +64,19 @@ fn a_file_reads_the_same_however_it_was_saved() {
 }
 
 #[test]
+fn a_name_ends_in_the_right_place_at_every_length() {
+    for tail in ["", "é", "e\u{301}x", "$1_.数"] {
+        let names: Vec<String> = (1..40).map(|length| format!("{}{tail}", "n".repeat(length))).collect();
+        let uses: String = names.iter().map(|name| format!("problem p\n{name}≤'x<:{name}#{name}\n")).collect();
+        let wanted: Vec<String> = names.iter().map(|name| format!("'x = {}", subsolve::quoted(name))).collect();
+        let out = solve(&[], format!("{uses}type {}", names.join(","))).out;
+        assert_eq!(out.lines().filter_map(|line| line.strip_prefix("  ")).collect::<Vec<_>>(), wanted);
+    }
+    refused("type a\n\"a\"\" <: a", "2:1", "a quote that is never closed");
+    refused("type a\n' <: a", "2:1", "found `'`");
+}
+
+#[test]
 fn words_are_reserved_only_at_the_start_and_declarations_hold_everywhere() {
     let text = "'a <: {type: problem, # a comment (\n  for: []}\nprefer <: 'b\nrigid <: 'c\ntypeface <: 'd\ntype problem, prefer, rigid, typeface";
     assert_eq!(solve(&[], text).code, 0);

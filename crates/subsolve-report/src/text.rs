@@ -14,8 +14,7 @@ const MOST_STEPS: usize = 24;
 impl Report<'_> {
     /// The verdict on one line, then the solution or the conflict. Every line ends with a line break.
     pub fn text(&self, colour: bool) -> String {
-        let name: String = self.problem.name.chars().map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect();
-        let mut out = format!("{name}: {}", self.status().word());
+        let mut out = self.problem.name.replace(char::is_control, "\u{fffd}") + ": " + self.status().word();
         match &self.finding {
             Finding::Unknown(reason) => _ = writeln!(out, " ({reason})"),
             Finding::Solved(solution, None) => _ = writeln!(out, "{}", optimality(solution)),

@@ -6,9 +6,10 @@ use subsolve::{Head, Pattern, Signature, SignatureBuilder, SignatureError, Signa
 use subsolve_source::{Diagnostic, Source, Span};
 
 use crate::MOST_ERRORS;
-use crate::lexer::{Cursor, Parsed, Token};
+use crate::cursor::{Cursor, Parsed};
 use crate::statements::{Keyword, is_unclosed, keyword, split};
 use crate::term::{Target, TermReader};
+use crate::token::Token;
 
 const DEEPEST_INCLUDE: usize = 64;
 /// How many declarations an error about a cycle shows.

@@ -6,10 +6,11 @@ use subsolve::Signature;
 use subsolve_source::{Diagnostic, Source, Span};
 
 use crate::MOST_ERRORS;
+use crate::cursor::{Cursor, Parsed};
 use crate::declarations::Declarations;
-use crate::lexer::{Cursor, Parsed, Token};
 use crate::problem::Problem;
 use crate::statements::{Keyword, keyword, split};
+use crate::token::Token;
 
 /// A file whose declarations have been read. Its problems are read one by one, on any thread.
 #[derive(Debug)]
@@ -34,16 +35,18 @@ impl Document {
         let mut declarations = Declarations::new(source, path);
         let (mut statements, mut problems) = (Vec::new(), Vec::new());
         for statement in split(source.text()) {
-            if keyword(&source.text()[statement.range()]) == Some(Keyword::Problem) {
-                match problem_name(&mut Cursor::new(source, statement)) {
+            match keyword(&source.text()[statement.range()]) {
+                None => {
+                    problems.extend(problems.is_empty().then(|| ("main".to_owned(), 0)));
+                    statements.push(statement);
+                }
+                Some(Keyword::Problem) => match problem_name(&mut Cursor::new(source, statement)) {
                     Ok(name) => problems.push((name, statements.len())),
                     Err(error) => {
                         declarations.errors.extend((declarations.errors.len() < MOST_ERRORS).then_some(*error))
                     }
-                }
-            } else if !declarations.read(source, 0, path, statement) {
-                problems.extend(problems.is_empty().then(|| ("main".to_owned(), 0)));
-                statements.push(statement);
+                },
+                Some(_) => _ = declarations.read(source, 0, path, statement),
             }
         }
         let (signature, recursive) = (declarations.finish()?, declarations.is_recursive());

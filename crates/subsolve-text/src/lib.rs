@@ -11,15 +11,16 @@
 //! assert!(problem.solver.solve(&Budget::default()).is_sat());
 //! ```
 
+mod cursor;
 mod declarations;
 mod document;
-mod lexer;
 mod names;
 mod problem;
 mod regular;
 mod rigid;
 mod statements;
 mod term;
+mod token;
 
 pub use document::Document;
 pub use problem::Problem;

@@ -30,7 +30,9 @@ impl<'a> Names<'a> {
         if number >= self.limit || at == MOST_STEMS {
             return self.others.entry(name).or_default();
         }
-        self.numbered.extend(known.is_none().then(|| (stem, vec![None; 16])));
+        if known.is_none() {
+            self.numbered.push((stem, vec![None; 32]));
+        }
         let variables = &mut self.numbered[at].1;
         if number >= variables.len() {
             variables.resize(self.limit.min(2 * number), None);

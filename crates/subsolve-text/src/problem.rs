@@ -7,10 +7,11 @@ use subsolve::regular::RegularSet;
 use subsolve::{Head, Preference, Signature, Solver, Type};
 use subsolve_source::{Diagnostic, Source, Span};
 
-use crate::lexer::{Cursor, Parsed, Token};
+use crate::cursor::{Cursor, Parsed};
 use crate::names::Names;
 use crate::regular::{RegularReader, looks_regular};
 use crate::term::{Target, TermReader};
+use crate::token::Token;
 use crate::{Document, MOST_ERRORS};
 
 /// Each builds the signature again, and no timeout runs while a file is read.
@@ -52,12 +53,10 @@ impl Problem {
         keep: &dyn Fn(Span) -> bool,
     ) -> Result<Problem, Vec<Diagnostic>> {
         let cursors = || statements.iter().map(|&span| (Cursor::new(document.source(), span), keep(span)));
-        let mut reader = Reader {
-            scope: Scope::new(document, name, statements.len()),
-            terms: TermReader::new(),
-            pairs: Vec::new(),
-            rigids: 0,
-        };
+        let mut scope = Scope::new(document, name, statements.len());
+        scope.problem.solver.reserve(statements.len());
+        scope.problem.variables.reserve(statements.len() / 2);
+        let mut reader = Reader { scope, terms: TermReader::new(), pairs: Vec::new(), rigids: 0 };
         let errors = first_errors(cursors().map(|(mut cursor, kept)| reader.statement(&mut cursor, kept)));
         if errors.is_empty() {
             return Ok(reader.scope.problem);
@@ -89,7 +88,7 @@ impl<'a> Reader<'a> {
     /// A constraint that is not `kept` is read all the same, for its variables.
     fn statement(&mut self, cursor: &mut Cursor<'a>, kept: bool) -> Parsed<()> {
         let start = cursor.span().start;
-        match cursor.text() {
+        match if cursor.token == Token::Name { cursor.text() } else { "" } {
             "prefer" if take_keyword(cursor) => return self.preference(cursor),
             "instance" if cursor.take(Token::Name) => return self.instance(cursor, start, kept),
             "rigid" if take_keyword(cursor) => {

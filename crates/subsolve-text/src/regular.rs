@@ -6,9 +6,10 @@ use subsolve::regular::{Automaton, RegularSet, Side};
 use subsolve::{Head, Signature};
 use subsolve_source::Span;
 
-use crate::lexer::{Cursor, Parsed, Token};
+use crate::cursor::{Cursor, Parsed};
 use crate::problem::Scope;
 use crate::term::{Target, named_head};
+use crate::token::Token;
 
 const NOT_BOTH: &str = "a problem is regular or ordinary, not both: here each side is a constant, or has an index";
 

@@ -3,9 +3,10 @@
 use subsolve::{Head, Pattern, Solver};
 use subsolve_source::Span;
 
+use crate::cursor::{Cursor, Parsed};
 use crate::declarations::Patterns;
-use crate::lexer::{Cursor, Parsed, Token};
 use crate::term::{TermReader, named_head};
+use crate::token::Token;
 
 /// Reads what follows the keyword. The new type is the first name that is not declared.
 pub(crate) fn declare(cursor: &mut Cursor, solver: &mut Solver<Span>, start: u32) -> Parsed<()> {

@@ -3,6 +3,8 @@
 use memchr::{memchr, memchr2, memchr3};
 use subsolve_source::Span;
 
+use crate::token::is_blank;
+
 /// The bytes at which something happens. `0xe2` begins a curly quote.
 const SPECIAL: [bool; 256] = {
     let (bytes, mut table, mut at) = (b"\n#\"()[]{}\xe2", [false; 256], 0);
@@ -20,7 +22,7 @@ pub(crate) fn split(text: &str) -> impl Iterator<Item = Span> {
         loop {
             let mut rest = text[at..].trim_ascii_start();
             if !rest.starts_with(|c: char| c.is_ascii_graphic()) {
-                rest = rest.trim_start_matches(|c: char| c.is_whitespace() || "\u{200b}\u{2060}\u{feff}".contains(c));
+                rest = rest.trim_start_matches(is_blank);
             }
             let start = text.len() - rest.len();
             if next_bracket < start {

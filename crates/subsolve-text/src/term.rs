@@ -3,13 +3,14 @@
 use std::borrow::Cow;
 
 use subsolve::{Head, Signature, quoted};
-use subsolve_source::{Span, closest};
+use subsolve_source::{Diagnostic, Span, closest};
 
-use crate::lexer::{Cursor, Parsed, Token};
+use crate::cursor::{Cursor, Parsed};
+use crate::token::Token;
 
 /// What a type is read into: a solver, or a supertype's pattern.
 pub(crate) trait Target<'a> {
-    type Term;
+    type Term: From<Head>;
 
     /// The deepest nesting that is accepted.
     const DEEPEST: usize = usize::MAX;
@@ -17,7 +18,7 @@ pub(crate) trait Target<'a> {
     /// The names that are declared, and how many arguments each takes.
     fn signature(&self) -> &Signature;
     fn variable(&mut self, name: &'a str, span: Span) -> Self::Term;
-    /// A constant, a function, a tuple or a named constructor.
+    /// A function, a tuple or a named constructor.
     fn apply(&mut self, head: Head, args: impl Iterator<Item = Self::Term>) -> Self::Term;
     /// A record or a variant.
     fn fields<'b>(&mut self, head: Head, fields: impl Iterator<Item = (&'b str, Self::Term)>) -> Self::Term;
@@ -40,20 +41,24 @@ pub(crate) struct TermReader<'a, T> {
     labels: Vec<(Cow<'a, str>, Span)>,
 }
 
-impl<'a, T> TermReader<'a, T> {
+impl<'a, T: From<Head>> TermReader<'a, T> {
     pub fn new() -> Self {
         TermReader { open: Vec::new(), terms: Vec::new(), labels: Vec::new() }
     }
 
+    #[inline]
     pub fn read<G: Target<'a, Term = T>>(&mut self, cursor: &mut Cursor<'a>, target: &mut G) -> Parsed<T> {
-        self.open.clear();
-        self.terms.clear();
-        self.labels.clear();
-        self.read_all(cursor, target).map_err(|error| match self.open.iter().rfind(|open| !open.arrow) {
+        self.read_all(cursor, target).map_err(|error| self.abandon(cursor, error))
+    }
+
+    /// Empties the stacks, and adds the bracket that is still open to the error.
+    #[cold]
+    fn abandon(&mut self, cursor: &Cursor, error: Box<Diagnostic>) -> Box<Diagnostic> {
+        match std::mem::replace(self, TermReader::new()).open.iter().rfind(|open| !open.arrow) {
             Some(open) if !error.message.starts_with("expected") || open.span == error.labels[0].span => error,
             Some(open) => Box::new(error.label(cursor.source, open.span, "the statement goes on while this is open")),
             None => error,
-        })
+        }
     }
 
     fn read_all<G: Target<'a, Term = T>>(&mut self, cursor: &mut Cursor<'a>, target: &mut G) -> Parsed<T> {
@@ -106,7 +111,7 @@ impl<'a, T> TermReader<'a, T> {
                 let head = named_head(cursor, target.signature())?;
                 if cursor.token != Token::OpenRound {
                     check_arity(cursor, target.signature(), head, 0, span)?;
-                    return Ok(Some(target.apply(head, std::iter::empty())));
+                    return Ok(Some(head.into()));
                 }
                 Some(head)
             }
@@ -163,34 +168,42 @@ fn punctuation(head: Option<Head>) -> (Token, Token, &'static str) {
 pub(crate) fn named_head(cursor: &mut Cursor, signature: &Signature) -> Parsed<Head> {
     let (name, span) = cursor.name("a type")?;
     match signature.find(&name) {
-        Some(Head::RECORD) => Err(cursor.error(span, "`record` stands for all records; write one as `{x: int}`")),
-        Some(Head::VARIANT) => Err(cursor.error(span, "`variant` stands for all variants; write one as `[some: int]`")),
-        Some(head) => Ok(head),
+        Some(head) if head != Head::RECORD && head != Head::VARIANT => Ok(head),
+        _ => Err(no_type(cursor, signature, &name, span)),
+    }
+}
+
+#[cold]
+fn no_type(cursor: &Cursor, signature: &Signature, name: &str, span: Span) -> Box<Diagnostic> {
+    match signature.find(name) {
+        Some(Head::RECORD) => cursor.error(span, "`record` stands for all records; write one as `{x: int}`"),
+        Some(_) => cursor.error(span, "`variant` stands for all variants; write one as `[some: int]`"),
         None => {
             let names = || signature.heads().map(|head| signature.name(head));
-            let unqualified = || names().find(|known| known.rsplit(['.', '$']).next() == Some(&name));
-            let hint = match unqualified().or_else(|| closest(&name, names())) {
+            let unqualified = || names().find(|known| known.rsplit(['.', '$']).next() == Some(name));
+            let hint = match unqualified().or_else(|| closest(name, names())) {
                 Some(near) => format!("did you mean `{}`?", quoted(near)),
-                None => format!("declare it with `type {0}`, or write `'{0}` for a variable", quoted(&name)),
+                None => format!("declare it with `type {0}`, or write `'{0}` for a variable", quoted(name)),
             };
-            Err(Box::new(cursor.error(span, format!("the type `{}` is not declared", quoted(&name))).note(hint)))
+            Box::new(cursor.error(span, format!("the type `{}` is not declared", quoted(name))).note(hint))
         }
     }
 }
 
 #[inline]
 fn check_arity(cursor: &Cursor, signature: &Signature, head: Head, given: usize, span: Span) -> Parsed<()> {
+    let fits = if head == Head::TUPLE { given > 1 } else { given == signature.labels(head).len() };
+    if fits { Ok(()) } else { Err(cursor.error(span, wrong_arity(signature, head, given))) }
+}
+
+#[cold]
+fn wrong_arity(signature: &Signature, head: Head, given: usize) -> String {
+    if head == Head::TUPLE {
+        return "a tuple has at least two items; write one as `(int, int)`".to_owned();
+    }
     let wanted = signature.labels(head).len();
-    let message = match head {
-        Head::TUPLE if given > 1 => return Ok(()),
-        Head::TUPLE => "a tuple has at least two items; write one as `(int, int)`".to_owned(),
-        _ if given == wanted => return Ok(()),
-        _ => {
-            let plural = if wanted == 1 { "" } else { "s" };
-            format!("`{}` takes {wanted} argument{plural}, but is given {given}", quoted(signature.name(head)))
-        }
-    };
-    Err(cursor.error(span, message))
+    let plural = if wanted == 1 { "" } else { "s" };
+    format!("`{}` takes {wanted} argument{plural}, but is given {given}", quoted(signature.name(head)))
 }
 
 fn check_distinct(cursor: &Cursor, labels: &[(Cow<str>, Span)]) -> Parsed<()> {

@@ -157,6 +157,15 @@ impl<O> Solver<O> {
         self.recursive = recursive;
     }
 
+    /// Makes room for about this many more constraints, and their variables.
+    pub fn reserve(&mut self, constraints: usize) {
+        // It is only a hint, so a size that cannot be had is no error.
+        _ = self.pairs.try_reserve(constraints);
+        _ = self.group_of.try_reserve(constraints);
+        _ = self.origins.try_reserve(constraints);
+        self.terms.reserve(constraints / 2);
+    }
+
     /// A new variable.
     #[inline]
     pub fn fresh(&mut self) -> Type {
@@ -240,7 +249,9 @@ impl<O> Solver<O> {
             self.pairs.push(pair);
             self.group_of.push(self.origins.len() as u32);
         }
-        self.origins.extend((self.pairs.len() > before).then_some(origin));
+        if self.pairs.len() > before {
+            self.origins.push(origin);
+        }
     }
 
     /// Every inequality so far, in order, as its lower side, its upper side and its origin.

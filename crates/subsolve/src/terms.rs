@@ -1,10 +1,11 @@
 //! The arena that holds types: those of a problem, and the graph of a solution alike.
 
+use std::hash::Hasher;
 use std::sync::Arc;
 
-use indexmap::{Equivalent, IndexMap, IndexSet};
-use rustc_hash::FxBuildHasher;
-use smallvec::SmallVec;
+use hashbrown::HashTable;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHasher};
 
 use crate::signature::{Head, Signature, Variance};
 
@@ -132,16 +133,21 @@ pub(crate) struct Terms {
     fields: Arc<IndexSet<Box<str>, FxBuildHasher>>,
     /// Callers' names for some nodes, sorted by node.
     pub nicknames: Vec<(Type, u32)>,
-    shared: IndexMap<(Head, SmallVec<[Arg; 2]>), Type, FxBuildHasher>,
+    /// Nodes with their fingerprints, so that the table can grow without reading the arena.
+    shared: HashTable<(Type, u32)>,
 }
 
-#[derive(Hash)]
-struct Probe<'a>(Head, &'a [Arg]);
+#[inline]
+fn fingerprint(head: Head, args: &[Arg]) -> u32 {
+    let mut hasher = FxHasher::with_seed(head.index());
+    args.iter().for_each(|arg| hasher.write_u64(u64::from(arg.label.0) << 32 | u64::from(arg.ty.0)));
+    hasher.finish() as u32
+}
 
-impl Equivalent<(Head, SmallVec<[Arg; 2]>)> for Probe<'_> {
-    fn equivalent(&self, key: &(Head, SmallVec<[Arg; 2]>)) -> bool {
-        self.0 == key.0 && *self.1 == *key.1
-    }
+/// The table looks at both ends of a hash.
+#[inline]
+fn widened(fingerprint: u32) -> u64 {
+    u64::from(fingerprint) << 32 | u64::from(fingerprint)
 }
 
 impl Terms {
@@ -150,6 +156,20 @@ impl Terms {
         Terms { fields: self.fields.clone(), ..Terms::default() }
     }
 
+    /// A copy that can grow to this multiple of its size without moving.
+    pub fn with_room(&self, times: usize) -> Terms {
+        let (entries, args) = (Vec::with_capacity(times * self.len()), Vec::with_capacity(times * self.args.len()));
+        let mut copy = Terms { entries, args, ..self.sibling() };
+        copy.entries.extend(&self.entries);
+        copy.args.extend(&self.args);
+        copy
+    }
+
+    pub fn reserve(&mut self, nodes: usize) {
+        _ = self.entries.try_reserve(nodes);
+    }
+
+    #[inline]
     pub fn len(&self) -> usize {
         self.entries.len()
     }
@@ -182,18 +202,32 @@ impl Terms {
         if args.is_empty() && !head.is_family() {
             return head.into();
         }
-        self.shared.get(&Probe(head, args)).copied().unwrap_or_else(|| {
+        let print = fingerprint(head, args);
+        self.find_shared(print, head, args).unwrap_or_else(|| {
             let node = self.push(head, args.iter().copied());
-            self.share(node);
+            self.add_shared(print, node);
             node
         })
     }
 
     pub fn share(&mut self, node: Type) {
         if let Some(head) = self.head(node) {
-            let key = (head, self.args(node).into());
-            self.shared.entry(key).or_insert(node);
+            let print = fingerprint(head, self.args(node));
+            if self.find_shared(print, head, self.args(node)).is_none() {
+                self.add_shared(print, node);
+            }
         }
+    }
+
+    #[inline]
+    fn find_shared(&self, print: u32, head: Head, args: &[Arg]) -> Option<Type> {
+        let is_equal =
+            |&(node, own): &(Type, u32)| own == print && self.head(node) == Some(head) && self.args(node) == args;
+        self.shared.find(widened(print), is_equal).map(|&(node, _)| node)
+    }
+
+    fn add_shared(&mut self, print: u32, node: Type) {
+        self.shared.insert_unique(widened(print), (node, print), |&(_, print)| widened(print));
     }
 
     /// `None` for a variable.
@@ -245,14 +279,17 @@ impl Terms {
 
     /// Forgets the newest nodes.
     pub fn truncate(&mut self, len: usize) {
+        for node in (len..self.len()).map(Type::at) {
+            if let Some(head) = self.head(node).filter(|_| !self.shared.is_empty()) {
+                let hash = widened(fingerprint(head, self.args(node)));
+                _ = self.shared.find_entry(hash, |&(other, _)| other == node).map(|entry| entry.remove());
+            }
+        }
         if let Some(first) = self.entries.get(len) {
             self.args.truncate(first.start as usize);
             self.entries.truncate(len);
         }
         while self.nicknames.pop_if(|(node, _)| node.index() >= len).is_some() {}
-        while self.shared.last().is_some_and(|(_, node)| node.index() >= len) {
-            self.shared.pop();
-        }
     }
 
     /// Whether `ty` is a type of this arena and signature.

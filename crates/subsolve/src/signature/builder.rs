@@ -4,6 +4,9 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
+use string_interner::backend::StringBackend;
+use string_interner::symbol::SymbolU32;
+use string_interner::{StringInterner, Symbol};
 
 use super::{Head, Order, Pattern, Signature, SignatureError, SignatureFault, Tables, Variance, Views, coherence};
 use crate::terms::Label;
@@ -16,7 +19,8 @@ const MOST_EDGES: usize = 10_000_000;
 /// Declarations on their way to a [`Signature`]. Declaring never fails; [`SignatureBuilder::build`] reports faults.
 #[derive(Clone, Debug)]
 pub struct SignatureBuilder {
-    names: IndexSet<Box<str>, FxBuildHasher>,
+    /// All in one buffer, since a hierarchy has many, and each mention of a class looks one up.
+    names: StringInterner<StringBackend, FxBuildHasher>,
     label_names: IndexSet<Box<str>, FxBuildHasher>,
     labels: Vec<Box<[Label]>>,
     /// Edges along which arguments are matched by label.
@@ -43,7 +47,7 @@ fn check_size(edges: &[(Head, Head)]) -> Result<(), SignatureError> {
 impl SignatureBuilder {
     pub(super) fn new() -> SignatureBuilder {
         let mut builder = SignatureBuilder {
-            names: IndexSet::default(),
+            names: StringInterner::new(),
             label_names: IndexSet::default(),
             labels: Vec::new(),
             edges: Vec::new(),
@@ -60,10 +64,11 @@ impl SignatureBuilder {
 
     /// The constructor of this name. A new name gets one without arguments.
     pub fn constant(&mut self, name: &str) -> Head {
-        self.find(name).unwrap_or_else(|| {
+        let index = self.names.get_or_intern(name).to_usize();
+        if index == self.labels.len() {
             self.labels.push(Box::default());
-            Head(self.names.insert_full(name.into()).0 as u32)
-        })
+        }
+        Head(index as u32)
     }
 
     /// Declares a constructor with labelled arguments, or gives labels to a name that has none so far.
@@ -116,8 +121,9 @@ impl SignatureBuilder {
     }
 
     /// The constructor of this name, if it has been declared.
+    #[inline]
     pub fn find(&self, name: &str) -> Option<Head> {
-        self.names.get_index_of(name).map(|index| Head(index as u32))
+        self.names.get(name).map(|symbol| Head(symbol.to_usize() as u32))
     }
 
     /// Checks the declarations. The time is near-linear in them.
@@ -168,7 +174,7 @@ impl SignatureBuilder {
     }
 
     pub(super) fn name(&self, head: Head) -> &str {
-        self.names.get_index(head.index()).map_or("", |name| name)
+        SymbolU32::try_from_usize(head.index()).and_then(|symbol| self.names.resolve(symbol)).unwrap_or("")
     }
 
     #[inline]

@@ -120,6 +120,7 @@ impl Signature {
     }
 
     /// The constructor of this name.
+    #[inline]
     pub fn find(&self, name: &str) -> Option<Head> {
         self.0.declared.find(name)
     }
@@ -130,6 +131,7 @@ impl Signature {
     }
 
     /// A constructor's labels, in the order of its arguments.
+    #[inline]
     pub fn labels(&self, head: Head) -> impl ExactSizeIterator<Item = (&str, Variance)> {
         self.label_ids(head).iter().map(|&label| (self.label_name(label), label.variance()))
     }

@@ -6,6 +6,8 @@
 
 use std::sync::OnceLock;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::Head;
 use super::ranges::{self, Range};
 use crate::graph::{Graph, NONE, UnionFind};
@@ -144,14 +146,16 @@ impl Order {
     #[cold]
     fn compute_cone(&self, head: Head, way: Way) -> &[Range] {
         let cones = &self.cones[way as usize];
-        let mut path = vec![(head, self.neighbours(head, way))];
+        let mut path: SmallVec<[_; 8]> = smallvec![(head, self.neighbours(head, way))];
         while let Some((at, rest)) = path.last_mut() {
             if let Some(next) = rest.find(|next| cones[next.index()].get().is_none()) {
                 path.push((next, self.neighbours(next, way)));
                 continue;
             }
-            let mut all = vec![(self.rank(*at), self.rank(*at) + 1)];
-            self.neighbours(*at, way).for_each(|next| all.extend_from_slice(self.cone(next, way)));
+            let further = self.neighbours(*at, way).map(|next| self.cone(next, way));
+            let mut all = Vec::with_capacity(1 + further.clone().map(<[Range]>::len).sum::<usize>());
+            all.push((self.rank(*at), self.rank(*at) + 1));
+            further.for_each(|cone| all.extend_from_slice(cone));
             // Another thread may have been first, with the same value.
             _ = cones[at.index()].set(ranges::normalised(all).into());
             path.pop();

@@ -2,6 +2,7 @@
 
 pub(crate) type Range = (u32, u32);
 
+#[inline]
 pub(crate) fn contains(set: &[Range], rank: u32) -> bool {
     set.get(set.partition_point(|&(_, end)| end <= rank)).is_some_and(|&(start, _)| start <= rank)
 }

@@ -1,70 +1,10 @@
-//! Tokens, and a cursor over those of one statement.
+//! A cursor over the tokens of one statement.
 
 use std::borrow::Cow;
 
-use logos::Logos;
 use subsolve_source::{Diagnostic, Source, Span};
 
-#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-#[logos(skip r"[\s\u{200b}\u{2060}\u{feff}]+")]
-#[logos(skip(r"#[^\n]*", allow_greedy = true))]
-pub(crate) enum Token {
-    #[regex(r"\p{Alphabetic}[\p{Alphabetic}\p{N}\p{M}_.$]*")]
-    Name,
-    #[regex(r#""([^"\n]|"")*""#)]
-    #[regex(r"“[^”\n]*”")]
-    Quoted,
-    #[regex(r"['‘’][\p{Alphabetic}\p{N}\p{M}_]+")]
-    Variable,
-    #[token("<:")]
-    #[token("<=")]
-    #[token("≤")]
-    #[token("⩽")]
-    Below,
-    #[token(":>")]
-    #[token(">=")]
-    #[token("≥")]
-    #[token("⩾")]
-    Above,
-    #[token("=")]
-    Equals,
-    #[token("->")]
-    #[token("→")]
-    Arrow,
-    #[token("+")]
-    Plus,
-    #[token("-")]
-    #[token("−")]
-    #[token("–")]
-    Minus,
-    #[token("_")]
-    Wildcard,
-    #[token(",")]
-    Comma,
-    #[token(":")]
-    Colon,
-    #[token("|")]
-    Bar,
-    #[token("(")]
-    OpenRound,
-    #[token(")")]
-    CloseRound,
-    #[token("{")]
-    OpenCurly,
-    #[token("}")]
-    CloseCurly,
-    #[token("[")]
-    OpenSquare,
-    #[token("]")]
-    CloseSquare,
-    #[regex("[0-9]+")]
-    Digits,
-    #[token("/")]
-    Slash,
-    /// A character that starts no token.
-    Stray,
-    End,
-}
+use crate::token::{self, Token};
 
 /// Boxed, so that the results on the parser's hot path stay small.
 pub(crate) type Parsed<T> = Result<T, Box<Diagnostic>>;
@@ -72,34 +12,31 @@ pub(crate) type Parsed<T> = Result<T, Box<Diagnostic>>;
 #[derive(Clone)]
 pub(crate) struct Cursor<'a> {
     pub source: &'a Source,
-    lexer: logos::Lexer<'a, Token>,
+    /// The file up to the end of the statement.
+    upto: &'a str,
     pub token: Token,
+    span: Span,
     /// Where the token before this one ended.
     pub consumed: u32,
 }
 
 impl<'a> Cursor<'a> {
+    #[inline]
     pub fn new(source: &'a Source, statement: Span) -> Cursor<'a> {
-        let mut lexer = Token::lexer(&source.text()[..statement.end as usize]);
-        lexer.bump(statement.start as usize);
-        let mut cursor = Cursor { source, lexer, token: Token::End, consumed: statement.start };
+        let (upto, span) = (&source.text()[..statement.end as usize], Span { end: statement.start, ..statement });
+        let mut cursor = Cursor { source, upto, token: Token::End, span, consumed: statement.start };
         cursor.advance();
         cursor
     }
 
-    #[inline]
     pub fn advance(&mut self) {
-        self.consumed = self.lexer.span().end as u32;
-        self.token = self.lexer.next().map_or(Token::End, |token| token.unwrap_or(Token::Stray));
+        let (token, start, end) = token::next(self.upto, self.span.end as usize);
+        (self.consumed, self.token, self.span) = (self.span.end, token, (start..end).into());
     }
 
     #[inline]
     pub fn span(&self) -> Span {
-        if self.token == Token::End {
-            Span { start: self.consumed, end: self.consumed }
-        } else {
-            self.lexer.span().into()
-        }
+        if self.token == Token::End { Span { start: self.consumed, end: self.consumed } } else { self.span }
     }
 
     /// From the given place to the end of the last token that was consumed.
@@ -109,15 +46,14 @@ impl<'a> Cursor<'a> {
 
     #[inline]
     pub fn text(&self) -> &'a str {
-        self.lexer.slice()
+        &self.upto[self.span.range()]
     }
 
-    /// The present token's text without its first character: a variable's name.
+    /// The present token's text without its opening quote: a variable's name.
     #[inline]
     pub fn variable(&self) -> &'a str {
-        let mut chars = self.text().chars();
-        chars.next();
-        chars.as_str()
+        let text = self.text();
+        &text[text.chars().next().map_or(0, char::len_utf8)..]
     }
 
     #[inline]
@@ -135,8 +71,8 @@ impl<'a> Cursor<'a> {
 
     /// Takes the run of characters, from the present token on, that `belongs` accepts.
     pub fn take_while(&mut self, belongs: impl Fn(char) -> bool) -> &'a str {
-        let (start, whole) = (self.span().start as usize, self.lexer.source());
-        let run = whole[start..].split(|c| !belongs(c)).next().unwrap_or_default();
+        let (start, whole) = (self.span().start as usize, self.upto);
+        let run = &whole[start..whole.len() - whole[start..].trim_start_matches(belongs).len()];
         *self = Cursor::new(self.source, (start + run.len()..whole.len()).into());
         run
     }
@@ -146,22 +82,24 @@ impl<'a> Cursor<'a> {
     }
 
     /// A bare or quoted name.
-    #[inline]
+    #[inline(always)]
     pub fn name(&mut self, wanted: &str) -> Parsed<(Cow<'a, str>, Span)> {
         let name = match self.token {
             Token::Name => self.text().into(),
-            Token::Quoted => {
-                let mut inner = self.variable().chars();
-                match inner.next_back() {
-                    Some('"') if inner.as_str().contains('"') => inner.as_str().replace("\"\"", "\"").into(),
-                    _ => inner.as_str().into(),
-                }
-            }
+            Token::Quoted => self.unquoted(),
             _ => return Err(self.unexpected(wanted)),
         };
         let span = self.span();
         self.advance();
         Ok((name, span))
+    }
+
+    fn unquoted(&self) -> Cow<'a, str> {
+        let mut inner = self.variable().chars();
+        match inner.next_back() {
+            Some('"') if inner.as_str().contains('"') => inner.as_str().replace("\"\"", "\"").into(),
+            _ => inner.as_str().into(),
+        }
     }
 
     /// Reads sides with relations between them, to the end of the statement, and replaces `pairs` by their inequalities.
@@ -180,8 +118,12 @@ impl<'a> Cursor<'a> {
             }
             self.advance();
             let right = side(self)?;
-            pairs.extend((relation != Token::Above).then(|| (left.clone(), right.clone())));
-            pairs.extend((relation != Token::Below).then(|| (right.clone(), left)));
+            if relation != Token::Above {
+                pairs.push((left.clone(), right.clone()));
+            }
+            if relation != Token::Below {
+                pairs.push((right.clone(), left));
+            }
             left = right;
         }
         Ok(())
