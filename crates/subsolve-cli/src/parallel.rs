@@ -3,12 +3,17 @@
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
 
-use rayon::prelude::*;
+/// Other threads join in only after this long. On less work than that, they cost more than they save.
+const TIME_ALONE: Duration = Duration::from_millis(15);
 
-/// Maps the items in parallel. A single item starts no threads, which a tiny problem would notice.
-pub fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync + Send) -> Vec<R> {
-    if items.len() > 1 { items.par_iter().map(work).collect() } else { items.iter().map(work).collect() }
+/// The result for each item.
+pub fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    let mut results = Vec::with_capacity(items.len());
+    stream(items, work, |result| results.push(result));
+    results
 }
 
 /// Works on the items in parallel, and hands each result to `emit` as soon as all earlier ones have been handed over.
@@ -21,12 +26,28 @@ pub fn stream<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync, emit
             let Some(item) = items.get(index) else { return };
             let result = work(item);
             let (emitted, waiting, emit) = &mut *output.lock().expect("no worker panics");
-            waiting.insert(index, result);
-            while let Some(result) = waiting.remove(emitted) {
+            let mut due = if index == *emitted { Some(result) } else { waiting.insert(index, result) };
+            while let Some(result) = due {
                 emit(result);
                 *emitted += 1;
+                due = waiting.remove(emitted);
             }
         }
     };
-    if items.len() > 1 { _ = rayon::broadcast(|_| worker()) } else { worker() }
+    // On one of the pool's threads, the others are at work already.
+    if items.len() <= 1 || rayon::current_thread_index().is_some() {
+        return worker();
+    }
+    let (working, finished) = channel::<()>();
+    let call_for_help = move || {
+        if finished.recv_timeout(TIME_ALONE) == Err(RecvTimeoutError::Timeout) {
+            rayon::in_place_scope(|pool| (1..rayon::current_num_threads()).for_each(|_| pool.spawn(|_| worker())));
+        }
+    };
+    std::thread::scope(|scope| {
+        // If the system has no thread to spare, this one does all the work.
+        _ = std::thread::Builder::new().spawn_scoped(scope, call_for_help);
+        worker();
+        drop(working);
+    });
 }
