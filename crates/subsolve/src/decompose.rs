@@ -81,7 +81,7 @@ pub(crate) fn argument_as(
     Some(signature.views().get(own, head)?[position].as_ref()?.instantiate(signature, terms, term))
 }
 
-#[inline]
+#[inline(always)]
 fn relate(flows: &mut Vec<Flow>, below: Type, Arg { label, ty: above }: Arg) {
     if below == above {
         return;

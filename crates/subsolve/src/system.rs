@@ -61,6 +61,11 @@ impl<'a> System<'a> {
             && self.heads().any(|head| self.signature.component(head).generic)
     }
 
+    /// Whether it has only constants and variables.
+    pub fn is_flat(&self) -> bool {
+        self.terms.all().all(|ty| self.terms.is_variable(ty))
+    }
+
     /// Whether related types always have the same shape.
     pub fn is_structural(&self) -> bool {
         self.heads().all(|head| self.signature.component(head).structural)
@@ -102,6 +107,25 @@ impl Part<'_> {
 }
 
 impl Model {
+    /// The values of the first `given` nodes, where `value` is the term or constant that a variable has become.
+    ///
+    /// A variable's arguments must be newer than it is. Building from the newest node back then needs no stack.
+    pub fn of_expansion(terms: &Terms, value: impl Fn(Type) -> Type, given: usize) -> Model {
+        let mut graph = terms.sibling();
+        let mut built = vec![graph.variable(); terms.len()];
+        let mut args = Vec::new();
+        for variable in terms.all().rev().filter(|&ty| terms.is_variable(ty)) {
+            let value = value(variable);
+            if let Some(head) = terms.head(value) {
+                args.clear();
+                args.extend(terms.args(value).iter().map(|arg| Arg { ty: arg.ty.through(&built), ..*arg }));
+                built[variable.index()] = graph.shared(head, &args);
+            }
+        }
+        built.truncate(given);
+        Model { graph, values: built }
+    }
+
     /// Takes in the model of a part, whose nodes stand for `outer`.
     pub fn absorb(&mut self, part: &Model, outer: &[Type]) {
         outer.iter().zip(self.graph.append(part)).for_each(|(ty, value)| self.values[ty.index()] = value);

@@ -1,4 +1,4 @@
-//! The engine for large problems that have no order of levels, since their shapes have cycles or they are generic.
+//! The engine for large problems that have no order of levels, and are generic or have defeated spreading.
 //!
 //! Records and a top make cycles common: `{a: int}` may be both a record's field and a view of that record. So each
 //! round chooses heads for all variables at once, gives them variables for their arguments, and adds the edges that
@@ -157,21 +157,8 @@ impl Grow<'_> {
         true
     }
 
-    /// A variable's arguments are newer than it is, so building from the newest node back needs no stack.
     fn model(&self) -> Model {
-        let mut graph = self.terms.sibling();
-        let mut built = vec![graph.variable(); self.terms.len()];
-        let mut args = Vec::new();
-        for variable in self.terms.all().rev().filter(|&ty| self.terms.is_variable(ty)) {
-            let value = self.values[variable.index()];
-            if let Some(head) = self.terms.head(value) {
-                args.clear();
-                args.extend(self.terms.args(value).iter().map(|arg| Arg { ty: arg.ty.through(&built), ..*arg }));
-                built[variable.index()] = graph.shared(head, &args);
-            }
-        }
-        built.truncate(self.system.terms.len());
-        Model { graph, values: built }
+        Model::of_expansion(&self.terms, |variable| self.values[variable.index()], self.system.terms.len())
     }
 
     fn cyclic_model(mut self) -> Model {

@@ -14,8 +14,10 @@ pub(crate) mod sat;
 mod search;
 pub(crate) mod sets;
 pub(crate) mod shapes;
+mod spread;
 pub(crate) mod states;
 mod structural;
+mod sweep;
 #[cfg(test)]
 mod tests;
 
@@ -33,8 +35,10 @@ use crate::terms::{Terms, Type};
 
 /// How often folding may fail on a structural problem before the game, which always ends, takes over.
 const FOLDS_BEFORE_THE_GAME: usize = 8;
-/// Folding finds lower types than growing does, but is too slow for larger problems than this.
-const LARGEST_FOLDED_FIRST: usize = 1000;
+/// Folding finds lower types than spreading and growing do, but is too slow for larger problems than this.
+const LARGEST_SMALL: usize = 1000;
+/// For each unit of a system's size, the steps that may go into refuting a part of it on a guess.
+const STEPS_ON_SUSPECTS: u64 = 20;
 
 pub(crate) enum Verdict {
     Sat(Model),
@@ -69,12 +73,35 @@ pub(crate) fn decide(system: &System, meter: &Meter) -> Metered<Verdict> {
 
 /// The near-linear engines. `None` if they cannot tell.
 fn decide_easy(system: &System, meter: &Meter) -> Metered<Option<Verdict>> {
-    let peeled = peel_with(system, Taste::Nearest, meter)?;
+    let is_small = system.size() <= LARGEST_SMALL;
+    let swept = if is_small && system.is_flat() { sweep::solve(system, meter)? } else { None };
+    let peeled = if swept.is_some() { swept } else { peel_with(system, Taste::Nearest, meter)? };
     // In a structural problem, a cycle of shapes is one in every solution.
-    if peeled.is_some() || system.size() <= LARGEST_FOLDED_FIRST || (!system.recursive && system.is_structural()) {
+    if peeled.is_some() || is_small || (!system.recursive && system.is_structural()) {
         return Ok(peeled);
     }
-    Ok(grow::solve(system, Taste::Nearest, meter)?.map(Verdict::Sat))
+    match spread_out(system, meter)? {
+        None => Ok(grow::solve(system, Taste::Nearest, meter)?.map(Verdict::Sat)),
+        decided => Ok(decided),
+    }
+}
+
+/// Spreading's suspects refute the system only once the other engines have refuted them.
+fn spread_out(system: &System, meter: &Meter) -> Metered<Option<Verdict>> {
+    if system.is_generic() {
+        return Ok(None);
+    }
+    let suspects = match spread::solve(system, meter)? {
+        Ok(model) => return Ok(Some(Verdict::Sat(model))),
+        Err(suspects) if suspects.len() > system.pairs.len() / 2 => return Ok(None),
+        Err(suspects) => suspects,
+    };
+    let part = system.part(suspects.iter().copied());
+    match meter.within(STEPS_ON_SUSPECTS * system.size() as u64, |meter| decide(&part.system, meter)) {
+        Ok(Some(Verdict::Unsat(_))) => Ok(Some(Verdict::Unsat(Refutation::Among(suspects)))),
+        Ok(_) | Err(Unknown::Limit(_)) => Ok(None),
+        Err(stop) => Err(stop),
+    }
 }
 
 fn peel_with(system: &System, taste: Taste, meter: &Meter) -> Metered<Option<Verdict>> {
@@ -138,7 +165,7 @@ fn decide_hard(system: &System, meter: &Meter) -> Metered<Verdict> {
     }
     if !system.is_structural() {
         let mut modest = peel_with(system, Taste::FewestLabels, meter)?;
-        if modest.is_none() && system.size() > LARGEST_FOLDED_FIRST {
+        if modest.is_none() && system.size() > LARGEST_SMALL {
             modest = grow::solve(system, Taste::FewestLabels, meter)?.map(Verdict::Sat);
         }
         return modest.map_or_else(|| fold(system, terms, &closure, usize::MAX, meter), Ok);

@@ -17,8 +17,10 @@ fn verdicts(system: &System, meter: &Meter) -> Metered<Vec<(&'static str, bool)>
     let all = [
         ("closure", refuted(clash)),
         ("shapes", refuted(misshapen)),
+        ("sweep", system.is_flat().then(|| sweep::solve(system, meter)).transpose()?.flatten()),
         ("peel", peel_with(system, Taste::Nearest, meter)?),
         ("modest peel", peel_with(system, Taste::FewestLabels, meter)?),
+        ("spread", spread_out(system, meter)?),
         ("grow", grow::solve(system, Taste::Nearest, meter)?.map(Verdict::Sat)),
         ("fold", (!clash).then(|| fold(system, terms, &closure, 200, meter).ok()).flatten()),
         ("game", (system.is_structural() && !misshapen).then(|| game(system, meter)).transpose()?),
@@ -46,5 +48,5 @@ fn engines_agree() {
         assert!(found.iter().all(|verdict| verdict.1 == found[0].1), "seed {seed}: {found:?}");
         found.into_iter().for_each(|verdict| *seen.entry(verdict).or_insert(0) += 1);
     }
-    assert!(seen.len() == 11 && seen.values().all(|&count| count > 20), "{seen:?}");
+    assert!(seen.len() == 15 && seen.values().all(|&count| count > 20), "{seen:?}");
 }

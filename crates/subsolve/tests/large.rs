@@ -1,0 +1,70 @@
+//! Large systems whose shapes have cycles. Each budget allows only linear work.
+
+use subsolve::{Answer, Budget, Head, Signature, Solver, Type};
+
+const LINKS: usize = 3000;
+
+fn budget() -> Budget {
+    Budget::steps(400 * LINKS as u64)
+}
+
+/// A value passes through a long path of variables. Beside it, a record's field is also a view of that record.
+fn pipeline(signature: &Signature, value: impl Fn(&mut Solver<usize>) -> Type) -> (Solver<usize>, Vec<Type>) {
+    let mut solver = Solver::new(signature);
+    let (view, empty) = (solver.fresh(), solver.record([]));
+    let holder = solver.record([("inner", view)]);
+    solver.subtypes([(holder, view), (view, empty)], usize::MAX);
+    let mut path = vec![value(&mut solver)];
+    for link in 0..LINKS {
+        path.push(solver.fresh());
+        solver.subtype(path[link], path[link + 1], link);
+    }
+    (solver, path)
+}
+
+fn numbers() -> (Signature, [Head; 4]) {
+    let mut declared = Signature::builder();
+    let [nat, int, real, top] = ["nat", "int", "real", "top"].map(|name| declared.constant(name));
+    declared.order(nat, int);
+    declared.order(int, real);
+    declared.order_others(&[], &[top], &[]);
+    (declared.build().unwrap(), [nat, int, real, top])
+}
+
+#[test]
+fn a_variable_gets_the_least_function_and_the_labels_that_are_asked_for() {
+    let (signature, [nat, int, real, _]) = numbers();
+    let value = |solver: &mut Solver<usize>, argument: Head, result: Head| {
+        let (call, tag) = (solver.function(argument, result), solver.variant([("some", result.into())]));
+        let pair = solver.tuple([call, tag]);
+        solver.record([("pair", pair)])
+    };
+    let (mut solver, path) = pipeline(&signature, |solver| value(solver, real, nat));
+    let (other, wanted) = (value(&mut solver, int, int), value(&mut solver, nat, real));
+    solver.subtypes([(other, path[LINKS / 2]), (path[LINKS], wanted)], LINKS);
+    let Answer::Sat(solution) = solver.solve(&budget()) else { panic!("there is a solution") };
+    assert_eq!(solution.display(path[1]), "{pair: (real -> nat, [some: nat])}");
+    assert_eq!(solution.display(path[LINKS]), "{pair: (int -> int, [some: int])}");
+}
+
+#[test]
+fn a_late_bound_changes_a_head() {
+    let (signature, [nat, ..]) = numbers();
+    let (mut solver, path) = pipeline(&signature, |solver| solver.function(nat, nat));
+    solver.subtype(nat, path[LINKS / 2], LINKS);
+    let Answer::Sat(solution) = solver.solve(&budget()) else { panic!("there is a solution") };
+    assert_eq!([1, LINKS].map(|at| solution.display(path[at])), ["nat -> nat", "top"]);
+}
+
+#[test]
+fn a_conflict_in_an_argument_or_a_missing_field_has_its_path_as_the_core() {
+    let (signature, [nat, int, ..]) = numbers();
+    for field in ["size", "weight"] {
+        let (mut solver, path) = pipeline(&signature, |solver| solver.record([("size", int.into())]));
+        let wanted = solver.record([(field, nat.into())]);
+        solver.subtype(path[5], wanted, LINKS);
+        let Answer::Unsat(conflict) = solver.solve(&budget()) else { panic!("`{field}` is no `nat`") };
+        assert!(conflict.is_minimal());
+        assert_eq!(conflict.origins(), [0, 1, 2, 3, 4, LINKS]);
+    }
+}
