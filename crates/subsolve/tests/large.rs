@@ -57,6 +57,43 @@ fn a_late_bound_changes_a_head() {
 }
 
 #[test]
+fn a_type_that_holds_itself_is_a_small_core_unless_a_bottom_ends_it() {
+    for (in_record, has_bottom) in [(false, false), (true, false), (false, true), (true, true)] {
+        let mut declared = Signature::builder();
+        let [int, bottom] = ["int", "bottom"].map(|name| declared.constant(name));
+        declared.order_others(&[bottom][..usize::from(has_bottom)], &[], &[]);
+        let (mut solver, path) = pipeline(&declared.build().unwrap(), |_| int.into());
+        let [inner, outer, user] = [(); 3].map(|()| solver.fresh());
+        let holder = if in_record { solver.record([("next", inner)]) } else { solver.function(int, inner) };
+        let both = solver.tuple([path[7], inner]);
+        solver.subtype(inner, outer, LINKS);
+        solver.subtype(outer, holder, LINKS + 1);
+        solver.subtype(both, user, LINKS + 2);
+        match solver.solve(&budget()) {
+            Answer::Sat(solution) if has_bottom => assert_eq!(solution.display(inner), "bottom"),
+            Answer::Unsat(conflict) if !has_bottom => assert_eq!(conflict.origins(), [LINKS, LINKS + 1]),
+            _ => panic!("in a record: {in_record}, with a bottom: {has_bottom}"),
+        }
+    }
+}
+
+#[test]
+fn shapes_that_differ_along_a_zigzag_are_a_small_core() {
+    let mut declared = Signature::builder();
+    let int = declared.constant("int");
+    let (mut solver, path) = pipeline(&declared.build().unwrap(), |_| int.into());
+    let [left, middle, right] = [(); 3].map(|()| solver.fresh());
+    let (function, pair) = (solver.function(path[7], int), solver.tuple([int, int]));
+    for (at, (low, high)) in [(function, left), (middle, left), (middle, right), (pair, right)].into_iter().enumerate()
+    {
+        solver.subtype(low, high, LINKS + at);
+    }
+    let Answer::Unsat(conflict) = solver.solve(&budget()) else { panic!("a function is no pair") };
+    assert_eq!(conflict.origins().iter().map(|origin| origin - LINKS).sum::<usize>(), 1 + 2 + 3);
+    assert!(conflict.is_minimal() && conflict.origins().len() == 4);
+}
+
+#[test]
 fn a_conflict_in_an_argument_or_a_missing_field_has_its_path_as_the_core() {
     let (signature, [nat, int, ..]) = numbers();
     for field in ["size", "weight"] {

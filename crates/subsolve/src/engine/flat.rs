@@ -182,7 +182,8 @@ impl Flat {
     }
 }
 
-fn pick(signature: &Signature, sets: &Sets, set: Set, end: Way, taste: Taste) -> Option<Head> {
+/// A head of the set, from the given end of it.
+pub(super) fn pick(signature: &Signature, sets: &Sets, set: Set, end: Way, taste: Taste) -> Option<Head> {
     let tried = if taste == Taste::Nearest { 1 } else { HEADS_TRIED };
     let labels = |&head: &Head| if head.is_family() { 1 } else { signature.label_ids(head).len() };
     sets.heads_from(set, end).take(tried).min_by_key(labels)

@@ -76,31 +76,37 @@ fn decide_easy(system: &System, meter: &Meter) -> Metered<Option<Verdict>> {
     let is_small = system.size() <= LARGEST_SMALL;
     let swept = if is_small && system.is_flat() { sweep::solve(system, meter)? } else { None };
     let peeled = if swept.is_some() { swept } else { peel_with(system, Taste::Nearest, meter)? };
-    // In a structural problem, a cycle of shapes is one in every solution.
-    if peeled.is_some() || is_small || (!system.recursive && system.is_structural()) {
-        return Ok(peeled);
-    }
-    match spread_out(system, meter)? {
-        None => Ok(grow::solve(system, Taste::Nearest, meter)?.map(Verdict::Sat)),
-        decided => Ok(decided),
-    }
+    if peeled.is_some() || is_small { Ok(peeled) } else { decide_without_levels(system, meter) }
 }
 
-/// Spreading's suspects refute the system only once the other engines have refuted them.
-fn spread_out(system: &System, meter: &Meter) -> Metered<Option<Verdict>> {
-    if system.is_generic() {
-        return Ok(None);
+/// For a large system that peeling has left open. A fault is sought near where it shows, before any costly search.
+fn decide_without_levels(system: &System, meter: &Meter) -> Metered<Option<Verdict>> {
+    // In a structural problem, a cycle of shapes is one in every solution.
+    let mut may_grow = system.recursive || !system.is_structural();
+    if !system.is_generic() {
+        match spread::solve(system, Taste::Nearest, meter)? {
+            Ok(model) => return Ok(Some(Verdict::Sat(model))),
+            Err(failure) if is_refuted_by(system, &failure.suspects, meter)? => {
+                return Ok(Some(Verdict::Unsat(Refutation::Among(failure.suspects))));
+            }
+            Err(failure) => may_grow &= system.recursive || !failure.kept_growing,
+        }
     }
-    let suspects = match spread::solve(system, meter)? {
-        Ok(model) => return Ok(Some(Verdict::Sat(model))),
-        Err(suspects) if suspects.len() > system.pairs.len() / 2 => return Ok(None),
-        Err(suspects) => suspects,
-    };
+    if let Some(fault) = shapes::fault(system, meter)? {
+        return Ok(Some(Verdict::Unsat(Refutation::Near(fault.witnesses()))));
+    }
+    Ok(if may_grow { grow::solve(system, Taste::Nearest, meter)?.map(Verdict::Sat) } else { None })
+}
+
+/// Whether these constraints are at most half of all, and are soon found to have no solution.
+fn is_refuted_by(system: &System, suspects: &[u32], meter: &Meter) -> Metered<bool> {
+    if suspects.len() > system.pairs.len() / 2 {
+        return Ok(false);
+    }
     let part = system.part(suspects.iter().copied());
     match meter.within(STEPS_ON_SUSPECTS * system.size() as u64, |meter| decide(&part.system, meter)) {
-        Ok(Some(Verdict::Unsat(_))) => Ok(Some(Verdict::Unsat(Refutation::Among(suspects)))),
-        Ok(_) | Err(Unknown::Limit(_)) => Ok(None),
-        Err(stop) => Err(stop),
+        Err(Unknown::Limit(_)) => Ok(false),
+        verdict => Ok(matches!(verdict?, Some(Verdict::Unsat(_)))),
     }
 }
 
@@ -156,6 +162,10 @@ fn decide_parts(system: &System, meter: &Meter) -> Metered<Verdict> {
 
 /// Decides one connected part that peeling has left open: polynomial refutations first, then search.
 fn decide_hard(system: &System, meter: &Meter) -> Metered<Verdict> {
+    let may_spread = system.size() > LARGEST_SMALL && !system.is_structural() && !system.is_generic();
+    if may_spread && let Ok(model) = spread::solve(system, Taste::FewestLabels, meter)? {
+        return Ok(Verdict::Sat(model));
+    }
     let (mut closure, mut terms) = (Closure::default(), system.terms.clone().into_owned());
     if let Some(clash) = closure.catch_up(system.signature, &mut terms, &system.pairs, meter)? {
         return Ok(Verdict::Unsat(Refutation::Among(crate::conflict::derivation(&closure, &clash))));

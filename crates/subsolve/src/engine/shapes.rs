@@ -149,6 +149,15 @@ pub(crate) enum ShapeFault {
     Occurs(Type, Vec<Label>),
 }
 
+impl ShapeFault {
+    pub fn witnesses(&self) -> Vec<Type> {
+        match *self {
+            ShapeFault::Unrelated(a, b) => vec![a, b],
+            ShapeFault::Occurs(node, _) => vec![node],
+        }
+    }
+}
+
 /// Tiuryn's (1992) test that shapes unify, on the labels where it is sound over any order.
 pub(crate) fn fault(system: &System, meter: &Meter) -> Metered<Option<ShapeFault>> {
     let shapes = Shapes::new(system, Labels::Shared, meter)?;

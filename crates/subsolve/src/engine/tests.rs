@@ -14,13 +14,17 @@ fn verdicts(system: &System, meter: &Meter) -> Metered<Vec<(&'static str, bool)>
     let clash = closure.catch_up(system.signature, &mut terms, &system.pairs, meter)?.is_some();
     let misshapen = shapes::fault(system, meter)?.is_some();
     let refuted = |found: bool| found.then(|| Verdict::of(system, None));
+    let spread = |taste| -> Metered<_> {
+        Ok(if system.is_generic() { None } else { spread::solve(system, taste, meter)?.ok().map(Verdict::Sat) })
+    };
     let all = [
         ("closure", refuted(clash)),
         ("shapes", refuted(misshapen)),
         ("sweep", system.is_flat().then(|| sweep::solve(system, meter)).transpose()?.flatten()),
         ("peel", peel_with(system, Taste::Nearest, meter)?),
         ("modest peel", peel_with(system, Taste::FewestLabels, meter)?),
-        ("spread", spread_out(system, meter)?),
+        ("spread", spread(Taste::Nearest)?),
+        ("modest spread", spread(Taste::FewestLabels)?),
         ("grow", grow::solve(system, Taste::Nearest, meter)?.map(Verdict::Sat)),
         ("fold", (!clash).then(|| fold(system, terms, &closure, 200, meter).ok()).flatten()),
         ("game", (system.is_structural() && !misshapen).then(|| game(system, meter)).transpose()?),

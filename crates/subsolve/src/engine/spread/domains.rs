@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::budget::{Meter, Metered};
+use crate::engine::flat::{Taste, pick};
 use crate::engine::sets::{Set, Sets};
 use crate::signature::{Head, Signature, Way};
 
@@ -35,16 +36,17 @@ pub(super) struct Facts {
 pub(super) struct Domains<'a> {
     signature: &'a Signature,
     sets: Sets<'a>,
+    taste: Taste,
     facts: Vec<Facts>,
     by_bounds: FxHashMap<([Set; 2], Way), Domain>,
     narrowed: [FxHashMap<(Domain, Set), Domain>; 2],
 }
 
 impl<'a> Domains<'a> {
-    pub fn new(signature: &'a Signature, meter: &'a Meter) -> Domains<'a> {
+    pub fn new(signature: &'a Signature, taste: Taste, meter: &'a Meter) -> Domains<'a> {
         let open = |lean| Facts { bounds: [Set::ALL; 2], lean, head: Head::TUPLE, is_constant: true, is_sole: false };
         let (sets, facts) = (Sets::new(signature.order(), meter), vec![open(Way::Up), open(Way::Down)]);
-        Domains { signature, sets, facts, by_bounds: FxHashMap::default(), narrowed: Default::default() }
+        Domains { signature, sets, taste, facts, by_bounds: FxHashMap::default(), narrowed: Default::default() }
     }
 
     #[inline]
@@ -67,7 +69,7 @@ impl<'a> Domains<'a> {
         bounds[way as usize] = self.sets.and(bounds[way as usize], bound)?;
         let between = self.sets.and(bounds[0], bounds[1])?;
         let nearest = if bounds[lean as usize] == Set::ALL { lean } else { lean.opposite() };
-        let Some(head) = self.sets.heads_from(between, nearest).next() else { return Ok(None) };
+        let Some(head) = pick(self.signature, &self.sets, between, nearest, self.taste) else { return Ok(None) };
         let is_sole = self.sets.sole(between).is_some();
         let narrowed = if is_sole { self.only(head, lean) } else { self.intern(bounds, lean, head, false) };
         self.narrowed[way as usize].insert((domain, bound), narrowed);

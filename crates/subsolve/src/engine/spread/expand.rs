@@ -77,7 +77,7 @@ impl Spread<'_> {
         for at in 0..self.flows.len() {
             let flow = self.flows[at];
             if is_new(flow.low) || is_new(flow.high) {
-                self.post(flow.low, flow.high, self.system.pairs.len() as u32 + edge);
+                self.post(flow.low, flow.high, self.edges[edge as usize].constraint);
             }
         }
         Ok(())

@@ -11,6 +11,7 @@ mod trace;
 use std::collections::VecDeque;
 
 use self::domains::{Domain, Domains, Facts};
+use super::flat::Taste;
 use super::sets::Set;
 use crate::budget::{Meter, Metered, Unknown};
 use crate::decompose::Flow;
@@ -21,17 +22,25 @@ use crate::terms::{Terms, Type};
 
 /// Types can grow without end. The work for each constraint is limited, so that this shows early and in little memory.
 const WORK_PER_CONSTRAINT: usize = 256;
+/// A huge system gets only a quarter of that in all, beyond this much.
+const SPARE_WORK: usize = 25_000_000;
 /// Following an edge is one unit of work, and making a node, an argument or an edge is this many.
 const WORK_TO_MAKE: usize = 4;
 const WAYS: [Way; 2] = [Way::Up, Way::Down];
 
-/// A model, or else constraints that may have none. There are no suspects if the types grew too large.
-pub(super) fn solve(system: &System, meter: &Meter) -> Metered<Result<Model, Vec<u32>>> {
-    let mut spread = Spread::new(system, meter);
+pub(super) struct Failure {
+    /// Constraints that may have no solution.
+    pub suspects: Vec<u32>,
+    pub kept_growing: bool,
+}
+
+/// The system has no supertypes with arguments.
+pub(super) fn solve(system: &System, taste: Taste, meter: &Meter) -> Metered<Result<Model, Failure>> {
+    let mut spread = Spread::new(system, taste, meter);
     match spread.run() {
-        Ok(()) => Ok(spread.model().ok_or_else(Vec::new)),
-        Err(Stop::Conflict(edge)) => Ok(Err(spread.suspects(edge))),
-        Err(Stop::TooLarge) => Ok(Err(Vec::new())),
+        Ok(()) => Ok(spread.model().ok_or(Failure { suspects: Vec::new(), kept_growing: false })),
+        Err(Stop::Conflict(edge)) => Ok(Err(Failure { suspects: spread.behind_conflict(edge), kept_growing: false })),
+        Err(Stop::TooLarge) => Ok(Err(Failure { suspects: spread.behind_growth(), kept_growing: true })),
         Err(Stop::Budget(why)) => Err(*why),
     }
 }
@@ -73,8 +82,8 @@ struct Edge {
     older: [u32; 2],
     /// How many nodes there were when it was last decomposed.
     decomposed: u32,
-    /// The number of its constraint, or the number of constraints plus that of the edge whose arguments it relates.
-    cause: u32,
+    /// The constraint that it is, or whose arguments it relates at some depth.
+    constraint: u32,
 }
 
 /// A change that has yet to be passed along a node's edges in one direction.
@@ -103,8 +112,8 @@ struct Spread<'a> {
 }
 
 impl<'a> Spread<'a> {
-    fn new(system: &'a System, meter: &'a Meter) -> Spread<'a> {
-        let mut domains = Domains::new(system.signature, meter);
+    fn new(system: &'a System, taste: Taste, meter: &'a Meter) -> Spread<'a> {
+        let mut domains = Domains::new(system.signature, taste, meter);
         let node = |ty: Type| {
             Node::new(ty, system.terms.head(ty).map_or(Domain::open(Way::Up), |head| domains.only(head, Way::Up)))
         };
@@ -128,8 +137,9 @@ impl<'a> Spread<'a> {
     }
 
     fn run(&mut self) -> Result<(), Stop> {
+        let most_work = self.allowance + SPARE_WORK + WORK_PER_CONSTRAINT / 4 * self.system.pairs.len();
         for (index, &(low, high)) in (0..).zip(self.system.pairs.iter()) {
-            self.allowance += WORK_PER_CONSTRAINT;
+            self.allowance = most_work.min(self.allowance + WORK_PER_CONSTRAINT);
             self.post(low, high, index);
             self.settle()?;
         }
@@ -159,9 +169,9 @@ impl<'a> Spread<'a> {
     }
 
     #[inline]
-    fn post(&mut self, low: Type, high: Type, cause: u32) {
+    fn post(&mut self, low: Type, high: Type, constraint: u32) {
         self.work += WORK_TO_MAKE;
-        self.edges.push(Edge { ends: [high, low], older: [NONE; 2], decomposed: 0, cause });
+        self.edges.push(Edge { ends: [high, low], older: [NONE; 2], decomposed: 0, constraint });
     }
 
     /// Links the new edges and passes on the news, until there are none.
