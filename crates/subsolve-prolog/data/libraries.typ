@@ -36,8 +36,10 @@
 ).
 
 :- typeof pairs:(
-    pairs_keys_values(pairs, list, list), pairs_keys(pairs, list), pairs_values(pairs, list),
-    group_pairs_by_key(+pairs, pairs(_, list)), transpose_pairs(+pairs, pairs),
+    pairs_keys_values(pairs, list, list), pairs_keys(exactly(pairs(K, V)), list(K)),
+    pairs_values(exactly(pairs(K, V)), list(V)),
+    group_pairs_by_key(+exactly(pairs(K, V)), pairs(K, list(V))),
+    transpose_pairs(+exactly(pairs(K, V)), pairs(V, K)),
     map_list_to_pairs(goal(A, _), exactly(list(A)), -pairs)
 ).
 
@@ -93,16 +95,17 @@
 ).
 
 :- typeof swi_option:(
-    option(option, +(list | dict)), option(+option, +(list | dict), _),
-    select_option(option, +(list | dict), list | dict), select_option(+option, +(list | dict), list | dict, _),
+    option(option, +options), option(+structure, +options, _),
+    select_option(option, +(list | dict), list | dict), select_option(+structure, +(list | dict), list | dict, _),
     merge_options(+(list | dict), +(list | dict), list | dict), dict_options(dict, list),
     meta_options(+_, +_, -(list | dict))
 ).
 
 :- typeof error:(must_be(+key(_, type_name), _), is_of_type(+key(_, type_name), _)).
 :- typeof error:(
-    type_error(+key(_, type_name), _), domain_error(+key(_, type_name), _), existence_error(+_, _), existence_error(+_, _, _),
-    permission_error(+_, +_, _), instantiation_error(_), uninstantiation_error(_), resource_error(+_),
+    type_error(+key(_, atom), _), domain_error(+key(_, atom), _), existence_error(+key(_, atom), _),
+    existence_error(+key(_, atom), _, _), permission_error(+key(_, atom), +key(_, atom), _),
+    instantiation_error(_), uninstantiation_error(_), resource_error(+_),
     representation_error(+_), syntax_error(+_)
 ) is exit.
 
@@ -114,9 +117,19 @@
     limit(+(integer | atom), test), offset(+integer, test), distinct(test), distinct(_, test), order_by(+list, test),
     call_nth(test, integer)
 ).
-:- typeof prolog_debug:(debug(_, +template, _), assertion(_)).
+:- typeof prolog_debug:(debug(atom | structure, +template, _), assertion(_)).
 :- typeof when:when(+('nonvar'(_) | 'ground'(_) | '?='(_, _) | ','(_, _) | ';'(_, _)), test).
-:- typeof time:call_with_time_limit(+number, test).
+:- typeof time:(
+    call_with_time_limit(+number, test), alarm(+number, +callable, -_), alarm(+number, +callable, -_, +options),
+    install_alarm(+_), install_alarm(+_, +number), uninstall_alarm(+_), remove_alarm(+_)
+).
+:- typeof date:(parse_time(+text, number), parse_time(+text, atom, number), date_time_value(atom, +structure, _)).
+:- typeof dicts:(dict_keys(+dict, list), dict_size(+dict, integer), dicts_slice(+list, +list(dict), list(dict))).
+:- typeof hashtable:(
+    ht_new(structure), ht_put(+structure, +_, _), ht_get(+structure, +_, _), ht_del(+structure, +_, _),
+    ht_keys(+structure, list), ht_pairs(structure, pairs), ht_size(+structure, integer)
+).
+:- typeof settings:(setting(atom, -_), set_setting(+atom, _)).
 :- typeof gensym:gensym(+atomic, atom).
 :- typeof thread:(concurrent_maplist(goal(A), exactly(list(A))), concurrent_forall(test, test)).
 
@@ -149,6 +162,37 @@
 :- typeof ansi_term:ansi_format(+_, +template, _).
 :- typeof csv:(csv_read_file(+file, list(structure)), csv_read_file(+file, list(structure), +options),
                csv_write_file(+file, +list(structure))).
+:- typeof json:(
+    json_read(+stream, _), json_read(+stream, _, +options), json_read_dict(+stream, _),
+    json_read_dict(+stream, _, +options), json_write(+stream, +_), json_write(+stream, +_, +options),
+    json_write_dict(+stream, +_), json_write_dict(+stream, +_, +options), atom_json_dict(whole(text), part(_), +options)
+).
+:- typeof memory_file:(
+    new_memory_file(-blob), free_memory_file(+blob), open_memory_file(+blob, +atom, stream),
+    open_memory_file(+blob, +atom, stream, +options), size_memory_file(+blob, integer),
+    memory_file_to_atom(+blob, atom), memory_file_to_codes(+blob, codes), memory_file_to_string(+blob, string)
+).
+:- typeof process:(
+    process_create(+file, +list, +options), process_wait(+_, atom | structure),
+    process_wait(+_, atom | structure, +options), process_kill(+_), process_kill(+_, +(atom | integer))
+).
+:- typeof socket:(
+    tcp_socket(-blob), tcp_close_socket(+_), tcp_bind(+_, _), tcp_listen(+blob, +integer), tcp_accept(+blob, blob, _),
+    tcp_setopt(+blob, +option), tcp_open_socket(+blob, stream), tcp_open_socket(+blob, stream, stream),
+    tcp_host_to_address(whole(atomic), part(structure))
+).
+:- typeof sgml:(
+    load_structure(+_, list, +options), load_html(+_, list, +options), load_xml(+_, list, +options),
+    new_sgml_parser(-_, +options), free_sgml_parser(+_), sgml_parse(+_, +options)
+).
+:- typeof uri:(
+    uri_components(whole(text -> atom), part('uri_components'(_, _, _, _, _))),
+    uri_data(key(atom, oneof([scheme, authority, path, search, fragment])), 'uri_components'(_, _, _, _, _), _),
+    uri_encoded(+oneof([query_value, fragment, path, segment]), whole(text -> atom), part(text -> atom)),
+    uri_query_components(whole(text -> atom), part(list)), uri_file_name(whole(text -> atom), part(text -> atom)),
+    uri_normalized(+text, atom), uri_normalized(+text, +text, atom), uri_resolve(+text, +text, atom)
+).
+:- typeof zlib:(zopen(+stream, stream, +options), gzopen(+file, +atom, stream), gzopen(+file, +atom, stream, +options)).
 :- typeof dcg_basics:(
     digit(integer, list, list), digits(codes, list, list), integer(integer, list, list), float(number, list, list),
     number(number, list, list), xinteger(integer, list, list), xdigit(integer, list, list), string(list, list, list),

@@ -29,18 +29,44 @@
 :- type fd = (integer | structure).
 
 % The commonest keys of some built-ins, for `key(Type, Keys)`.
-:- type type_name = oneof([integer, atom, atomic, callable, list, compound, nonneg, positive_integer, boolean, bool,
-    number, float, string, var, nonvar, ground, text, codes, chars, pair, dict]).
-:- type character_class = oneof([alnum, alpha, csym, csymf, ascii, white, cntrl, digit, space, lower, upper, punct,
-    graph, print, end_of_line, newline, period, quote, paren]).
-:- type predicate_flag = oneof([defined, visible, built_in, foreign, static, undefined, exported, tabled, incremental,
-    transparent, (dynamic), (multifile), (discontiguous), (thread_local)]).
+:- type type_name = (oneof([integer, atom, atomic, callable, list, compound, nonneg, positive_integer, boolean, bool,
+    number, float, string, var, nonvar, ground, text, codes, chars, pair, dict, acyclic, list_or_partial_list, stream])
+    | 'oneof'(_) | 'list'(_) | 'between'(_, _)).
+:- type character_class = (oneof([alnum, alpha, csym, csymf, ascii, white, cntrl, digit, space, lower, upper, punct,
+    graph, print, end_of_line, newline, period, quote, paren])
+    | 'digit'(_) | 'xdigit'(_) | 'upper'(_) | 'lower'(_) | 'to_lower'(_) | 'to_upper'(_)).
+:- type predicate_flag = (oneof([defined, visible, built_in, foreign, static, undefined, exported, tabled, incremental,
+    transparent, (dynamic), (multifile), (discontiguous), (thread_local)])
+    | 'imported_from'(_) | 'implementation_module'(_) | 'meta_predicate'(_) | 'number_of_clauses'(_) | 'file'(_)
+    | 'line_count'(_)).
 :- type load_context = oneof([module, file, source, directory, dialect, stream, term, term_position, variable_names]).
-:- type prolog_flag = oneof([argv, bounded, max_integer, min_integer, double_quotes, back_quotes, unknown, occurs_check,
-    optimise, debug_on_error, verbose_load, encoding, iso, threads, unix, windows, apple, dialect, version, home,
-    executable, cpu_count, stack_limit, table_space, gc, last_call_optimisation, generate_debug_info, access_level,
-    answer_write_options, toplevel_prompt, tty_control, color_term, xref, autoload, prefer_rationals, float_format, gui,
-    debug]).
+:- type prolog_flag = oneof([abi_version, access_level, address_bits, agc_close_streams, agc_margin, allow_dot_in_atom,
+    allow_variable_name_as_functor, answer_format, answer_write_options, apple, arch, argv, associated_file, autoload,
+    back_quotes, bounded, c_cc, c_cflags, c_ldflags, c_libplso, c_libs, char_conversion, character_escapes,
+    character_escapes_unicode, cmake_build_type, colon_sets_calling_context, color_term, compile_meta_arguments,
+    compiled_at, console_menu, cpu_count, debug, debug_on_error, debug_on_interrupt, debug_term_position,
+    debugger_show_context, debugger_write_options, determinism_error, dialect, double_quotes, editor,
+    emacs_inferior_process, emulated_dialect, encoding, error_ambiguous_stream_pair, executable, executable_format,
+    file_name_case_handling, file_name_variables, file_search_cache_time, fileerrors, float_format, float_max,
+    float_max_integer, float_min, float_overflow, float_rounding, float_undefined, float_underflow, float_zero_div, gc,
+    gc_thread, generate_debug_info, gmp_version, gui, heartbeat, history, home, integer_rounding_function, iso,
+    large_files, last_call_optimisation, libswipl, malloc, max_answers_for_subgoal_action, max_arity, max_char_code,
+    max_integer, max_procedure_arity, max_rational_size_action, max_table_answer_size_action,
+    max_table_subgoal_size_action, max_tagged_integer, message_context, message_language, min_integer,
+    min_tagged_integer, mitigate_spectre, occurs_check, on_error, on_warning, open_shared_object, optimise,
+    optimise_debug, optimise_unify, os_argv, packs, path_max, pid, pipe, portable_vmi, posix_shell, prefer_rationals,
+    print_write_options, prompt_alternatives_on, protect_static_code, qcompile, quasi_quotations, query_debug_settings,
+    rational_syntax, readline, report_error, resource_database, sandboxed_load, shared_home, shared_object_extension,
+    shared_object_search_path, shared_table_space, shift_check, signals, stack_limit, stream_type_check,
+    system_thread_id, table_incremental, table_monotonic, table_shared, table_space, table_subsumptive, threads,
+    timezone, tmp_dir, toplevel_extra_white_line, toplevel_goal, toplevel_list_wfs_residual_program, toplevel_mode,
+    toplevel_name_variables, toplevel_print_anon, toplevel_print_factorized, toplevel_prompt, toplevel_residue_vars,
+    toplevel_var_size, trace_gc, traditional, tty_control, unix, unknown, unload_foreign_libraries, user_flags,
+    var_prefix, verbose, verbose_autoload, verbose_file_search, verbose_load, version, version_data, vmi_builtin,
+    warn_override_implicit_import, windows, wine_version, write_attributes, xref]).
+:- type message_kind = oneof([error, warning, informational, information, silent, help, banner]).
+:- type access_mode = oneof([read, write, append, execute, exist, search, none]).
+:- type standard_stream = oneof([user_input, user_output, user_error, current_input, current_output]).
 
 % Arithmetic. A variable in an expression may hold an expression. SWI-Prolog also takes a string of one character
 % for its code, but a string in a variable is far more often a number that was never parsed.

@@ -38,7 +38,7 @@ impl<'a> Checker<'a, '_> {
                 self.check_functors(arg);
             }
         }
-        self.check_flow(call);
+        self.pass_flow_on(call);
         let mut params = Vec::new();
         match call.typings {
             [] => {}
@@ -67,6 +67,7 @@ impl<'a> Checker<'a, '_> {
         let params = self.system.fresh_params(typing);
         let arguments = || call.args.iter().copied().zip(&typing.params).enumerate();
         let mut computed = None;
+        self.needs_one_side(call, typing);
         // Expressions and whole lists come first, so that what depends on them is blamed.
         for (position, (arg, param)) in arguments() {
             if param.mode == Direction::In && !matches!(typing.origin, Origin::Documented(_)) {
@@ -98,13 +99,18 @@ impl<'a> Checker<'a, '_> {
             .filter(|(_, (_, it))| matches!(it.role, Role::Value | Role::Changed | Role::Template | Role::Key(_)))
         {
             let is_result = position == 0 && &self.context.program.atoms[functor.name] == "is";
-            let given = param.gives.as_ref().filter(|_| self.clause.is_new(arg));
+            let given = param.gives.as_ref().filter(|_| self.is_unmade(arg) || self.is_new_list(arg));
             match (computed.as_ref().filter(|_| is_result), &typing.effect) {
                 (_, Effect::Tests) => self.test(arg, &param.ty, wanter(position)),
                 (computed, _) => self.demand(arg, computed.or(given).unwrap_or(&param.ty), &params, wanter(position)),
             }
         }
         params
+    }
+
+    fn is_new_list(&self, value: Value) -> bool {
+        let is_new = |&part: &TermId| self.clause.is_new(Value::Term(part));
+        matches!(value, Value::Term(term) if self.is_list(value) && self.terms.children(term).iter().all(is_new))
     }
 
     fn is_list(&self, value: Value) -> bool {
@@ -125,7 +131,8 @@ impl<'a> Checker<'a, '_> {
                 self.needs_value(arg, wanter);
             }
             // To ask about an atom that a table lacks is no error.
-            if self.conditions > 0 && !self.context.options.strict && !self.clause.is_new(arg) {
+            if self.is_question() && !self.clause.is_new(arg) {
+                self.has_asked = true;
                 self.demand(arg, &wanted.with_any_atom(), &[], wanter);
             } else {
                 self.demand(arg, wanted, &[], wanter);

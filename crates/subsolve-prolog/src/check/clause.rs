@@ -100,6 +100,8 @@ pub struct Checker<'a, 's> {
     /// The declarations of the clause's own predicate.
     pub(super) declared: Option<&'a [Typing]>,
     pub(super) has_unbound: bool,
+    /// Whether a test has been made, after which an `atom` may be one that the program has picked out.
+    pub(super) has_asked: bool,
     /// Whether the clause or what it calls assigns to arguments of terms, which may then hold anything.
     pub(super) assigns: bool,
     /// With one scope: the variables that a test has given a new type until its branch ends.
@@ -148,6 +150,7 @@ impl<'a, 's> Checker<'a, 's> {
             flow: Flow::default(),
             declared: None,
             has_unbound: false,
+            has_asked: false,
             assigns: clause.assigns || clause.callees.iter().any(|&id| summaries(id).assigns),
             shadowed: Vec::new(),
         }
@@ -378,7 +381,7 @@ impl<'a, 's> Checker<'a, 's> {
 
     /// A type test is never an error. If the variable cannot pass it, what follows is checked as if it had.
     pub(super) fn test(&mut self, value: Value, ty: &Type, wanter: Wanter<'a>) {
-        self.is_certain = false;
+        (self.is_certain, self.has_asked) = (false, true);
         let Some(var) = self.var(value) else { return };
         if *ty == Type::Unknown {
             return self.note_either_way(value);

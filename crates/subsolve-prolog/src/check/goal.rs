@@ -81,6 +81,8 @@ pub struct Lowered<'a> {
     pub callees: Vec<PredId>,
     /// Whether it calls `setarg/3` or its like.
     pub assigns: bool,
+    /// Whether it has a cut or an if-then, so that it is no pure relation.
+    pub commits: bool,
     /// What was found wrong without types.
     pub reports: Vec<Report>,
 }
@@ -94,10 +96,13 @@ impl Lowered<'_> {
     /// If this is the first use in the body of a variable of the head: the argument that holds it, and whether that
     /// is just the variable.
     pub fn head_argument(&self, terms: &Terms, value: Value) -> Option<(usize, bool)> {
+        self.source(terms, value).filter(|_| matches!(value, Value::Term(term) if self.occurrences.follows(term, 1)))
+    }
+
+    /// The same, for any use of the variable.
+    pub fn source(&self, terms: &Terms, value: Value) -> Option<(usize, bool)> {
         let Value::Term(term) = value else { return None };
-        let var = terms.var(term)?;
-        let occurrences = &self.occurrences;
-        let (first, _) = occurrences.first_and_last(var).filter(|_| occurrences.follows(term, 1))?;
+        let (first, _) = self.occurrences.first_and_last(terms.var(term)?)?;
         let holds = |arg: TermId| terms.span(arg).range().contains(&(terms.span(first).start as usize));
         let position = self.head.iter().take(64).position(|&arg| matches!(arg, Value::Term(arg) if holds(arg)))?;
         Some((position, self.head[position] == Value::Term(first)))

@@ -16,7 +16,7 @@ use super::goal::Lowered;
 use super::lower::lower;
 use super::modes::Flow;
 use super::system::System;
-use super::{Context, slips};
+use super::{Context, habits, slips};
 use crate::Report;
 use crate::project::{FileId, Meta, PredId};
 use crate::syntax::deeper;
@@ -75,7 +75,8 @@ pub fn check(context: Context) -> Findings {
         done: AtomicUsize::new(0),
     };
     let mut parts: Vec<Findings> = Vec::new();
-    for wave in inference.waves() {
+    let waves = inference.waves();
+    for wave in &waves {
         parts.par_extend(wave.par_iter().map(|group| inference.group(group)));
     }
     parts.par_extend(program.loose.par_iter().map(|clause| {
@@ -88,6 +89,8 @@ pub fn check(context: Context) -> Findings {
     let Inference { clauses, summaries, .. } = inference;
     let mut all =
         Findings { summaries: summaries.into_iter().filter_map(OnceLock::into_inner).collect(), ..Findings::default() };
+    let groups: Vec<&[PredId]> = waves.iter().flatten().map(Vec::as_slice).collect();
+    all.reports = habits::check(context, &clauses, &all.summaries, &groups);
     clauses.into_iter().flatten().for_each(|clause| clause.dismantle(&mut all.reports));
     for part in parts {
         all.reports.extend(part.reports);

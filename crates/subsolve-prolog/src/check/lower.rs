@@ -36,6 +36,7 @@ pub fn lower<'a>(context: Context<'a>, clause: &'a Clause) -> Lowered<'a> {
         occurrences: Occurrences::new(terms, clause.sentence),
         callees: Vec::new(),
         assigns: false,
+        commits: false,
         reports: Vec::new(),
     };
     let mut lowering =
@@ -108,6 +109,7 @@ impl<'a> Lowering<'a> {
     fn goal(&mut self, term: TermId, extra: &[Value]) -> Goal<'a> {
         let Some((name, args)) = self.terms.callable(term) else { return Goal::Called(term) };
         let span = self.terms.span(term);
+        self.lowered.commits |= matches!(self.name(name), "!" | "->");
         deeper(|| match (self.name(name), args, extra) {
             (",", [_, _], []) => Goal::All(
                 self.terms.chain(term, &[atoms::COMMA]).into_iter().map(|part| self.goal(part, &[])).collect(),
@@ -154,6 +156,7 @@ impl<'a> Lowering<'a> {
             Term::Compound(name, args) => (name, args),
             _ => return Goal::TRUE,
         };
+        self.lowered.commits |= matches!(self.name(name), "!" | "->");
         deeper(|| match (self.name(name), args) {
             (",", [_, _]) => {
                 let parts = self.terms.chain(term, &[atoms::COMMA]);
@@ -301,6 +304,13 @@ impl<'a> Lowering<'a> {
             ("system", "setup_call_cleanup", &[T(setup), T(goal), T(cleanup)]) => {
                 let (setup, goal, cleanup) = (self.goal(setup, &[]), self.goal(goal, &[]), self.goal(cleanup, &[]));
                 Goal::All(vec![setup, goal, Goal::Aside(Box::new(cleanup))])
+            }
+            ("system", "phrase", [T(body), lists @ ..]) => {
+                let mut goals: Vec<Goal> =
+                    (1..).zip(lists).map(|(at, &list)| Goal::Has(list, Kinds::LIST.into(), wanter(at))).collect();
+                let after = lists.get(1).copied().unwrap_or_else(|| self.hidden());
+                goals.push(self.grammar(*body, lists[0], after));
+                Goal::All(goals)
             }
             ("system", "findall" | "bagof" | "setof", &[T(template), T(goal), T(list)]) => {
                 Goal::Collect { template, goal: Box::new(self.condition(goal)), list, wanter: wanter(2) }

@@ -1,9 +1,11 @@
 //! Turns clauses into subtype constraints, has them solved, and infers the types of predicates.
 
 mod calls;
+mod clashes;
 mod clause;
 mod format;
 mod goal;
+mod habits;
 mod infer;
 mod lower;
 mod modes;

@@ -2,10 +2,12 @@
 
 use std::ops::BitOr;
 
+use super::Summary;
 use super::clause::Checker;
 use super::goal::{Call, Value};
 use super::wording::Wanter;
-use crate::types::{Direction, Origin, Role, Typing};
+use crate::project::PredId;
+use crate::types::{Direction, Origin, Role, Side, Typing};
 
 /// The arguments that a predicate reads and those that it makes, a bit each. One with both bits goes either way.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -25,6 +27,13 @@ impl BitOr for Flow {
 impl Flow {
     const EITHER: Flow = Flow { reads: u64::MAX, makes: u64::MAX };
 
+    /// By the callee's declaration, or else by its clauses.
+    pub fn of<'s>(call: &Call, summaries: impl Fn(PredId) -> &'s Summary) -> Flow {
+        let declared = if let [typing] = call.typings { Some(Flow::declared(typing)) } else { None };
+        let inferred = || call.inferred.map(|id| summaries(id).flow);
+        declared.filter(|&flow| flow != Flow::default()).or_else(inferred).unwrap_or_default()
+    }
+
     /// Where a built-in has inputs, its other values are taken for what it makes, and the other way round.
     fn declared(typing: &Typing) -> Flow {
         let mut flow = Flow::default();
@@ -40,7 +49,7 @@ impl Flow {
         flow
     }
 
-    fn direction(self, position: usize) -> Direction {
+    pub fn direction(self, position: usize) -> Direction {
         match [self.reads, self.makes].map(|bits| position < 64 && bits >> position & 1 == 1) {
             [true, false] => Direction::In,
             [false, true] => Direction::Out,
@@ -66,6 +75,24 @@ impl<'a> Checker<'a, '_> {
         }
     }
 
+    /// Reports a conversion that has neither its whole nor all of its parts.
+    pub(super) fn needs_one_side(&mut self, call: &Call<'a>, typing: &'a Typing) {
+        let unmade = |side| {
+            let mut args = call.args.iter().zip(&typing.params).enumerate();
+            args.find(|(_, (arg, param))| param.side == Some(side) && self.clause.is_new(**arg))
+                .map(|(position, (&arg, _))| (position, arg))
+        };
+        let Some((position, whole @ Value::Term(term))) = unmade(Side::Whole) else { return };
+        let Some((_, part)) = unmade(Side::Part).filter(|_| self.delays == 0) else { return };
+        let Call { functor, span, .. } = *call;
+        let wanter = Wanter::Argument { functor, position, span, typing: Some(typing), inferred: None };
+        self.fault(term, Some(wanter), "nothing has bound this", |this| {
+            let (whole, part, name) =
+                (this.quote(whole), this.quote(part), this.context.program.atoms.indicator(functor));
+            format!("{whole} and {part} are both unbound, but `{name}` needs a value for one of them")
+        });
+    }
+
     pub(super) fn note_flow(&mut self, value: Value, direction: Direction) {
         if let Some((position, _)) = self.clause.head_argument(self.terms, value) {
             self.flow.reads |= u64::from(direction == Direction::In) << position;
@@ -81,7 +108,7 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// Whether nothing is meant to have bound it: it is new, or is an output of the head that has not been used yet.
-    fn is_unmade(&self, value: Value) -> bool {
+    pub(super) fn is_unmade(&self, value: Value) -> bool {
         let is_output = |(position, is_whole)| is_whole && self.own_flow().direction(position) == Direction::Out;
         self.clause.is_new(value) || self.clause.head_argument(self.terms, value).is_some_and(is_output)
     }
@@ -90,40 +117,9 @@ impl<'a> Checker<'a, '_> {
         if let Some([typing]) = self.declared { Flow::declared(typing) } else { Flow::default() }
     }
 
-    /// Reports a call that gets nothing where it reads, and something where it makes: the two are swapped.
-    pub(super) fn check_flow(&mut self, call: &Call<'a>) {
-        let typing = if let [typing] = call.typings { Some(typing) } else { None };
-        let declared = typing.map(Flow::declared).filter(|&flow| flow != Flow::default());
-        let Some(flow) = declared.or(call.inferred.map(|id| (self.summaries)(id).flow)) else { return };
-        let args =
-            || call.args.iter().copied().enumerate().map(|(position, arg)| (position, arg, flow.direction(position)));
-        args().for_each(|(_, arg, direction)| self.note_flow(arg, direction));
-        let is_named = |arg| matches!(arg, Value::Term(term) if !self.file.text(term).starts_with('_'));
-        let unmade = args().find(|&(_, arg, to)| to == Direction::In && self.is_unmade(arg) && is_named(arg));
-        let Some((position, input @ Value::Term(term), _)) = unmade.filter(|_| self.delays == 0) else { return };
-        let is_documented = typing.is_some_and(|typing| typing.params[position].mode == Direction::In);
-        let is_made = |arg| {
-            let is_head_output = |(at, _)| self.own_flow().direction(at) != Direction::In && !self.clause.is_new(input);
-            // A relation that also runs backwards may be asked for what holds a term, as in `member(a, List)`.
-            matches!(arg, Value::Term(_))
-                && (self.var(arg).is_some() || is_documented)
-                && !self.is_unmade(arg)
-                && !self.clause.head_argument(self.terms, arg).is_some_and(is_head_output)
-        };
-        let Some((other, output, _)) = args().find(|&(_, arg, to)| to == Direction::Out && is_made(arg)) else {
-            return;
-        };
-        let Call { functor, span, inferred, .. } = *call;
-        let typing = typing.filter(|_| declared.is_some());
-        let wanter = Wanter::Argument { functor, position, span, typing, inferred };
-        self.fault(term, Some(wanter), "nothing has bound this", |this| {
-            format!(
-                "{} has no value yet, but {} is an input; is it swapped with {}, in output argument {}?",
-                this.quote(input),
-                this.describe(wanter),
-                this.quote(output),
-                other + 1
-            )
-        });
+    /// A variable of the head goes the way of the argument that it is first passed to.
+    pub(super) fn pass_flow_on(&mut self, call: &Call<'a>) {
+        let flow = Flow::of(call, self.summaries);
+        call.args.iter().enumerate().for_each(|(position, &arg)| self.note_flow(arg, flow.direction(position)));
     }
 }

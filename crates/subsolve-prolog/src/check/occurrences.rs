@@ -6,6 +6,8 @@ use crate::syntax::{Sentence, Term, TermId, Terms, atoms, deeper};
 pub struct Occurrences {
     /// By variable: its first and its last in the text.
     ends: Vec<Option<(TermId, TermId)>>,
+    /// By variable, up to 255.
+    totals: Vec<u8>,
     /// Those that at most one other precedes on any path through the branches, with that number. Sorted.
     early: Vec<(TermId, u8)>,
 }
@@ -16,7 +18,11 @@ impl Occurrences {
         if variables == 0 {
             return Occurrences::default();
         }
-        let found = Occurrences { ends: vec![None; variables], early: Vec::with_capacity(2 * variables) };
+        let found = Occurrences {
+            ends: vec![None; variables],
+            totals: vec![0; variables],
+            early: Vec::with_capacity(2 * variables),
+        };
         let mut walk = Walk { terms, found, counts: vec![0; variables], trail: Vec::with_capacity(2 * variables) };
         walk.term(sentence.term);
         walk.found.early.sort_unstable();
@@ -26,6 +32,10 @@ impl Occurrences {
     /// A hidden variable has none.
     pub fn first_and_last(&self, var: u32) -> Option<(TermId, TermId)> {
         self.ends.get(var as usize).copied().flatten()
+    }
+
+    pub fn count(&self, var: u32) -> u8 {
+        self.totals[var as usize]
     }
 
     /// Whether the term is a variable that has been met just so many times before: never, or once.
@@ -49,6 +59,10 @@ impl Walk<'_> {
         match terms.get(term) {
             Term::Var(var) => self.variable(var as usize, term),
             Term::Compound(atoms::SEMICOLON | atoms::BAR, [_, _]) => self.branches(term),
+            // A template is filled in after its goal has run.
+            Term::Compound(atoms::FINDALL | atoms::BAGOF | atoms::SETOF, &[template, goal, list]) => {
+                deeper(|| [goal, template, list].into_iter().for_each(|part| self.term(part)))
+            }
             _ => match terms.children(term) {
                 [] => {}
                 parts => deeper(|| parts.iter().for_each(|&part| self.term(part))),
@@ -57,7 +71,9 @@ impl Walk<'_> {
     }
 
     fn variable(&mut self, var: usize, term: TermId) {
-        self.found.ends[var].get_or_insert((term, term)).1 = term;
+        let (first, last) = self.found.ends[var].get_or_insert((term, term));
+        (*first, *last) = (term.min(*first), term.max(*last));
+        self.found.totals[var] = self.found.totals[var].saturating_add(1);
         if self.counts[var] < 2 {
             self.found.early.push((term, self.counts[var]));
             self.count(var);

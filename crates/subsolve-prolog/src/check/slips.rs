@@ -2,23 +2,32 @@
 
 use std::cell::OnceCell;
 
+use rustc_hash::FxHashSet;
 use subsolve_source::Diagnostic;
 
 use super::goal::{Call, Value};
 use super::{Context, format};
 use crate::project::{Clause, File, FileId, Place, PredId};
-use crate::syntax::{Term, TermId, atoms};
+use crate::syntax::{Functor, Term, TermId, atoms};
 use crate::types::{Role, Type, Typing};
 use crate::{Kind, Report};
 
 /// A built-in's key or template that stands in another argument than its own.
 pub fn misplaced(context: Context, file: &File, call: &Call, typing: &Typing) -> Option<Report> {
-    let names = &context.program.atoms;
-    let (own, param) = (0..).zip(&typing.params).find(|(_, it)| matches!(it.role, Role::Key(_) | Role::Template))?;
+    let mut keyed =
+        (0..typing.params.len()).filter(|&at| matches!(typing.params[at].role, Role::Key(_) | Role::Template));
+    keyed.find_map(|own| misplaced_from(context, file, call, typing, own))
+}
+
+fn misplaced_from(context: Context, file: &File, call: &Call, typing: &Typing, own: usize) -> Option<Report> {
+    let (names, param) = (&context.program.atoms, &typing.params[own]);
     let belongs = |position: usize| {
         let Value::Term(arg) = call.args[position] else { return None };
         let is_like_it = match (&param.role, file.terms.get(arg)) {
             (Role::Key(Type::Set(keys)), Term::Atom(name)) => keys.has_atom(name),
+            (Role::Key(Type::Set(keys)), Term::Compound(name, args)) => {
+                keys.shape(Functor::new(name, args.len())).is_some()
+            }
             (Role::Template, Term::Atom(text) | Term::Text(_, text)) => {
                 position == own || format::arguments(&names[text]).is_some_and(|taken| !taken.is_empty())
             }
@@ -32,7 +41,8 @@ pub fn misplaced(context: Context, file: &File, call: &Call, typing: &Typing) ->
     if may_be_key || belongs(own).is_some() {
         return None;
     }
-    let (position, stray) = (0..call.args.len()).find_map(belongs)?;
+    let is_free = |&at: &usize| param.role != typing.params[at].role;
+    let (position, stray) = (0..call.args.len()).filter(is_free).find_map(belongs)?;
     let name = names.indicator(call.functor);
     let message = format!("arguments {} and {} of `{name}` are swapped", own.min(position) + 1, own.max(position) + 1);
     let diagnostic = Diagnostic::new(message)
@@ -41,8 +51,8 @@ pub fn misplaced(context: Context, file: &File, call: &Call, typing: &Typing) ->
     Some(Report::new(Kind::Type, diagnostic))
 }
 
-/// Two slips make a recursion change the type of its own argument. The inferred type would just grow to hold both,
-/// so they are found by comparing a recursive call with the predicate's heads.
+/// `=` for `is` makes a recursion change the type of its own argument. The inferred type would just grow to hold
+/// both, so it is found by comparing a recursive call with the predicate's heads.
 pub fn in_recursion(context: Context, id: PredId) -> Vec<(FileId, Report)> {
     let predicate = &context.program.predicates[id];
     let (mut found, heads) = (Vec::new(), OnceCell::new());
@@ -50,14 +60,21 @@ pub fn in_recursion(context: Context, id: PredId) -> Vec<(FileId, Report)> {
         let file = &context.program.files[clause.file];
         let (terms, Some(body)) = (&file.terms, clause.body) else { continue };
         let Some((name, head)) = terms.callable(clause.head).filter(|(_, head)| !head.is_empty()) else { continue };
-        let recursion = Recursion { context, clauses: &predicate.clauses, heads: &heads, clause, file, body };
+        let recursion = Recursion {
+            context,
+            clauses: &predicate.clauses,
+            heads: &heads,
+            clause,
+            file,
+            body,
+            computed: OnceCell::new(),
+        };
         for call in terms.subterms(body) {
             if let Term::Compound(called, args) = terms.get(call)
                 && (called, args.len()) == (name, head.len())
             {
                 for (position, (&formal, &actual)) in head.iter().zip(args).enumerate() {
-                    let slip = recursion.comma_for_bar(position, formal, actual);
-                    let slip = slip.or_else(|| recursion.unify_for_is(position, formal, actual));
+                    let slip = recursion.unify_for_is(position, formal, actual);
                     found.extend(slip.map(|diagnostic| (clause.file, Report::new(Kind::Type, diagnostic))));
                 }
             }
@@ -69,10 +86,6 @@ pub fn in_recursion(context: Context, id: PredId) -> Vec<(FileId, Report)> {
 /// What the heads of a predicate have at one position.
 #[derive(Clone, Copy, Default)]
 struct Heads {
-    has_empty_list: bool,
-    has_open_list: bool,
-    /// How many are lists of a fixed length above one.
-    tuples: usize,
     has_compound: bool,
     integer: Option<Place>,
 }
@@ -85,6 +98,7 @@ struct Recursion<'a> {
     clause: &'a Clause,
     file: &'a File,
     body: TermId,
+    computed: OnceCell<FxHashSet<u32>>,
 }
 
 impl Recursion<'_> {
@@ -97,9 +111,6 @@ impl Recursion<'_> {
                 all.resize(all.len().max(args.len()), Heads::default());
                 for (heads, &arg) in all.iter_mut().zip(args) {
                     match terms.get(arg) {
-                        Term::List([], None) => heads.has_empty_list = true,
-                        Term::List(_, Some(_)) => heads.has_open_list = true,
-                        Term::List([_, _, ..], None) => heads.tuples += 1,
                         Term::Compound(..) => heads.has_compound = true,
                         Term::Integer => {
                             _ = heads.integer.get_or_insert(Place { file: clause.file, span: terms.span(arg) })
@@ -113,29 +124,14 @@ impl Recursion<'_> {
         self.heads.get_or_init(survey)[position]
     }
 
-    /// The tail of a list is also the last element of that list, one step of the recursion away.
-    fn comma_for_bar(&self, position: usize, formal: TermId, actual: TermId) -> Option<Diagnostic> {
-        let terms = &self.file.terms;
-        let same = |a, b| terms.var(a).is_some() && terms.var(a) == terms.var(b);
-        let (element, as_rest) = match (terms.get(formal), terms.get(actual)) {
-            (Term::List(_, Some(tail)), Term::List(&[_, .., last], None)) if same(tail, last) => (last, tail),
-            (Term::List(&[first, .., last], None), Term::Var(_)) if same(last, actual) => {
-                // Lists of a fixed length are sometimes used as tuples or as trees.
-                let heads = self.heads(position);
-                let is_tree = || terms.subterms(self.body).filter(|&part| same(part, last)).nth(1).is_some();
-                let are_tuples = terms.var(first).is_none() && heads.tuples > 1;
-                if !heads.has_empty_list || heads.has_open_list || are_tuples || is_tree() {
-                    return None;
-                }
-                (last, actual)
-            }
-            _ => return None,
-        };
-        let name = self.file.text(element);
-        let diagnostic = Diagnostic::new(format!("`{name}` is the rest of a list, but here it is one of its elements"))
-            .label(&self.file.source, terms.span(element), "this is one element")
-            .label(&self.file.source, terms.span(as_rest), "here it is the rest of the list");
-        Some(diagnostic.note(format!("write `|` before `{name}`, in place of the comma")))
+    /// Whether the variable is an operand of a comparison or of `is`.
+    fn is_computed_with(&self, var: u32) -> bool {
+        let (terms, names) = (&self.file.terms, &self.context.program.atoms);
+        let operands = terms.subterms(self.body).filter_map(|goal| match terms.callable(goal)? {
+            (name, operands @ [_, _]) if matches!(&names[name], "is" | "<" | ">" | "=<" | ">=") => Some(operands),
+            _ => None,
+        });
+        self.computed.get_or_init(|| operands.flatten().filter_map(|&it| terms.var(it)).collect()).contains(&var)
     }
 
     /// An argument that is a number where the recursion ends is counted up or down with `=`.
@@ -143,8 +139,11 @@ impl Recursion<'_> {
         let terms = &self.file.terms;
         let (formal_var, is_number) =
             (terms.var(formal)?, |term| matches!(terms.get(term), Term::Integer | Term::Float));
+        let is_computed = |term| terms.var(term).is_some_and(|var| self.is_computed_with(var));
         let steps = |sum: TermId, from: u32| match terms.get(sum) {
-            Term::Compound(atoms::PLUS | atoms::MINUS | atoms::STAR, &[a, b]) => {
+            Term::Compound(operator @ (atoms::PLUS | atoms::MINUS | atoms::STAR), &[a, b]) => {
+                // `Key-Value` is a pair, whatever the key is.
+                let is_number = |term| is_number(term) || (operator != atoms::MINUS && is_computed(term));
                 (terms.var(a) == Some(from) && is_number(b)) || (terms.var(b) == Some(from) && is_number(a))
             }
             _ => false,

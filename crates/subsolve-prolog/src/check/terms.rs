@@ -64,6 +64,11 @@ impl<'a> Checker<'a, '_> {
 
     fn bound(&mut self, var: u32, subject: Value, wanted: &Type, wanter: Wanter<'a>) {
         let hierarchy = &self.context.declarations.hierarchy;
+        if self.has_hidden_clash(subject, wanted) {
+            let pair = (self.variable(var), self.system.instantiate(wanted, &[]));
+            self.post_unless(true, &[pair], subject, wanter);
+            return;
+        }
         let known = &self.variables[var as usize].known;
         let met = hierarchy.meet(known, wanted);
         let is_exact = !known.has_names() && !wanted.has_names();
@@ -108,6 +113,11 @@ impl<'a> Checker<'a, '_> {
         variable.ty.is_none() && variable.binding.is_none() && is_plain && !self.mode.explaining
     }
 
+    /// Where the program asks whether a term is this or that, one case too many is no error.
+    pub(super) fn is_question(&self) -> bool {
+        self.conditions > 0 && !self.context.options.strict
+    }
+
     fn is_apart(&mut self, value: Value, wanted: &Type) -> bool {
         let found = self.type_of(value);
         !found.is_never() && self.context.declarations.hierarchy.meet(&found, wanted).is_never()
@@ -134,9 +144,7 @@ impl<'a> Checker<'a, '_> {
         let var = self.var(left);
         [left, right].into_iter().for_each(|side| self.check_functors(side));
         let found = self.type_of(right);
-        // Where the program asks whether a term is this or that, one case too many is no error.
-        let is_question = self.conditions > 0 && !self.context.options.strict;
-        if is_question && self.is_apart(left, &found) && !self.is_apart(left, &found.by_kind_alone()) {
+        if self.is_question() && self.is_apart(left, &found) && !self.is_apart(left, &found.by_kind_alone()) {
             return;
         }
         if let (Some(_), Value::Term(term), None) = (var, right, self.declared(right))

@@ -59,10 +59,15 @@ pub struct Step<'a> {
 impl<'a> Checker<'a, '_> {
     /// Reports that `last` cannot hold together with the `earlier` steps.
     pub(super) fn report(&mut self, last: &Step<'a>, earlier: &[usize]) {
-        let (subject, wanted, is) = (self.quote(last.subject), self.show(&last.wanted), self.is(last));
+        let (subject, wanted, is) =
+            (self.quote(last.subject), self.show(&last.wanted), self.is(last.subject, &last.found));
         let message = match last.wanter {
             Wanter::Equal(other, _) => {
-                format!("{subject} {is} and {} is `{wanted}`, so they cannot be equal", self.quote(other))
+                format!(
+                    "{subject} {is} and {} {}, so they cannot be equal",
+                    self.quote(other),
+                    self.is(other, &last.wanted)
+                )
             }
             Wanter::Branches(_) => format!("{subject} {is}, but every branch makes it `{wanted}`"),
             Wanter::Each(_) => format!("{subject} wants `{wanted}`, and is called with something else"),
@@ -125,13 +130,13 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// The type of a term that is written out would only repeat it.
-    fn is(&self, step: &Step) -> String {
-        let written = if let Value::Term(term) = step.subject { Some(self.terms.get(term)) } else { None };
+    fn is(&self, value: Value, found: &Type) -> String {
+        let written = if let Value::Term(term) = value { Some(self.terms.get(term)) } else { None };
         match written {
-            _ if step.found.says_nothing() => "has another type".into(),
-            Some(Term::Atom(_)) if !step.found.has_names() => "is an atom".into(),
-            Some(Term::Compound(..)) if !step.found.has_names() => "is a compound".into(),
-            _ => format!("is `{}`", self.show(&step.found)),
+            _ if found.says_nothing() => "has another type".into(),
+            Some(Term::Atom(_)) if !found.has_names() => "is an atom".into(),
+            Some(Term::Compound(..)) if !found.has_names() => "is a compound".into(),
+            _ => format!("is `{}`", self.show(found)),
         }
     }
 

@@ -11,7 +11,7 @@ pub struct Library {
     /// As in `library(Path)`.
     pub path: &'static str,
     pub module: &'static str,
-    autoloaded: bool,
+    pub autoloaded: bool,
     exports: &'static str,
 }
 

@@ -35,7 +35,7 @@ macro_rules! fixed_atoms {
 fixed_atoms! {
     COMMA "," BAR "|" SEMICOLON ";" NECK ":-" QUERY "?-" GRAMMAR "-->" SINGLE_SIDED "=>" COLON ":" DOT "."
     CURLY "{}" SQUARE "[]" MINUS "-" PLUS "+" STAR "*" SLASH "/" SLASHES "//" EQUALS "=" DICT "dict" USER "user"
-    SYSTEM "system" ANONYMOUS "_"
+    SYSTEM "system" ANONYMOUS "_" FINDALL "findall" BAGOF "bagof" SETOF "setof" FLATTEN "flatten"
 }
 
 /// A table of names. Each file is read with its own, and they are merged in order, so indices never depend on threads.

@@ -55,6 +55,13 @@ pub enum Role {
     Variable,
 }
 
+/// A predicate that converts between a whole and its parts needs the one, or else all of the others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Whole,
+    Part,
+}
+
 #[derive(Clone, Debug)]
 pub struct Param {
     pub ty: Type,
@@ -62,6 +69,7 @@ pub struct Param {
     pub mode: Direction,
     /// `Accepted -> Given`: the narrower type that a new variable gets.
     pub gives: Option<Type>,
+    pub side: Option<Side>,
 }
 
 /// The word after `is` in a declaration.
@@ -117,8 +125,10 @@ impl Declarations {
     pub const NIL: Functor = Functor { name: atoms::SQUARE, arity: 0 };
 
     pub fn shipped(&self, program: &Program, library: &Library, functor: Functor) -> Option<&Typing> {
-        let found = self.shipped.get(&functor)?.iter().find(|(module, _)| &program.atoms[*module] == library.module);
-        found.map(|(_, typing)| typing)
+        let typings = self.shipped.get(&functor)?;
+        let of = |name| typings.iter().find(|(module, _)| &program.atoms[*module] == name).map(|(_, typing)| typing);
+        // Some libraries export a built-in again, as `lists` does `memberchk/2`. Only a dialect's may replace it.
+        of(library.module).or_else(|| of("system").filter(|_| library.autoloaded))
     }
 
     /// The type that a term names as the first argument of `must_be/2`.
@@ -141,6 +151,6 @@ impl Declarations {
 
 impl Param {
     pub fn of(ty: Type) -> Param {
-        Param { ty, role: Role::Value, mode: Direction::Either, gives: None }
+        Param { ty, role: Role::Value, mode: Direction::Either, gives: None, side: None }
     }
 }

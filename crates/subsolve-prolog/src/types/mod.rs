@@ -8,7 +8,7 @@ mod pldoc;
 mod reader;
 mod ty;
 
-pub use declarations::{Declarations, Direction, Effect, Function, Origin, Param, Role, SHIPPED, Typing};
+pub use declarations::{Declarations, Direction, Effect, Function, Origin, Param, Role, SHIPPED, Side, Typing};
 pub use display::Printer;
 pub use hierarchy::Hierarchy;
 pub use pldoc::Documentation;

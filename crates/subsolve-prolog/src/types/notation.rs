@@ -99,8 +99,8 @@ impl Notation<'_> {
         if let ("oneof", &[choices]) = (&self.atoms[name], args)
             && let Term::List(choices @ [_, ..], None) = terms.get(choices)
         {
-            let choices = choices.iter().map(|&choice| terms.atom(choice).map_or(Type::Unknown, Type::atom));
-            return Ok(choices.fold(Type::never(), |all, choice| self.hierarchy.join(&all, &choice)));
+            let choices: Option<Vec<_>> = choices.iter().map(|&choice| terms.atom(choice)).collect();
+            return Ok(choices.map_or(Type::Unknown, Type::atoms));
         }
         let before = self.parts;
         let types = args.iter().map(|&arg| self.at_depth(arg, depth + 1)).collect::<Result<Vec<_>, _>>()?;

@@ -5,7 +5,7 @@ use subsolve_source::Span;
 
 use super::hierarchy::{Draft, ELEMENT_PARAMETER};
 use super::notation::{Fault, Names, Notation};
-use super::{Declarations, Direction, Effect, Function, Hierarchy, Kinds, Origin, Param, Role, Type, Typing};
+use super::{Declarations, Direction, Effect, Function, Hierarchy, Kinds, Origin, Param, Role, Side, Type, Typing};
 use crate::project::{Callee, FileId, Place, PredId, Program};
 use crate::syntax::{Atom, Functor, Term, TermId, Terms, atoms};
 
@@ -331,7 +331,14 @@ impl<'a> Reader<'a> {
 
 fn param(notation: &mut Notation, mut term: TermId) -> Result<Param, Fault> {
     let terms = notation.terms;
-    let (mut mode, mut gives) = (Direction::Either, None);
+    let (mut mode, mut gives, mut side) = (Direction::Either, None, None);
+    if let Term::Compound(name, &[inner]) = terms.get(term)
+        && let word @ ("whole" | "part") = &notation.atoms[name]
+        && notation.names.get(Functor::new(name, 1)).is_none()
+        && !notation.text[terms.span(term).range()].starts_with('\'')
+    {
+        (side, term) = (Some(if word == "whole" { Side::Whole } else { Side::Part }), inner);
+    }
     if let Some((accepted, given)) = notation.atoms.get("->").and_then(|arrow| terms.infix(term, arrow)) {
         (term, gives) = (accepted, Some(notation.read(given)?));
     }
@@ -361,5 +368,5 @@ fn param(notation: &mut Notation, mut term: TermId) -> Result<Param, Fault> {
         }
         _ => (Role::Value, notation.read(term)?),
     };
-    Ok(Param { ty, role, mode, gives })
+    Ok(Param { ty, role, mode, gives, side })
 }

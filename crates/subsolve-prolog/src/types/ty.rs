@@ -154,6 +154,12 @@ impl Type {
         Set { atoms: Some([name].into()), ..Set::of(Kinds::ATOM) }.into()
     }
 
+    pub fn atoms(mut names: Vec<Atom>) -> Type {
+        names.sort_unstable();
+        names.dedup();
+        Set { atoms: Some(names.into()), ..Set::of(Kinds::ATOM) }.into()
+    }
+
     pub fn list(element: Type) -> Type {
         Set { element, ..Set::of(Kinds::LIST) }.into()
     }
@@ -165,6 +171,21 @@ impl Type {
 
     pub fn is_never(&self) -> bool {
         matches!(self, Type::Set(set) if set.kinds == Kinds::NONE)
+    }
+
+    /// Whether the two share a kind, an atom or a functor, if both say which they have.
+    pub fn overlaps_outermost(&self, other: &Type) -> Option<bool> {
+        let (Type::Set(a), Type::Set(b), false) = (self, other, self.is_never() || other.is_never()) else {
+            return None;
+        };
+        let shares = |kind| (a.kinds & b.kinds).has(kind);
+        let in_atoms = || a.atoms.as_ref().is_none_or(|atoms| atoms.iter().any(|&atom| b.has_atom(atom)));
+        let in_shapes = || {
+            let listed = a.shapes.as_ref().filter(|_| b.shapes.is_some());
+            listed.is_none_or(|shapes| shapes.iter().any(|shape| b.shape(shape.0).is_some()))
+        };
+        let is_plain = shares(Kinds(Kinds::ALL.0 & !(Kinds::ATOM | Kinds::COMPOUND).0));
+        Some(is_plain || (shares(Kinds::ATOM) && in_atoms()) || (shares(Kinds::COMPOUND) && in_shapes()))
     }
 
     /// Whether a term of this type could be anything.

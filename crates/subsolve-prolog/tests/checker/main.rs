@@ -1,8 +1,10 @@
 //! Tests the checker through its public API. A test is some Prolog, and what is said of it.
 
 mod declarations;
+mod habits;
 mod limits;
 mod modules;
+mod programs;
 mod reading;
 mod typing;
 

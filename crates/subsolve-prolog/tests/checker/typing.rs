@@ -87,7 +87,7 @@ fn formats_are_held_to_their_arguments() {
 fn a_new_variable_has_no_value() {
     reports("p(X) :- X is Y + 1, Y = 1.", "`Y` is unbound");
     reports("half(X, Y) :- Y is X / 2. p :- half(W, _), print(W).", "`W` is unbound");
-    reports("%! f(+In, -Out)\nf(X, g(X)).\np :- f(Y, 1), print(Y).", "is it swapped with `1`");
+    reports("%! f(+In, -Out)\nf(X, g(X)).\np :- f(Y, 1), print(Y).", "arguments 1 and 2 of `f/2` look swapped");
     passes("p(X) :- freeze(Y, X is Y + 1), Y = 1.");
 }
 
@@ -106,7 +106,7 @@ fn a_documented_output_may_be_tested_but_not_read() {
 
 #[test]
 fn a_relation_may_run_backwards_unless_it_looks_swapped() {
-    reports("p(L) :- member(L, X), print(X).", "is it swapped with `L`");
+    reports("p(L) :- member(L, X), print(X).", "arguments 1 and 2 of `member/2` look swapped");
     passes("perm([], []). perm([H|T], P) :- perm(T, Q), select(H, P, Q).");
     passes("p :- member(a, L), member(b, L), print(L).");
 }
@@ -123,11 +123,30 @@ fn keys_and_templates_have_their_own_arguments() {
 
 #[test]
 fn slips_in_a_recursion_are_found() {
-    reports("w([]). w([A, B|T]) :- w([B, T]), print(A).", "`T` is the rest of a list");
-    reports("w([]). w([H, T]) :- print(H), w(T).", "`T` is the rest of a list");
     reports("len([], 0). len([_|T], N) :- len(T, M), N = M + 1.", "`M + 1` is a compound term");
     reports("down(0). down(N) :- down(N - 1).", "`N - 1` is a compound term");
     passes("d(x, 1). d(U + c, D) :- d(U, E), D = E + 0.");
+}
+
+#[test]
+fn a_conversion_needs_its_whole_or_all_its_parts() {
+    reports("p(A) :- functor(T, N, A), print(T-N).", "`T` and `N` are both unbound, but `functor/3`");
+    reports("p(A) :- atom_concat(A, Suffix, Whole), print(Suffix-Whole).", "both unbound");
+    passes("p(W) :- atom_concat(A, B, W), atom_concat(B, A, V), functor(T, V, 2), print(T).");
+    passes("p(X) :- freeze(X, atom_codes(A, Cs)), print(A-Cs).");
+}
+
+#[test]
+fn types_that_share_only_unmeant_terms_clash() {
+    reports("p(A, N) :- atom_chars(A, Cs), sum_list(Cs, N).", "`Cs` is `list(atom)`");
+    reports("a(ok(1)). p(N) :- a(X), N is X + 1.", "`X` is `'ok'(integer)`");
+    reports("a(k-1). b(k-[]). p :- a(X), b(X).", "argument 1 of `b/1`");
+    passes("a(pi). a(1+2). p(N) :- a(X), N is X. q(X, N) :- atom(X), N is X.");
+}
+
+#[test]
+fn a_built_in_keeps_its_type_when_a_library_exports_it() {
+    reports(":- use_module(library(lists)). p(L) :- memberchk(L, a(_)).", "argument 2 of `memberchk/2`");
 }
 
 #[test]

@@ -1,0 +1,140 @@
+//! Finds `[X, Rest]` for `[X|Rest]`. An inferred type would just grow to hold both, so habits must tell.
+
+use subsolve_source::Diagnostic;
+
+use super::Habits;
+use super::sites::{Sites, Use};
+use crate::check::goal::{Call, Value};
+use crate::project::PredId;
+use crate::syntax::{Functor, Term, TermId, atoms};
+use crate::types::{Kinds, Role, Type};
+use crate::{Kind, Report};
+
+/// A list is compared with only so many calls of its clause.
+const MOST_PEERS: usize = 64;
+
+/// Which lists the heads of a predicate have at one position.
+#[derive(Clone, Copy, Default)]
+pub struct Lists {
+    has_empty: bool,
+    has_open: bool,
+    /// How many have a fixed length above one.
+    tuples: u32,
+}
+
+impl Lists {
+    pub fn add(&mut self, term: Term) {
+        match term {
+            Term::List([], None) => self.has_empty = true,
+            Term::List(_, Some(_)) => self.has_open = true,
+            Term::List([_, _, ..], None) => self.tuples += 1,
+            _ => {}
+        }
+    }
+}
+
+pub fn find<'a>(habits: &Habits<'a>, caller: PredId, sites: &Sites<'a>) -> Vec<Report> {
+    if habits.is_flattened[caller] {
+        return Vec::new();
+    }
+    let clause = Clause { habits, caller, sites };
+    let head = sites.clause.head.iter().enumerate().map(|(position, &arg)| (None, position, arg));
+    let calls = sites
+        .calls
+        .iter()
+        .flat_map(|site| site.call.args.iter().enumerate().map(|(position, &arg)| (Some(site.call), position, arg)));
+    head.chain(calls).filter_map(|(call, position, arg)| clause.check(call, position, arg)).collect()
+}
+
+struct Clause<'a, 'h> {
+    habits: &'h Habits<'a>,
+    caller: PredId,
+    sites: &'h Sites<'a>,
+}
+
+impl Clause<'_, '_> {
+    /// Checks an argument of a call, or of the head.
+    fn check(&self, call: Option<&Call>, position: usize, arg: Value) -> Option<Report> {
+        let (file, Value::Term(list)) = (self.sites.file, arg) else { return None };
+        let Term::List(&[first, .., last], None) = file.terms.get(list) else { return None };
+        file.terms.var(last)?;
+        let is_own = call.is_none_or(|call| call.inferred == Some(self.caller));
+        let as_rest = if is_own { self.in_same_position(position, call.is_none(), [first, last]) } else { None };
+        let as_rest = as_rest.or_else(|| self.by_type(call, position, list))?;
+        let name = file.text(last);
+        let diagnostic = Diagnostic::new(format!("`{name}` is the rest of a list, but here it is one of its elements"))
+            .label(&file.source, file.terms.span(last), "this is one element")
+            .label(&file.source, file.terms.span(as_rest), "here it is a list")
+            .note(format!("write `|` before `{name}`, in place of the comma"));
+        Some(Report::new(Kind::Type, diagnostic))
+    }
+
+    /// The place where the last element is the whole list, or its tail, one step of the recursion away.
+    fn in_same_position(&self, position: usize, is_head: bool, ends: [TermId; 2]) -> Option<TermId> {
+        let (terms, owner, [first, last]) = (&self.sites.file.terms, self.caller, ends);
+        let habit = &self.habits.arguments[owner][position];
+        let calls = self.sites.calls.iter().take(MOST_PEERS).filter(|site| site.call.inferred == Some(owner));
+        // Lists of a fixed length are sometimes used as tuples or as trees.
+        let are_tuples = is_head && terms.var(first).is_none() && habit.lists.tuples > 1;
+        let is_tree = self.sites.count(last) > 2 && is_head;
+        let is_sequence = habit.lists.has_empty || (!is_head && [&habit.ty, &habit.brought].into_iter().any(is_list));
+        [&self.sites.clause.head].into_iter().chain(calls.map(|site| &site.call.args)).find_map(|args| {
+            let Value::Term(peer) = args[position] else { return None };
+            match terms.get(peer) {
+                Term::List(_, Some(tail)) if !is_head && terms.var(tail) == terms.var(last) => Some(tail),
+                _ if terms.var(peer) == terms.var(last) && is_sequence && !are_tuples && !is_tree => Some(peer),
+                _ => None,
+            }
+        })
+    }
+
+    /// Where a list is walked, its elements are alike. Finds where the last is a list, if the others are none.
+    fn by_type(&self, call: Option<&Call>, position: usize, list: TermId) -> Option<TermId> {
+        let (terms, habits) = (&self.sites.file.terms, self.habits);
+        let lists = |id: PredId| habits.arguments[id][position].lists;
+        let (is_walked, wanted) = match call.map(|call| (call.inferred, call.typings)) {
+            Some((Some(id), _)) => (lists(id).has_open && lists(id).tuples == 0, &habits.summaries[id].args[position]),
+            Some((None, [typing])) => {
+                let param = &typing.params[position];
+                (param.role == Role::Value && param.ty.has_params(), &param.ty)
+            }
+            Some(_) => return None,
+            None => {
+                let recurs = self.sites.calls.iter().any(|site| site.call.inferred == Some(self.caller));
+                (recurs && lists(self.caller).has_empty && !lists(self.caller).has_open, &Type::Unknown)
+            }
+        };
+        let (&last, others) = terms.children(list).split_last()?;
+        let held = |term| habits.held(self.caller, self.sites, Value::Term(term), |_| true);
+        if !is_list(&held(last)) {
+            return None;
+        }
+        let are_no_lists = matches!(wanted, Type::Set(set) if is_no_list(&set.element))
+            || (is_walked && others.iter().all(|&other| is_no_list(&held(other))));
+        let own = call.is_none().then(|| lists(self.caller));
+        let is_odd_head = own.is_some_and(|lists| lists.has_open && lists.tuples == 1)
+            && !others.iter().any(|&other| is_list(&held(other)));
+        let text = |term: Option<&TermId>| term.map(|&term| self.sites.file.text(term));
+        let place = |value| if let Value::Term(term) = value { Some(term) } else { None };
+        self.sites.uses(terms.var(last)?).find_map(|used| match used {
+            Use::Tail(whole) => {
+                let (&tail, items) = terms.children(whole).split_last()?;
+                (are_no_lists || (is_walked && text(items.last()) == text(others.last()))).then_some(tail)
+            }
+            Use::Head(at) if are_no_lists || is_odd_head => place(self.sites.clause.head[at]),
+            Use::Argument(call, at) if are_no_lists && is_list(&habits.wanted(call, at)) => place(call.args[at]),
+            _ => None,
+        })
+    }
+}
+
+/// Options may also be a dict, which is no element of a list of them either.
+fn is_list(ty: &Type) -> bool {
+    let is_dict = |shapes: &[(Functor, _)]| shapes.iter().all(|(functor, _)| functor.name == atoms::DICT);
+    matches!(ty, Type::Set(set) if set.kinds == Kinds::LIST
+        || (set.kinds == Kinds::LIST | Kinds::COMPOUND && set.shapes.as_deref().is_some_and(is_dict)))
+}
+
+fn is_no_list(ty: &Type) -> bool {
+    matches!(ty, Type::Set(set) if !set.kinds.has(Kinds::LIST)) && !ty.is_never()
+}
