@@ -91,9 +91,9 @@ def check_warnings(file: Path) -> int:
     return sum(line.startswith((b"Warning", b"ERROR")) for line in done.stderr.splitlines())
 
 
-def recall(binary: Path, library: Path, files: list[Path], mutants: int, with_peer: bool) -> None:
+def recall(binary: Path, library: Path, files: list[Path], mutants: int, seed: int, with_peer: bool) -> None:
     """Picks a file, then a call in it, then two arguments. A mutant is caught if its file gets a new report."""
-    rng, sites = random.Random(1), calls(files)
+    rng, sites = random.Random(seed), calls(files)
     tried = ours = theirs = 0
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(shutil.copytree(library, Path(folder) / "library", ignore_dangling_symlinks=True))
@@ -131,13 +131,14 @@ def main() -> None:
     parser.add_argument("binary", type=Path)
     parser.add_argument("--quick", action="store_true", help="a few files and mutants, to see that it runs")
     parser.add_argument("--mutants", type=int, default=200)
+    parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--no-peer", action="store_true", help="do not run library(check), which takes minutes")
     parser.add_argument("--table", action="store_true", help="also time the libraries of the paper's Table 4")
     args = parser.parse_args()
     library = library_folder()
     files = sorted(library.glob("o*.pl") if args.quick else library.rglob("*.pl"))
     speed(args.binary, files)
-    recall(args.binary, library, files, 3 if args.quick else args.mutants, not args.no_peer)
+    recall(args.binary, library, files, 3 if args.quick else args.mutants, args.seed, not args.no_peer)
     if args.table:
         table(args.binary, library)
 

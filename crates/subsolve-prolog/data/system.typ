@@ -55,7 +55,8 @@
 :- typeof
     length(list, integer), memberchk(-A, exactly(list(A))), sort(+exactly(list(A)), list(A)),
     msort(+exactly(list(A)), list(A)), keysort(+exactly(pairs(K, V)), pairs(K, V)),
-    sort(+(integer | atom | list), +('@<' | '@=<' | '@>' | '@>=' | '<' | '=<' | '>' | '>='), +exactly(list(A)), list(A)).
+    sort(+(integer | atom | list), +('@<' | '@=<' | '@>' | '@>=' | '<' | '=<' | '>' | '>='), +exactly(list(A)),
+         list(A)).
 
 % Text
 :- typeof

@@ -16,7 +16,7 @@ use super::goal::Lowered;
 use super::lower::lower;
 use super::modes::Flow;
 use super::system::System;
-use super::{Context, habits, slips};
+use super::{Context, habits};
 use crate::Report;
 use crate::project::{FileId, Meta, PredId};
 use crate::syntax::deeper;
@@ -155,9 +155,6 @@ impl Inference<'_> {
                 summary = Summary { returns: false, ..Summary::unknown(summary.args.len() as u32) };
             }
             self.summaries[id].get_or_init(|| summary);
-        }
-        for &id in group {
-            worker.findings.reports.extend(slips::in_recursion(self.context, id));
         }
         let done = self.done.fetch_add(group.len(), Ordering::Relaxed) + group.len();
         self.context.options.progress.inspect(|progress| progress(done, self.clauses.len()));

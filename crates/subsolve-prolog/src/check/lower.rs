@@ -6,7 +6,7 @@ use super::format::{self, Wants};
 use super::goal::{Call, Closure, Goal, Lowered, Value};
 use super::occurrences::Occurrences;
 use super::wording::Wanter;
-use super::{Context, slips};
+use super::{Context, keys};
 use crate::project::{Callee, Clause, File, Library, Meta, Neck};
 use crate::syntax::{Atom, Functor, Term, TermId, Terms, Text, atoms, deeper};
 use crate::types::{Kinds, Origin, Role, Typing};
@@ -224,7 +224,7 @@ impl<'a> Lowering<'a> {
             (Some(typings), ..) => call.typings = typings,
             (_, _, Callee::Undefined) => self.undefined.push((functor, span)),
             (_, Some(typing), _) => {
-                if let Some(report) = slips::misplaced(self.context, self.file, &call, typing) {
+                if let Some(report) = keys::misplaced(self.context, self.file, &call, typing) {
                     self.lowered.reports.push(report);
                     return Goal::TRUE;
                 }

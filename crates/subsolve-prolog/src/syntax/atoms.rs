@@ -34,7 +34,7 @@ macro_rules! fixed_atoms {
 // These have the same index in every table.
 fixed_atoms! {
     COMMA "," BAR "|" SEMICOLON ";" NECK ":-" QUERY "?-" GRAMMAR "-->" SINGLE_SIDED "=>" COLON ":" DOT "."
-    CURLY "{}" SQUARE "[]" MINUS "-" PLUS "+" STAR "*" SLASH "/" SLASHES "//" EQUALS "=" DICT "dict" USER "user"
+    CURLY "{}" SQUARE "[]" MINUS "-" PLUS "+" STAR "*" SLASH "/" SLASHES "//" DICT "dict" USER "user"
     SYSTEM "system" ANONYMOUS "_" FINDALL "findall" BAGOF "bagof" SETOF "setof" FLATTEN "flatten"
 }
 

@@ -38,5 +38,5 @@ fn each_planted_bug_is_reported() {
         }
     }
     assert_eq!(missed, [""; 0]);
-    assert!(planted >= 140);
+    assert!(planted >= 170);
 }

@@ -9,7 +9,7 @@ open_accounts(Names, bank(Accounts)) :-
 balance(bank(Accounts), Name, Balance) :-
     (   get_assoc(Name, Accounts, Balance)  % bug: (   get_assoc(Name, bank(Accounts), Balance)
     ->  true
-    ;   existence_error(account, Name)  % bug: ;   existence_error(Name, account)
+    ;   existence_error(account, Name)
     ).
 
 deposit(Name, Amount, Bank0, bank(Accounts)) :-

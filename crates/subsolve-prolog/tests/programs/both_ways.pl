@@ -172,3 +172,22 @@ split(Word, Front, Back) :- atom_concat(Front, Back, Word).
 main :-
     flat(t(nil, 1, nil), [1]), enqueue(a, Q-Q, R), dequeue(a, R, _), digits(Ds, [1, a], _), spell(Ds, [1]),
     sublist([b], [a, b]), stem(going, go), split(ab, a, b).
+
+% ---- late evaluation
+len([], Sum, N) :- N is Sum.
+len([_|Xs], Sum, N) :- len(Xs, Sum + 1, N).
+
+slope(x, 1).
+slope(num(_), 0).
+slope(add(U, V), D) :- slope(U, A), slope(V, B), D = A + B.
+slope(mul(U, V), D) :- slope(U, A), slope(V, B), D = A * V + U * B.
+
+pairs_up([], _, []).
+pairs_up([X|Xs], N, [Pair|Pairs]) :- Pair = X-N, M is N + 1, pairs_up(Xs, M, Pairs).
+
+rows_with([], _, []).
+rows_with([Row|Rows], X, Found) :-
+    ( memberchk(X, Row) -> Found = [Row|Rest] ; Found = Rest ),
+    rows_with(Rows, X, Rest).
+
+main :- len([a], 0, 1), slope(add(x, x), 1 + 1), pairs_up([a], 0, [a-0]), rows_with([[a]], a, [[a]]).

@@ -34,11 +34,15 @@ impl Lists {
 }
 
 pub fn find<'a>(habits: &Habits<'a>, caller: PredId, sites: &Sites<'a>) -> Vec<Report> {
-    if habits.is_flattened[caller] {
+    if habits.predicates[caller].is_flattened {
         return Vec::new();
     }
     let clause = Clause { habits, caller, sites };
-    let head = sites.clause.head.iter().enumerate().map(|(position, &arg)| (None, position, arg));
+    // What a variable of the head is unified with counts as standing there.
+    let head = sites.clause.head.iter().enumerate().flat_map(|(position, &arg)| {
+        let equals = sites.var(arg).into_iter().flat_map(|var| sites.equals(var)).map(Value::Term);
+        [arg].into_iter().chain(equals).map(move |arg| (None, position, arg))
+    });
     let calls = sites
         .calls
         .iter()
@@ -76,7 +80,8 @@ impl Clause<'_, '_> {
         let calls = self.sites.calls.iter().take(MOST_PEERS).filter(|site| site.call.inferred == Some(owner));
         // Lists of a fixed length are sometimes used as tuples or as trees.
         let are_tuples = is_head && terms.var(first).is_none() && habit.lists.tuples > 1;
-        let is_tree = self.sites.count(last) > 2 && is_head;
+        let is_tree =
+            is_head && self.sites.uses(terms.var(last)?).filter(|used| matches!(used, Use::Argument(..))).count() > 1;
         let is_sequence = habit.lists.has_empty || (!is_head && [&habit.ty, &habit.brought].into_iter().any(is_list));
         [&self.sites.clause.head].into_iter().chain(calls.map(|site| &site.call.args)).find_map(|args| {
             let Value::Term(peer) = args[position] else { return None };
@@ -119,7 +124,8 @@ impl Clause<'_, '_> {
         self.sites.uses(terms.var(last)?).find_map(|used| match used {
             Use::Tail(whole) => {
                 let (&tail, items) = terms.children(whole).split_last()?;
-                (are_no_lists || (is_walked && text(items.last()) == text(others.last()))).then_some(tail)
+                (are_no_lists || ((is_walked || is_odd_head) && text(items.last()) == text(others.last())))
+                    .then_some(tail)
             }
             Use::Head(at) if are_no_lists || is_odd_head => place(self.sites.clause.head[at]),
             Use::Argument(call, at) if are_no_lists && is_list(&habits.wanted(call, at)) => place(call.args[at]),

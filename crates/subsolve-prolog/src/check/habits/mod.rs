@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use super::goal::{Call, Lowered, Value};
 use super::{Context, Summary};
 use crate::Report;
-use crate::project::{FileId, PredId};
+use crate::project::{FileId, Place, PredId};
 use crate::syntax::{Functor, atoms};
 use crate::types::{Direction, Kinds, Param, Role, Type};
 use sites::{Sites, Use};
@@ -61,6 +61,7 @@ struct Habit {
     entry: Votes,
     all: Votes,
     lists: bars::Lists,
+    numbers: sums::Numbers,
 }
 
 /// Where a predicate's heads, and its calls, have a variable of some name: a bit for each position.
@@ -75,17 +76,24 @@ fn bit(position: usize) -> u16 {
     if position < u16::BITS as usize { 1 << position } else { 0 }
 }
 
+/// What is known of a predicate as a whole.
+#[derive(Clone, Copy, Default)]
+struct Traits {
+    /// Whether it is more than a pure relation.
+    commits: bool,
+    /// Its group of those that call each other.
+    group: usize,
+    recursive_clauses: usize,
+    /// Whether a clause that calls it also calls `flatten/2`, so that its lists may be meant to nest.
+    is_flattened: bool,
+}
+
 struct Habits<'a> {
     context: Context<'a>,
     summaries: &'a [Summary],
     /// By predicate.
     sites: &'a [Vec<Sites<'a>>],
-    /// By predicate: whether it is more than a pure relation.
-    commits: Vec<bool>,
-    /// By predicate: its group of those that call each other.
-    group_of: Vec<usize>,
-    /// By predicate: whether a clause that calls it also calls `flatten/2`, so that its lists may be meant to nest.
-    is_flattened: Vec<bool>,
+    predicates: Vec<Traits>,
     /// By predicate and position.
     arguments: Vec<Vec<Habit>>,
     names: FxHashMap<(PredId, &'a str), Naming>,
@@ -107,28 +115,23 @@ pub fn check<'a>(
         entry: Votes::default(),
         all: Votes::default(),
         lists: bars::Lists::default(),
+        numbers: sums::Numbers::default(),
         brought: Type::never(),
     };
     let arguments = program.predicates.iter().map(|it| vec![none.clone(); it.functor.arity as usize]).collect();
-    let commits = clauses.iter().map(|clauses| clauses.iter().any(|clause| clause.commits)).collect();
-    let (mut group_of, is_flattened) = (vec![0; clauses.len()], vec![false; clauses.len()]);
-    groups.iter().enumerate().for_each(|(index, group)| group.iter().for_each(|&id| group_of[id] = index));
-    let mut habits = Habits {
-        context,
-        summaries,
-        sites: &sites,
-        commits,
-        group_of,
-        is_flattened,
-        arguments,
-        names: FxHashMap::default(),
-    };
+    let mut predicates = vec![Traits::default(); clauses.len()];
+    for (group, &id) in groups.iter().enumerate().flat_map(|(index, ids)| ids.iter().map(move |id| (index, id))) {
+        let commits = clauses[id].iter().any(|clause| clause.commits);
+        let recursive_clauses = clauses[id].iter().filter(|clause| clause.callees.binary_search(&id).is_ok()).count();
+        predicates[id] = Traits { commits, group, recursive_clauses, is_flattened: false };
+    }
+    let mut habits = Habits { context, summaries, sites: &sites, predicates, arguments, names: FxHashMap::default() };
     groups.iter().copied().flatten().for_each(|&id| habits.learn_from_clauses(id));
     groups.iter().rev().for_each(|group| habits.learn_from_calls(group));
     let clauses = sites.par_iter().enumerate().flat_map_iter(|(id, all)| all.iter().map(move |sites| (id, sites)));
     let reports = clauses.flat_map_iter(|(id, sites)| {
         let mut found = bars::find(&habits, id, sites);
-        found.extend(sums::find(sites));
+        found.extend(sums::find(&habits, id, sites));
         found.extend(sites.calls.iter().filter_map(|&site| swaps::find(&habits, id, sites, site)));
         found.into_iter().map(|report| (sites.clause.clause.file, report))
     });
@@ -149,7 +152,9 @@ impl<'a> Habits<'a> {
                 let habit = &mut self.arguments[id][position];
                 habit.ty = hierarchy.join(&habit.ty, &ty);
                 if let Value::Term(term) = arg {
-                    habit.lists.add(sites.file.terms.get(term));
+                    let (terms, file) = (&sites.file.terms, sites.clause.clause.file);
+                    habit.lists.add(terms.get(term));
+                    habit.numbers.add(terms.get(term), Place { file, span: terms.span(term) });
                 }
                 if let Some(stem) = sites.stem(arg) {
                     self.names.entry((id, stem)).or_default().heads |= bit(position);
@@ -174,7 +179,7 @@ impl<'a> Habits<'a> {
                 let flattens = sites.calls.iter().any(|site| site.call.functor == Functor::new(atoms::FLATTEN, 2));
                 for call in sites.calls.iter().map(|site| site.call) {
                     let Some(callee) = call.inferred else { continue };
-                    self.is_flattened[callee] |= flattens;
+                    self.predicates[callee].is_flattened |= flattens;
                     for (position, &arg) in call.args.iter().enumerate() {
                         let passed = self.passed(id, sites, arg);
                         let is_elsewhere = |used: &Use| !used.is_in(call);

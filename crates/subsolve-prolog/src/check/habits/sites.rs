@@ -96,6 +96,11 @@ impl<'a> Sites<'a> {
         from.iter().take_while(move |&&(other, _)| other == var).take(MOST_USES).map(|&(_, used)| used)
     }
 
+    /// The terms that a variable is unified with.
+    pub fn equals(&self, var: u32) -> impl Iterator<Item = TermId> {
+        self.uses(var).filter_map(|used| if let Use::Equal(term) = used { Some(term) } else { None })
+    }
+
     /// How often the clause has this variable.
     pub fn count(&self, term: TermId) -> u8 {
         self.file.terms.var(term).map_or(0, |var| self.clause.occurrences.count(var))

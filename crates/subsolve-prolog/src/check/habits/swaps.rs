@@ -32,6 +32,7 @@ enum Clue {
     Early,
     Misfits,
     FitsThere,
+    FitsOnlyThere,
     NamedInHead,
     NamedInCalls,
     /// A single letter says little.
@@ -39,6 +40,8 @@ enum Clue {
     /// In a recursion, it comes from the other argument of the head.
     PartOfOther,
     ParameterOfOther,
+    /// The two are an element and the tail of one list, and the callee wants them the other way round.
+    InList,
     Objection(i32),
 }
 
@@ -47,7 +50,13 @@ impl Clue {
 
     fn weight(self) -> i32 {
         match self {
-            Clue::Unmade | Clue::Made | Clue::NamedInHead | Clue::PartOfOther | Clue::ParameterOfOther => 2,
+            Clue::Unmade
+            | Clue::Made
+            | Clue::FitsOnlyThere
+            | Clue::InList
+            | Clue::NamedInHead
+            | Clue::PartOfOther
+            | Clue::ParameterOfOther => 2,
             Clue::Objection(weight) => -weight,
             _ => 1,
         }
@@ -60,11 +69,12 @@ impl Clue {
             Clue::UnusuallyUnmade => format!("has no value yet, but other calls give argument {here} one"),
             Clue::UnusuallyMade => format!("has a value, but argument {here} usually has none"),
             Clue::Misfits => format!("lacks the usual type of argument {here}"),
-            Clue::FitsThere => format!("has the usual type of argument {there}"),
+            Clue::FitsThere | Clue::FitsOnlyThere => format!("has the usual type of argument {there}"),
             Clue::NamedInHead | Clue::LetteredInHead => format!("has the name of argument {there}"),
             Clue::NamedInCalls => format!("is argument {there} in other calls"),
             Clue::PartOfOther => format!("is a part of argument {there} of the head"),
             Clue::ParameterOfOther => format!("is argument {there} of the head"),
+            Clue::InList => format!("stands in one list with argument {there}, in the other role"),
             Clue::Early | Clue::Objection(_) => return None,
         })
     }
@@ -136,10 +146,12 @@ impl Trial<'_, '_> {
 
     /// Whether two arguments of the head go round a recursion in each other's places, as a game's players do.
     fn take_turns(&self, a: &Argument, b: &Argument) -> bool {
-        let (clause, groups) = (self.sites.clause, &self.habits.group_of);
+        let (clause, traits) = (self.sites.clause, &self.habits.predicates);
         let is_whole =
             |it: &Argument| matches!(clause.source(&self.sites.file.terms, Value::Term(it.term)), Some((_, true)));
-        self.site.call.inferred.is_some_and(|id| groups[id] == groups[self.caller]) && is_whole(a) && is_whole(b)
+        self.site.call.inferred.is_some_and(|id| traits[id].group == traits[self.caller].group)
+            && is_whole(a)
+            && is_whole(b)
     }
 
     /// Positions that take the same things are often exchanged on purpose, as in a merge or a converse relation.
@@ -155,7 +167,8 @@ impl Trial<'_, '_> {
     /// Whether the caller also makes this call with the two exchanged.
     fn is_called_both_ways(&self, a: &Argument, b: &Argument) -> bool {
         let is_mirror = |sites: &Sites, call: &Call| {
-            let has = |at: usize, term| matches!(call.args[at], Value::Term(arg) if sites.file.text(arg) == self.sites.file.text(term));
+            let text = |value| if let Value::Term(term) = value { Some(sites.file.text(term)) } else { None };
+            let has = |at: usize, term| text(call.args[at]) == Some(self.sites.file.text(term));
             call.functor == self.site.call.functor && has(a.position, b.term) && has(b.position, a.term)
         };
         let calls =
@@ -170,15 +183,15 @@ impl Trial<'_, '_> {
             self.mode_clues(one, other, found);
         }
         self.type_clues(one, other, found);
+        if self.is_tail_for_element(one, other) || self.is_tail_for_element(other, one) {
+            found(Clue::InList);
+        }
+        // An argument that is only passed on may be waiting for its turn, as in an interleaving.
+        let is_parameter = || self.sites.count(one.term) > 2 && other.source.is_none_or(|(_, is_whole)| !is_whole);
         match one.source {
             Some((from, _)) if from == one.position => found(Clue::VETO),
             Some((from, false)) if from == other.position => found(Clue::PartOfOther),
-            // An argument that is only passed on may be waiting for its turn, as in an interleaving.
-            Some((from, true)) if from == other.position => {
-                if self.sites.count(one.term) > 2 && other.source.is_none_or(|(_, is_whole)| !is_whole) {
-                    found(Clue::ParameterOfOther);
-                }
-            }
+            Some((from, true)) if from == other.position && is_parameter() => found(Clue::ParameterOfOther),
             _ => {}
         }
         self.name_clues(one, other, found);
@@ -210,7 +223,8 @@ impl Trial<'_, '_> {
             return found(Clue::Objection(2));
         }
         // A pure relation is called in any direction.
-        let is_directed = |&id: &PredId| self.is_recursive || self.habits.commits[id] || self.flow != Flow::default();
+        let is_directed =
+            |&id: &PredId| self.is_recursive || self.habits.predicates[id].commits || self.flow != Flow::default();
         let callee = call.inferred.filter(is_directed);
         let votes = callee.map(|id| self.habits.arguments[id][one.position].all.less(one.passed)).unwrap_or_default();
         if is_read(one) {
@@ -232,13 +246,22 @@ impl Trial<'_, '_> {
     fn type_clues(&self, one: &Argument, other: &Argument, found: &mut impl FnMut(Clue)) {
         let fits = |wanted| one.held.overlaps_outermost(wanted);
         match (fits(&one.wanted), fits(&other.wanted)) {
-            (Some(false), Some(true)) => [Clue::Misfits, Clue::FitsThere].into_iter().for_each(found),
+            (Some(false), Some(true)) => found(Clue::FitsOnlyThere),
             (Some(false), None) => found(Clue::Misfits),
             (None, Some(true)) => found(Clue::FitsThere),
             (Some(true) | None, Some(false)) => found(Clue::VETO),
             (Some(true), None) => found(Clue::Objection(1)),
             _ => {}
         }
+    }
+
+    /// Whether the callee wants an element and a list of such, and the clause has `[List|Element]` for them.
+    fn is_tail_for_element(&self, element: &Argument, list: &Argument) -> bool {
+        let (terms, [typing]) = (&self.sites.file.terms, self.site.call.typings) else { return false };
+        let [wanted, Type::Set(all)] = [element, list].map(|it| &typing.params[it.position].ty) else { return false };
+        let (Some(tail), item @ Some(_)) = (terms.var(element.term), terms.var(list.term)) else { return false };
+        let has_item = |used| matches!(used, Use::Tail(whole) if terms.var(terms.children(whole)[0]) == item);
+        matches!(wanted, Type::Param(_)) && all.element == *wanted && self.sites.uses(tail).any(has_item)
     }
 
     fn name_clues(&self, one: &Argument, other: &Argument, found: &mut impl FnMut(Clue)) {
