@@ -7,7 +7,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 /// Other threads join in only after this long. On less work than that, they cost more than they save.
-const TIME_ALONE: Duration = Duration::from_millis(15);
+const TIME_ALONE: Duration = Duration::from_millis(20);
 
 /// The result for each item.
 pub fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {

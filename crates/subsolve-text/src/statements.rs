@@ -3,17 +3,10 @@
 use memchr::{memchr, memchr2, memchr3};
 use subsolve_source::Span;
 
-use crate::token::is_blank;
+use crate::token::{byte_table, is_blank};
 
 /// The bytes at which something happens. `0xe2` begins a curly quote.
-const SPECIAL: [bool; 256] = {
-    let (bytes, mut table, mut at) = (b"\n#\"()[]{}\xe2", [false; 256], 0);
-    while at < bytes.len() {
-        table[bytes[at] as usize] = true;
-        at += 1;
-    }
-    table
-};
+const SPECIAL: [bool; 256] = byte_table(b"\n#\"()[]{}\xe2");
 
 /// Each statement, from its first visible character. It ends with the first line on which no bracket is open.
 pub(crate) fn split(text: &str) -> impl Iterator<Item = Span> {

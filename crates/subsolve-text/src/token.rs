@@ -1,7 +1,7 @@
 //! The tokens of a problem file.
 //!
-//! Reading is most of the time that a large flat file takes, and most of its bytes are long names. So the tokens are
-//! cut by hand, and names are skipped a vector at a time, which a generated automaton does not do.
+//! They are cut by hand. Reading is most of the time that a large flat file takes, and an automaton generated for
+//! names in any script was slower to run, and took a minute to compile.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Token {
@@ -40,8 +40,8 @@ pub(crate) fn next(text: &str, mut start: usize) -> (Token, usize, usize) {
     }
     match bytes[start..] {
         [] => (Token::End, start, start),
-        [b'a'..=b'z' | b'A'..=b'Z', ..] => (Token::Name, start, name_end(text, start)),
-        [b'\'', b'a'..=b'z' | b'A'..=b'Z', ..] => (Token::Variable, start, word_end(text, start + 2, false)),
+        [b'a'..=b'z' | b'A'..=b'Z', ..] => (Token::Name, start, word_end(text, start + 1, &IN_NAME)),
+        [b'\'', b'a'..=b'z' | b'A'..=b'Z', ..] => (Token::Variable, start, word_end(text, start + 2, &IN_VARIABLE)),
         [b'<', b':', ..] => (Token::Below, start, start + 2),
         _ => rarer(text, start),
     }
@@ -71,12 +71,12 @@ fn rarer(text: &str, mut start: usize) -> (Token, usize, usize) {
         ('"' | '“', _) => {
             quote_length(first, rest).map_or((Token::Stray, after), |length| (Token::Quoted, after + length))
         }
-        ('\'' | '‘' | '’', _) => match word_end(text, after, false) {
+        ('\'' | '‘' | '’', _) => match word_end(text, after, &IN_VARIABLE) {
             end if end > after => (Token::Variable, end),
             _ => (Token::Stray, after),
         },
         ('0'..='9', _) => (Token::Digits, after + rest.bytes().take_while(u8::is_ascii_digit).count()),
-        _ if first.is_alphabetic() => (Token::Name, name_end(text, after)),
+        _ if first.is_alphabetic() => (Token::Name, word_end(text, after, &IN_NAME)),
         _ => (sign(first), after),
     };
     (token, start, end)
@@ -120,46 +120,46 @@ fn quote_length(open: char, rest: &str) -> Option<usize> {
     }
 }
 
-#[inline]
-fn is_in_word(byte: u8, is_name: bool) -> bool {
-    // Without branches, so that a run of bytes is tested at once.
-    let (is_letter, is_digit) = ((byte | 0x20).wrapping_sub(b'a') < 26, byte.wrapping_sub(b'0') < 10);
-    is_letter | is_digit | (byte == b'_') | (is_name & ((byte == b'.') | (byte == b'$')))
-}
+/// The bytes of ASCII that go on a variable's name, and those that go on any other.
+const IN_VARIABLE: [bool; 256] = letters_digits_and(b"_");
+const IN_NAME: [bool; 256] = letters_digits_and(b"_.$");
 
-#[inline]
-fn name_end(text: &str, from: usize) -> usize {
-    let mut end = from;
-    for run in text.as_bytes()[from..].as_chunks::<16>().0 {
-        let mut flags = [0; 16];
-        flags.iter_mut().zip(run).for_each(|(flag, &byte)| *flag = u8::from(!is_in_word(byte, true)));
-        let outside = u128::from_le_bytes(flags);
-        end += outside.trailing_zeros() as usize / 8;
-        if outside != 0 {
-            return if text.as_bytes()[end].is_ascii() { end } else { word_end(text, end, true) };
-        }
+const fn letters_digits_and(signs: &[u8]) -> [bool; 256] {
+    let (mut table, mut byte) = (byte_table(signs), 0u8);
+    while byte.is_ascii() {
+        table[byte as usize] |= byte.is_ascii_alphanumeric();
+        byte += 1;
     }
-    word_end(text, end, true)
+    table
 }
 
-/// Where the letters, digits and marks of any script end.
+/// Marks the given bytes.
+pub(crate) const fn byte_table(mut bytes: &[u8]) -> [bool; 256] {
+    let mut table = [false; 256];
+    while let [byte, rest @ ..] = bytes {
+        (table[*byte as usize], bytes) = (true, rest);
+    }
+    table
+}
+
+/// Where the run of these bytes, and of the letters, digits and marks of other scripts, ends.
 #[inline(always)]
-fn word_end(text: &str, mut end: usize, is_name: bool) -> usize {
-    while let Some(&byte) = text.as_bytes().get(end) {
-        if !byte.is_ascii() {
-            return foreign_word_end(text, end, is_name);
+fn word_end(text: &str, mut end: usize, belongs: &[bool; 256]) -> usize {
+    // Runs of a fixed length are unrolled, and need no test for the end of the text.
+    for run in text.as_bytes()[end..].as_chunks::<8>().0 {
+        match run.iter().position(|&byte| !belongs[byte as usize]) {
+            Some(at) if run[at].is_ascii() => return end + at,
+            Some(_) => break,
+            None => end += run.len(),
         }
-        if !is_in_word(byte, is_name) {
-            break;
-        }
-        end += 1;
     }
-    end
+    end += text.as_bytes()[end..].iter().take_while(|&&byte| belongs[byte as usize]).count();
+    if text.as_bytes().get(end).is_none_or(u8::is_ascii) { end } else { foreign_word_end(text, end, belongs) }
 }
 
 #[cold]
-fn foreign_word_end(text: &str, from: usize, is_name: bool) -> usize {
+fn foreign_word_end(text: &str, from: usize, belongs: &[bool; 256]) -> usize {
     let is_letter = |c: char| c.is_alphanumeric() || unicode_ident::is_xid_continue(c);
-    let belongs = |c: char| if c.is_ascii() { is_in_word(c as u8, is_name) } else { is_letter(c) };
-    text.len() - text[from..].trim_start_matches(belongs).len()
+    let goes_on = |c: char| if c.is_ascii() { belongs[c as usize] } else { is_letter(c) };
+    text.len() - text[from..].trim_start_matches(goes_on).len()
 }
