@@ -40,7 +40,7 @@ impl Declarations<'_> {
         let (outer, name) = written.split_once('.').map_or((None, written), |(outer, name)| (Some(outer), name));
         let modules = self.arena.alloc_slice_copy(outer.as_slice());
         let path = Path { modules, name, span: Default::default() };
-        if let Some(known) = self.scope.all(Space::Module, &path).ok().and_then(|mut all| all.next())
+        if let Some(known) = self.scope.newest(Space::Module, &path)
             && let Meaning::Module(module) = known.meaning
         {
             return module;

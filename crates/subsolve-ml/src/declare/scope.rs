@@ -181,6 +181,11 @@ impl<'a> Scope<'a> {
         self.modules[module].entries.iter().filter_map(value).collect()
     }
 
+    /// Like `find`, for a name that may well have no meaning: no hint is worked out for it.
+    pub fn newest(&self, space: Space, path: &Path<'a>) -> Option<&Entry<'a>> {
+        self.table(path).ok()?.all(space, path.name).next()
+    }
+
     pub fn member(&self, module: usize, space: Space, name: &'a str) -> Option<&Entry<'a>> {
         self.modules[module].all(space, name).next()
     }

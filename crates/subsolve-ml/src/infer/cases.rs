@@ -111,8 +111,7 @@ impl<'a> Checker<'a, '_> {
                 ExprKind::Tuple(parts) | ExprKind::List(parts) => todo.extend(parts),
                 ExprKind::Record(_, fields) => todo.extend(fields.iter().map(|(_, value)| value)),
                 ExprKind::Variable(path) => {
-                    let newest = self.declared.scope.all(Space::Value, path).ok().and_then(|mut all| all.next());
-                    match newest.map(|entry| &entry.meaning) {
+                    match self.declared.scope.newest(Space::Value, path).map(|entry| &entry.meaning) {
                         Some(Meaning::Value(Value::Constrained(scheme))) if scheme.is_polymorphic() => return true,
                         Some(Meaning::Value(Value::Written(_, 1.., _))) => return true,
                         _ => {}

@@ -108,8 +108,9 @@ impl<'a> Checker<'a, '_> {
 
     /// Whether the program has declared a `::` of its own, which list brackets then stand for.
     pub(super) fn has_own_lists(&self, span: Span) -> bool {
-        let newest =
-            self.declared.scope.all(Space::Constructor, &Path::bare("::", span)).ok().and_then(|mut all| all.next());
-        newest.is_some_and(|entry| entry.span.is_some())
+        self.declared
+            .scope
+            .newest(Space::Constructor, &Path::bare("::", span))
+            .is_some_and(|entry| entry.span.is_some())
     }
 }
