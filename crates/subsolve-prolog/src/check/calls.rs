@@ -171,7 +171,7 @@ impl<'a> Checker<'a, '_> {
     fn evaluate(&mut self, term: TermId, only: Option<&Type>, parent: Functor) -> Type {
         let declarations = self.context.declarations;
         let (value, span) = (Value::Term(term), self.terms.span(term));
-        let (wanter, number) = (Wanter::Arithmetic(parent, span), Type::from(Kinds::INTEGER | Kinds::FLOAT));
+        let (wanter, number) = (Wanter::Arithmetic(parent, span), Type::from(Kinds::NUMBER));
         let (name, args) = match self.terms.get(term) {
             Term::Var(_) => {
                 self.needs_value(value, wanter);
@@ -214,6 +214,6 @@ impl<'a> Checker<'a, '_> {
         if !self.context.program.modules[self.clause.clause.module].open {
             self.fault(term, None, "evaluated here", |_| format!("{name} is not a number or an arithmetic function"));
         }
-        (Kinds::INTEGER | Kinds::FLOAT).into()
+        Kinds::NUMBER.into()
     }
 }

@@ -44,7 +44,7 @@ impl Checker<'_, '_> {
 
     fn may_compute(&self, set: &Set) -> bool {
         let is_function = |(functor, _): &(Functor, _)| self.context.declarations.functions.contains_key(functor);
-        set.kinds.has(Kinds::INTEGER | Kinds::FLOAT)
+        set.kinds.has(Kinds::NUMBER)
             || (set.kinds.has(Kinds::ATOM) && (set.atoms.is_some() || self.has_asked))
             || (set.kinds.has(Kinds::COMPOUND) && set.shapes.as_ref().is_none_or(|all| all.iter().any(is_function)))
             // Code that rewrites clauses may give arithmetic more functions.

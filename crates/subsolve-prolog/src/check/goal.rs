@@ -18,6 +18,13 @@ pub enum Value {
     Hidden(u32),
 }
 
+impl Value {
+    /// The term, if the clause's text has one for it.
+    pub fn term(self) -> Option<TermId> {
+        if let Value::Term(term) = self { Some(term) } else { None }
+    }
+}
+
 #[derive(Debug)]
 pub enum Goal<'a> {
     All(Vec<Goal<'a>>),

@@ -323,7 +323,7 @@ impl<'a> Lowering<'a> {
                         return Some(Goal::Collect { template, goal, list: result, wanter: wanter(2) });
                     }
                     ("count", []) => Kinds::INTEGER,
-                    ("sum", [_]) => Kinds::INTEGER | Kinds::FLOAT,
+                    ("sum", [_]) => Kinds::NUMBER,
                     _ => return None,
                 };
                 let counted = Goal::Aside(Box::new(self.condition(goal)));

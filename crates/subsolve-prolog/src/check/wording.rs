@@ -131,7 +131,7 @@ impl<'a> Checker<'a, '_> {
 
     /// The type of a term that is written out would only repeat it.
     fn is(&self, value: Value, found: &Type) -> String {
-        let written = if let Value::Term(term) = value { Some(self.terms.get(term)) } else { None };
+        let written = value.term().map(|term| self.terms.get(term));
         match written {
             _ if found.says_nothing() => "has another type".into(),
             Some(Term::Atom(_)) if !found.has_names() => "is an atom".into(),

@@ -14,6 +14,7 @@ impl Kinds {
     pub const INTEGER: Kinds = Kinds(1);
     /// Fractions are counted with the floats.
     pub const FLOAT: Kinds = Kinds(2);
+    pub const NUMBER: Kinds = Kinds(Kinds::INTEGER.0 | Kinds::FLOAT.0);
     pub const ATOM: Kinds = Kinds(4);
     pub const STRING: Kinds = Kinds(8);
     pub const LIST: Kinds = Kinds(16);

@@ -120,15 +120,14 @@ impl Clause<'_, '_> {
         let is_odd_head = own.is_some_and(|lists| lists.has_open && lists.tuples == 1)
             && !others.iter().any(|&other| is_list(&held(other)));
         let text = |term: Option<&TermId>| term.map(|&term| self.sites.file.text(term));
-        let place = |value| if let Value::Term(term) = value { Some(term) } else { None };
         self.sites.uses(terms.var(last)?).find_map(|used| match used {
             Use::Tail(whole) => {
                 let (&tail, items) = terms.children(whole).split_last()?;
                 (are_no_lists || ((is_walked || is_odd_head) && text(items.last()) == text(others.last())))
                     .then_some(tail)
             }
-            Use::Head(at) if are_no_lists || is_odd_head => place(self.sites.clause.head[at]),
-            Use::Argument(call, at) if are_no_lists && is_list(&habits.wanted(call, at)) => place(call.args[at]),
+            Use::Head(at) if are_no_lists || is_odd_head => self.sites.clause.head[at].term(),
+            Use::Argument(call, at) if are_no_lists && is_list(&habits.wanted(call, at)) => call.args[at].term(),
             _ => None,
         })
     }

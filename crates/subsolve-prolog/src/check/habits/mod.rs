@@ -235,7 +235,7 @@ impl<'a> Habits<'a> {
     fn wanted(&self, call: &Call, position: usize) -> Type {
         let declared = if let [typing] = call.typings { Some(&typing.params[position]) } else { None };
         match declared.map(|param| (&param.role, param.gives.as_ref().unwrap_or(&param.ty))) {
-            Some((Role::Evaluated, _)) => (Kinds::INTEGER | Kinds::FLOAT).into(),
+            Some((Role::Evaluated, _)) => Kinds::NUMBER.into(),
             Some((_, ty @ Type::Set(_))) => ty.truncated(1),
             _ => call.inferred.map_or(Type::never(), |id| self.arguments[id][position].ty.clone()),
         }
@@ -255,13 +255,12 @@ impl<'a> Habits<'a> {
     /// What a value holds, by the narrowest of its chosen uses; `never` if nothing is known.
     fn held(&self, id: PredId, sites: &Sites, value: Value, is_chosen: impl Fn(&Use) -> bool) -> Type {
         let Some(var) = sites.var(value) else {
-            let outline = if let Value::Term(term) = value { sites.outline(term) } else { None };
-            return outline.unwrap_or_else(Type::never);
+            return value.term().and_then(|term| sites.outline(term)).unwrap_or_else(Type::never);
         };
         let shown = sites.uses(var).filter(is_chosen).map(|used| match used {
             Use::Head(position) => self.received(id, position),
             Use::Argument(call, position) => self.wanted(call, position),
-            Use::Evaluated(_) => (Kinds::INTEGER | Kinds::FLOAT).into(),
+            Use::Evaluated(_) => Kinds::NUMBER.into(),
             Use::Tail(_) => Kinds::LIST.into(),
             Use::Equal(other) => sites.outline(other).unwrap_or_else(Type::never),
         });

@@ -88,7 +88,7 @@ impl<'a> Sites<'a> {
 
     /// A variable that the clause's text has.
     pub fn var(&self, value: Value) -> Option<u32> {
-        if let Value::Term(term) = value { self.file.terms.var(term) } else { None }
+        self.file.terms.var(value.term()?)
     }
 
     pub fn uses(&self, var: u32) -> impl Iterator<Item = Use<'a>> {
@@ -118,7 +118,7 @@ impl<'a> Sites<'a> {
         Some(match self.file.terms.get(term) {
             Term::Var(_) | Term::Opaque | Term::Compound(atoms::COLON | atoms::DOT, [_, _]) => return None,
             Term::Atom(name) => Type::atom(name),
-            Term::Integer | Term::Float => (Kinds::INTEGER | Kinds::FLOAT).into(),
+            Term::Integer | Term::Float => Kinds::NUMBER.into(),
             Term::Text(Text::String, _) => Kinds::STRING.into(),
             Term::Text(..) | Term::List(..) => Kinds::LIST.into(),
             Term::Dict => Type::compound(atoms::DICT, []),

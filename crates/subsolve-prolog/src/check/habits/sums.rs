@@ -55,7 +55,7 @@ impl Clause<'_, '_> {
             return None;
         };
         // An accumulator that some clause evaluates may well be left as a term until then.
-        let starts_as_number = habit.ty.is_never() && habit.brought == (Kinds::INTEGER | Kinds::FLOAT).into();
+        let starts_as_number = habit.ty.is_never() && habit.brought == Kinds::NUMBER.into();
         if habit.numbers.has_compound || (habit.numbers.integer.is_none() && !starts_as_number) {
             return None;
         }

@@ -167,7 +167,7 @@ impl Trial<'_, '_> {
     /// Whether the caller also makes this call with the two exchanged.
     fn is_called_both_ways(&self, a: &Argument, b: &Argument) -> bool {
         let is_mirror = |sites: &Sites, call: &Call| {
-            let text = |value| if let Value::Term(term) = value { Some(sites.file.text(term)) } else { None };
+            let text = |value: Value| value.term().map(|term| sites.file.text(term));
             let has = |at: usize, term| text(call.args[at]) == Some(self.sites.file.text(term));
             call.functor == self.site.call.functor && has(a.position, b.term) && has(b.position, a.term)
         };
