@@ -26,7 +26,11 @@ pub fn stream<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync, emit
             let Some(item) = items.get(index) else { return };
             let result = work(item);
             let (emitted, waiting, emit) = &mut *output.lock().expect("no worker panics");
-            let mut due = if index == *emitted { Some(result) } else { waiting.insert(index, result) };
+            if index != *emitted {
+                waiting.insert(index, result);
+                continue;
+            }
+            let mut due = Some(result);
             while let Some(result) = due {
                 emit(result);
                 *emitted += 1;

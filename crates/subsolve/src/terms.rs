@@ -230,6 +230,14 @@ impl Terms {
         self.shared.insert_unique(widened(print), (node, print), |&(_, print)| widened(print));
     }
 
+    fn unshare(&mut self, node: Type) {
+        let Some(head) = self.head(node) else { return };
+        let hash = widened(fingerprint(head, self.args(node)));
+        if let Ok(entry) = self.shared.find_entry(hash, |&(other, _)| other == node) {
+            entry.remove();
+        }
+    }
+
     /// `None` for a variable.
     #[inline]
     pub fn head(&self, ty: Type) -> Option<Head> {
@@ -279,11 +287,8 @@ impl Terms {
 
     /// Forgets the newest nodes.
     pub fn truncate(&mut self, len: usize) {
-        for node in (len..self.len()).map(Type::at) {
-            if let Some(head) = self.head(node).filter(|_| !self.shared.is_empty()) {
-                let hash = widened(fingerprint(head, self.args(node)));
-                _ = self.shared.find_entry(hash, |&(other, _)| other == node).map(|entry| entry.remove());
-            }
+        if !self.shared.is_empty() {
+            (len..self.len()).for_each(|slot| self.unshare(Type::at(slot)));
         }
         if let Some(first) = self.entries.get(len) {
             self.args.truncate(first.start as usize);

@@ -26,6 +26,8 @@ const WORK_PER_CONSTRAINT: usize = 256;
 const SPARE_WORK: usize = 25_000_000;
 /// Following an edge is one unit of work, and making a node, an argument or an edge is this many.
 const WORK_TO_MAKE: usize = 4;
+/// Room is set aside for this multiple of the system, which costs nothing until it is used.
+const USUAL_GROWTH: usize = 4;
 const WAYS: [Way; 2] = [Way::Up, Way::Down];
 
 pub(super) struct Failure {
@@ -117,16 +119,15 @@ impl<'a> Spread<'a> {
         let node = |ty: Type| {
             Node::new(ty, system.terms.head(ty).map_or(Domain::open(Way::Up), |head| domains.only(head, Way::Up)))
         };
-        // Room for the usual growth, which costs nothing until it is used.
-        let mut nodes = Vec::with_capacity(4 * system.terms.len());
+        let mut nodes = Vec::with_capacity(USUAL_GROWTH * system.terms.len());
         nodes.extend(system.terms.all().map(node));
         Spread {
             system,
             meter,
             domains,
-            terms: system.terms.with_room(4),
+            terms: system.terms.with_room(USUAL_GROWTH),
             nodes,
-            edges: Vec::with_capacity(4 * system.pairs.len()),
+            edges: Vec::with_capacity(USUAL_GROWTH * system.pairs.len()),
             linked: 0,
             news: VecDeque::new(),
             flows: Vec::new(),
