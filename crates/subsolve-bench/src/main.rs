@@ -44,24 +44,32 @@ fn problems(file: &str) -> Result<Vec<Problem>, String> {
 
 /// The least CPU time of a few runs. What the work returns is dropped off the clock.
 fn time<T>(mut work: impl FnMut() -> T) -> f64 {
-    let once = |_| {
-        let start = ProcessTime::now();
-        let _result = black_box(work());
-        start.elapsed().as_secs_f64()
-    };
-    (0..RUNS).map(once).fold(f64::INFINITY, f64::min)
+    (0..RUNS).map(|_| once(&mut work)).fold(f64::INFINITY, f64::min)
+}
+
+/// Likewise for two works. They take turns, so that a slow spell of the machine falls on both.
+fn time_both<A, B>(mut ours: impl FnMut() -> A, mut peer: impl FnMut() -> B) -> (f64, f64) {
+    let runs = (0..RUNS).map(|_| (once(&mut ours), once(&mut peer)));
+    runs.fold((f64::INFINITY, f64::INFINITY), |least, run| (least.0.min(run.0), least.1.min(run.1)))
+}
+
+fn once<T>(work: impl FnOnce() -> T) -> f64 {
+    let start = ProcessTime::now();
+    let _result = black_box(work());
+    start.elapsed().as_secs_f64()
 }
 
 /// Both sides build their types and add their constraints on the clock.
 fn against_unification(problem: &Problem) -> (f64, f64, usize) {
     let script = Script::of(&problem.solver);
-    let ours = time(|| {
+    let ours = || {
         let (solver, _) = script.replay(problem.solver.signature());
         let answer = solver.solve(&Budget::unlimited());
         assert!(answer.is_sat());
         (solver, answer)
-    });
-    (ours, time(|| unify::shapes(&script)), script.constraints.len())
+    };
+    let (ours, peer) = time_both(ours, || unify::shapes(&script));
+    (ours, peer, script.constraints.len())
 }
 
 /// Asks that a variable be below `nat`, at the end of the longest way up from `real` that a search finds.
@@ -77,7 +85,8 @@ fn planted_conflict(problem: &Problem) -> Result<(f64, f64, usize), String> {
     };
     match solve(true).1 {
         Answer::Unsat(conflict) if conflict.is_minimal() => {
-            Ok((time(|| solve(true)), time(|| solve(false)), conflict.origins().len()))
+            let (ours, peer) = time_both(|| solve(true), || solve(false));
+            Ok((ours, peer, conflict.origins().len()))
         }
         _ => Err("the planted conflict got no minimal core".to_owned()),
     }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use crate::budget::{Meter, Metered};
 use crate::signature::{Head, Signature, Variance};
 use crate::system::{Model, System};
-use crate::terms::{Arg, Terms, Type};
+use crate::terms::{Arg, Label, Terms, Type};
 
 /// What is wrong with a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +41,9 @@ pub(crate) fn check(system: &System, model: &mut Model, meter: &Meter) -> Metere
 
 fn is_finite(graph: &Terms) -> bool {
     let children = |ty: Type| graph.args(ty).iter().filter_map(|arg| arg.ty.slot());
+    if graph.all().all(|ty| children(ty).all(|child| child < ty.index())) {
+        return true;
+    }
     let mut parents = vec![0u32; graph.len()];
     graph.all().flat_map(children).for_each(|child| parents[child] += 1);
     let mut unreferenced: Vec<Type> = graph.all().filter(|ty| parents[ty.index()] == 0).collect();
@@ -67,47 +70,64 @@ impl<'a> Comparison<'a> {
         Comparison { signature, assumed: FxHashSet::default(), todo: Vec::new() }
     }
 
+    #[inline]
     pub fn holds(&mut self, graph: &mut Terms, low: Type, high: Type, meter: &Meter) -> Metered<bool> {
-        self.todo.push((low, high));
-        while let Some((low, high)) = self.todo.pop() {
+        let mut next = (low != high).then_some((low, high));
+        while let Some((low, high)) = next {
             meter.tick(1)?;
-            if low != high && !self.step(graph, low, high) {
+            let is_assumed = high.constant().is_none() && !self.assumed.insert((low, high));
+            if !is_assumed && !self.step(graph, low, high) {
                 // What was assumed on the way may have rested on this pair.
                 *self = Comparison::new(self.signature);
                 return Ok(false);
             }
+            next = self.todo.pop();
         }
         Ok(true)
     }
 
+    #[inline]
     fn step(&mut self, graph: &mut Terms, low: Type, high: Type) -> bool {
         let (Some(low_head), Some(high_head)) = (graph.head(low), graph.head(high)) else { return false };
-        if !self.signature.is_below(low_head, high_head) {
+        if !self.signature.order().is_below(low_head, high_head) {
             return false;
         }
-        if high.constant().is_some() || !self.assumed.insert((low, high)) {
-            return true;
+        let (lows, highs) = (graph.args(low), graph.args(high));
+        match (low_head, high_head) {
+            (Head::RECORD, Head::RECORD) => highs
+                .iter()
+                .all(|above| graph.arg(low, above.label).map(|below| self.ask(below, above.label, above.ty)).is_some()),
+            (Head::VARIANT, Head::VARIANT) => lows.iter().all(|below| {
+                graph.arg(high, below.label).map(|above| self.ask(below.ty, below.label, above)).is_some()
+            }),
+            _ if low_head == high_head => {
+                lows.iter().zip(highs).for_each(|(below, above)| self.ask(below.ty, above.label, above.ty));
+                lows.len() == highs.len()
+            }
+            _ => {
+                for position in 0..highs.len() {
+                    let above = graph.args(high)[position];
+                    let below = match self.signature.views().get(low_head, high_head) {
+                        Some(view) => {
+                            view[position].as_ref().map(|pattern| pattern.instantiate(self.signature, graph, low))
+                        }
+                        None => graph.arg(low, above.label),
+                    };
+                    below.inspect(|&below| self.ask(below, above.label, above.ty));
+                }
+                true
+            }
         }
-        let has_labels_of = |big, small| graph.args(small).iter().all(|arg| graph.arg(big, arg.label).is_some());
-        let labels_fit = match (low_head, high_head) {
-            (Head::RECORD, Head::RECORD) => has_labels_of(low, high),
-            (Head::VARIANT, Head::VARIANT) => has_labels_of(high, low),
-            (Head::TUPLE, Head::TUPLE) => graph.args(low).len() == graph.args(high).len(),
-            _ => true,
-        };
-        let view = self.signature.views().get(low_head, high_head);
-        // Walking the shorter list keeps a one-tag variant cheap against a large one.
-        let walked = if low_head == Head::VARIANT { low } else { high };
-        for position in 0..graph.args(walked).len() {
-            let label = graph.args(walked)[position].label;
-            let below = match view.filter(|_| walked == high) {
-                Some(view) => view[position].as_ref().map(|pattern| pattern.instantiate(self.signature, graph, low)),
-                None => graph.arg(low, label),
-            };
-            let (Some(below), Some(above)) = (below, graph.arg(high, label)) else { continue };
-            self.todo.extend((label.variance() != Variance::Contra).then_some((below, above)));
-            self.todo.extend((label.variance() != Variance::Co).then_some((above, below)));
+    }
+
+    /// Notes what is asked of the lower and the upper type's arguments at a label.
+    #[inline]
+    fn ask(&mut self, below: Type, label: Label, above: Type) {
+        if below != above && label.variance() != Variance::Contra {
+            self.todo.push((below, above));
         }
-        labels_fit
+        if below != above && label.variance() != Variance::Co {
+            self.todo.push((above, below));
+        }
     }
 }

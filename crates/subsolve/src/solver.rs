@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use smallvec::SmallVec;
+
 use crate::best::Preference;
 use crate::budget::{Budget, Meter, Unknown};
 use crate::closure::{Closure, ClosureMark};
@@ -174,12 +176,13 @@ impl<O> Solver<O> {
 
     /// A constructor with its arguments, in the order of its labels.
     pub fn apply(&mut self, head: Head, args: impl IntoIterator<Item = impl Into<Type>>) -> Type {
-        let args: smallvec::SmallVec<[Type; 4]> = args.into_iter().map(|arg| self.own(arg.into())).collect();
-        let labels = self.signature.label_ids(head);
+        let mut given = SmallVec::<[Type; 4]>::new();
+        args.into_iter().for_each(|arg| given.push(self.own(arg.into())));
+        let (args, labels) = (&given[..], self.signature.label_ids(head));
         if head == Head::TUPLE && args.len() > 1 {
             return self
                 .terms
-                .push(head, args.into_iter().enumerate().map(|(at, ty)| Arg { label: Label::position(at), ty }));
+                .push(head, args.iter().enumerate().map(|(at, &ty)| Arg { label: Label::position(at), ty }));
         }
         if !self.signature.has(head) || head.is_family() || labels.len() != args.len() {
             self.misuse(arity_message(self.signature.name(head), head, labels.len(), args.len()));
@@ -188,7 +191,7 @@ impl<O> Solver<O> {
         if args.is_empty() {
             head.into()
         } else {
-            self.terms.push(head, labels.iter().zip(args).map(|(&label, ty)| Arg { label, ty }))
+            self.terms.push(head, labels.iter().zip(args).map(|(&label, &ty)| Arg { label, ty }))
         }
     }
 
@@ -213,14 +216,14 @@ impl<O> Solver<O> {
     }
 
     pub(crate) fn with_fields<'a>(&mut self, head: Head, fields: impl IntoIterator<Item = (&'a str, Type)>) -> Type {
-        let arg = |(name, ty)| Arg { label: self.terms.field(name), ty: self.own(ty) };
-        let mut args: smallvec::SmallVec<[Arg; 4]> = fields.into_iter().map(arg).collect();
+        let mut args = SmallVec::<[Arg; 4]>::new();
+        fields.into_iter().for_each(|(name, ty)| args.push(Arg { label: self.terms.field(name), ty: self.own(ty) }));
         args.sort_unstable();
         if let Some(twice) = args.windows(2).find(|pair| pair[0].label == pair[1].label) {
             self.misuse(format!("the label `{}` is given twice", self.terms.field_name(twice[0].label)));
             return self.fresh();
         }
-        self.terms.push(head, args)
+        self.terms.push(head, args.iter().copied())
     }
 
     /// The outermost layer of a type, as it was built.

@@ -66,6 +66,11 @@ impl<'a> System<'a> {
         self.terms.all().all(|ty| self.terms.is_variable(ty))
     }
 
+    /// Whether it has a record or a variant.
+    pub fn has_fields(&self) -> bool {
+        self.terms.all().any(|ty| matches!(self.terms.head(ty), Some(Head::RECORD | Head::VARIANT)))
+    }
+
     /// Whether related types always have the same shape.
     pub fn is_structural(&self) -> bool {
         self.heads().all(|head| self.signature.component(head).structural)

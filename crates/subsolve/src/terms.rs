@@ -27,7 +27,7 @@ impl From<Head> for Type {
 
 impl Type {
     #[inline]
-    pub(crate) fn at(index: usize) -> Type {
+    pub(crate) const fn at(index: usize) -> Type {
         Type(index as u32)
     }
 
@@ -198,16 +198,20 @@ impl Terms {
     }
 
     /// The one node with this head and these arguments among those that were made here or given to `share`.
+    #[inline(always)]
     pub fn shared(&mut self, head: Head, args: &[Arg]) -> Type {
         if args.is_empty() && !head.is_family() {
             return head.into();
         }
         let print = fingerprint(head, args);
-        self.find_shared(print, head, args).unwrap_or_else(|| {
-            let node = self.push(head, args.iter().copied());
-            self.add_shared(print, node);
-            node
-        })
+        self.find_shared(print, head, args).unwrap_or_else(|| self.push_shared(print, head, args))
+    }
+
+    #[inline(never)]
+    fn push_shared(&mut self, print: u32, head: Head, args: &[Arg]) -> Type {
+        let node = self.push(head, args.iter().copied());
+        self.add_shared(print, node);
+        node
     }
 
     pub fn share(&mut self, node: Type) {
@@ -219,11 +223,10 @@ impl Terms {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn find_shared(&self, print: u32, head: Head, args: &[Arg]) -> Option<Type> {
-        let is_equal =
-            |&(node, own): &(Type, u32)| own == print && self.head(node) == Some(head) && self.args(node) == args;
-        self.shared.find(widened(print), is_equal).map(|&(node, _)| node)
+        let is_equal = |node: Type| self.entries[node.index()].head == head && self.args(node) == args;
+        self.shared.find(widened(print), |&(node, own)| own == print && is_equal(node)).map(|&(node, _)| node)
     }
 
     fn add_shared(&mut self, print: u32, node: Type) {
@@ -260,6 +263,7 @@ impl Terms {
         &mut self.args[entry.start as usize..entry.end as usize]
     }
 
+    #[inline]
     pub fn arg(&self, ty: Type, label: Label) -> Option<Type> {
         let args = self.args(ty);
         let found = if label.is_field() || label.is_position() {

@@ -3,8 +3,10 @@
 mod attempt;
 mod choice;
 mod chooser;
+mod domains;
 mod families;
 mod flat;
+mod flatten;
 mod fold;
 pub(crate) mod game;
 mod grow;
@@ -39,6 +41,11 @@ const FOLDS_BEFORE_THE_GAME: usize = 8;
 const LARGEST_SMALL: usize = 1000;
 /// For each unit of a system's size, the steps that may go into refuting a part of it on a guess.
 const STEPS_ON_SUSPECTS: u64 = 20;
+/// Likewise for flattening, whose search may be hard only because of its own guesses.
+const STEPS_ON_SKELETONS: u64 = 50;
+/// A sample of a system is its first few constraints, and this fraction of the rest.
+const FIRST_FEW: usize = 4096;
+const FIRST_SHARE: usize = 128;
 
 pub(crate) enum Verdict {
     Sat(Model),
@@ -74,9 +81,33 @@ pub(crate) fn decide(system: &System, meter: &Meter) -> Metered<Verdict> {
 /// The near-linear engines. `None` if they cannot tell.
 fn decide_easy(system: &System, meter: &Meter) -> Metered<Option<Verdict>> {
     let is_small = system.size() <= LARGEST_SMALL;
+    if !is_small && let Some(verdict) = decide_by_skeletons(system, meter)? {
+        return Ok(Some(verdict));
+    }
     let swept = if is_small && system.is_flat() { sweep::solve(system, meter)? } else { None };
     let peeled = if swept.is_some() { swept } else { peel_with(system, Taste::Nearest, meter)? };
     if peeled.is_some() || is_small { Ok(peeled) } else { decide_without_levels(system, meter) }
+}
+
+fn decide_by_skeletons(system: &System, meter: &Meter) -> Metered<Option<Verdict>> {
+    // Peeling keeps the fields that nothing asks for, so records are left to it where it applies.
+    if system.is_generic() || (system.has_fields() && !starts_with_cycle(system, meter)?) {
+        return Ok(None);
+    }
+    match meter.within(STEPS_ON_SKELETONS * system.size() as u64, |meter| flatten::solve(system, meter)) {
+        Ok(Some(Ok(model))) => Ok(Some(Verdict::Sat(model))),
+        Ok(Some(Err(suspects))) if is_refuted_by(system, &suspects, meter)? => {
+            Ok(Some(Verdict::Unsat(Refutation::Among(suspects))))
+        }
+        Ok(_) | Err(Unknown::Limit(_)) => Ok(None),
+        Err(stop) => Err(stop),
+    }
+}
+
+/// Whether the first few constraints already put a shape within itself.
+fn starts_with_cycle(system: &System, meter: &Meter) -> Metered<bool> {
+    let count = system.pairs.len().min(FIRST_FEW + system.pairs.len() / FIRST_SHARE);
+    Ok(Shapes::new(&system.part(0..count as u32).system, Labels::All, meter)?.depths().is_none())
 }
 
 /// For a large system that peeling has left open. A fault is sought near where it shows, before any costly search.

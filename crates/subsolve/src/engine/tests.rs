@@ -17,7 +17,9 @@ fn verdicts(system: &System, meter: &Meter) -> Metered<Vec<(&'static str, bool)>
     let spread = |taste| -> Metered<_> {
         Ok(if system.is_generic() { None } else { spread::solve(system, taste, meter)?.ok().map(Verdict::Sat) })
     };
+    let flattened = if system.is_generic() { None } else { flatten::solve(system, meter)?.ok().map(Verdict::Sat) };
     let all = [
+        ("flatten", flattened),
         ("closure", refuted(clash)),
         ("shapes", refuted(misshapen)),
         ("sweep", system.is_flat().then(|| sweep::solve(system, meter)).transpose()?.flatten()),
@@ -52,5 +54,5 @@ fn engines_agree() {
         assert!(found.iter().all(|verdict| verdict.1 == found[0].1), "seed {seed}: {found:?}");
         found.into_iter().for_each(|verdict| *seen.entry(verdict).or_insert(0) += 1);
     }
-    assert!(seen.len() == 15 && seen.values().all(|&count| count > 20), "{seen:?}");
+    assert!(seen.len() == 16 && seen.values().all(|&count| count > 20), "{seen:?}");
 }

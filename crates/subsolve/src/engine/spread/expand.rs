@@ -2,9 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::domains::{Domain, Facts};
 use super::{Node, Spread, Stop, WAYS, WORK_TO_MAKE};
 use crate::decompose::{Mismatch, decompose};
+use crate::engine::domains::{Domain, Facts};
 use crate::signature::{Head, Variance, Way};
 use crate::system::Model;
 use crate::terms::{Arg, Label, Type};

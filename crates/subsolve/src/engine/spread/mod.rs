@@ -4,13 +4,12 @@
 //! new variables for its arguments, and changes it if later bounds ask for that. In the end each variable in turn is
 //! pinned to its head. Nothing is ever taken back, so a failure proves nothing: it only names suspects.
 
-mod domains;
 mod expand;
 mod trace;
 
 use std::collections::VecDeque;
 
-use self::domains::{Domain, Domains, Facts};
+use super::domains::{Domain, Domains, Facts};
 use super::flat::Taste;
 use super::sets::Set;
 use crate::budget::{Meter, Metered, Unknown};

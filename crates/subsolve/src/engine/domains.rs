@@ -19,6 +19,11 @@ impl Domain {
     pub fn is_open(self) -> bool {
         self.0 < 2
     }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -35,7 +40,7 @@ pub(super) struct Facts {
 
 pub(super) struct Domains<'a> {
     signature: &'a Signature,
-    sets: Sets<'a>,
+    pub sets: Sets<'a>,
     taste: Taste,
     facts: Vec<Facts>,
     by_bounds: FxHashMap<([Set; 2], Way), Domain>,
@@ -52,6 +57,11 @@ impl<'a> Domains<'a> {
     #[inline]
     pub fn facts(&self, domain: Domain) -> &Facts {
         &self.facts[domain.0 as usize]
+    }
+
+    /// Those that have occurred so far, by index.
+    pub fn all(&self) -> impl Iterator<Item = Domain> + use<> {
+        (0..self.facts.len() as u32).map(Domain)
     }
 
     /// The domain once a bound has arrived that travels in this direction. `None` if no head is left.
@@ -74,6 +84,16 @@ impl<'a> Domains<'a> {
         let narrowed = if is_sole { self.only(head, lean) } else { self.intern(bounds, lean, head, false) };
         self.narrowed[way as usize].insert((domain, bound), narrowed);
         Ok(Some(narrowed))
+    }
+
+    /// The domain with just the head that is nearest to the bounds that travel this way, if one is.
+    pub fn nearest(&mut self, domain: Domain, way: Way) -> Metered<Domain> {
+        let Facts { bounds, lean, .. } = *self.facts(domain);
+        if bounds[way as usize] == Set::ALL {
+            return Ok(domain);
+        }
+        let nearest = self.sets.extremum(bounds[way as usize], way.opposite())?;
+        Ok(nearest.map_or(domain, |head| self.only(head, lean)))
     }
 
     /// The domain that has just this head.
