@@ -66,9 +66,10 @@ impl<'a> System<'a> {
         self.terms.all().all(|ty| self.terms.is_variable(ty))
     }
 
-    /// Whether it has a record or a variant.
+    /// Whether it has a record with a field, or a variant with a tag.
     pub fn has_fields(&self) -> bool {
-        self.terms.all().any(|ty| matches!(self.terms.head(ty), Some(Head::RECORD | Head::VARIANT)))
+        let has_fields = |ty| self.terms.args(ty).first().is_some_and(|arg| arg.label.is_field());
+        self.terms.fields().next().is_some() && self.terms.all().any(has_fields)
     }
 
     /// Whether related types always have the same shape.

@@ -11,6 +11,7 @@ mod fold;
 pub(crate) mod game;
 mod grow;
 pub(crate) mod inhabit;
+mod paths;
 mod peel;
 pub(crate) mod sat;
 mod search;
@@ -81,7 +82,7 @@ pub(crate) fn decide(system: &System, meter: &Meter) -> Metered<Verdict> {
 /// The near-linear engines. `None` if they cannot tell.
 fn decide_easy(system: &System, meter: &Meter) -> Metered<Option<Verdict>> {
     let is_small = system.size() <= LARGEST_SMALL;
-    if !is_small && let Some(verdict) = decide_by_skeletons(system, meter)? {
+    if !is_small && let Some(verdict) = decide_large(system, meter)? {
         return Ok(Some(verdict));
     }
     let swept = if is_small && system.is_flat() { sweep::solve(system, meter)? } else { None };
@@ -89,9 +90,14 @@ fn decide_easy(system: &System, meter: &Meter) -> Metered<Option<Verdict>> {
     if peeled.is_some() || is_small { Ok(peeled) } else { decide_without_levels(system, meter) }
 }
 
-fn decide_by_skeletons(system: &System, meter: &Meter) -> Metered<Option<Verdict>> {
-    // Peeling keeps the fields that nothing asks for, so records are left to it where it applies.
-    if system.is_generic() || (system.has_fields() && !starts_with_cycle(system, meter)?) {
+/// The first tries at a large system.
+fn decide_large(system: &System, meter: &Meter) -> Metered<Option<Verdict>> {
+    if let Some(verdict) = paths::decide_merged(system, meter)? {
+        return Ok(Some(verdict));
+    }
+    // Flattening has a table of the heads. And peeling keeps the fields that nothing asks for, where it applies.
+    let is_dwarfed = system.size() < system.signature.order().len();
+    if is_dwarfed || system.is_generic() || (system.has_fields() && !starts_with_cycle(system, meter)?) {
         return Ok(None);
     }
     match meter.within(STEPS_ON_SKELETONS * system.size() as u64, |meter| flatten::solve(system, meter)) {

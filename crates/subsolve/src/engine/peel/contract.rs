@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::graph::{Graph, NONE, UnionFind};
+use crate::graph::{Graph, NONE, path_starts};
 
 /// More than one distinct neighbour.
 const MANY: u32 = NONE - 1;
@@ -81,13 +81,7 @@ pub(super) fn contract(fixed: &[bool], edges: &[(u32, u32)], seek_twins: bool) -
 fn chain_starts(fixed: &[bool], edges: &[(u32, u32)]) -> Vec<u32> {
     let mut sole_lower: Vec<u32> = fixed.iter().map(|&fixed| if fixed { MANY } else { NONE }).collect();
     edges.iter().for_each(|&(low, high)| sole_lower[high as usize] = note(sole_lower[high as usize], low));
-    let (mut chains, nodes) = (UnionFind::new(fixed.len()), 0..fixed.len() as u32);
-    let follows = |node: &u32| sole_lower[*node as usize] < MANY;
-    nodes.clone().filter(follows).for_each(|node| _ = chains.union(node, sole_lower[node as usize]));
-    // A set in which every node follows another is a cycle, and any of them will do.
-    let mut start: Vec<u32> = nodes.clone().collect();
-    nodes.clone().filter(|node| !follows(node)).for_each(|node| start[chains.find(node) as usize] = node);
-    nodes.map(|node| start[chains.find(node) as usize]).collect()
+    path_starts(&sole_lower)
 }
 
 fn between(stands_for: &[u32], edges: impl Iterator<Item = (u32, u32)>) -> Vec<(u32, u32)> {
