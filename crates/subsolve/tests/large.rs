@@ -18,6 +18,8 @@ fn pipeline(signature: &Signature, value: impl Fn(&mut Solver<usize>) -> Type) -
     for link in 0..LINKS {
         path.push(solver.fresh());
         solver.subtype(path[link], path[link + 1], link);
+        // A variable that is in a term is not merged into the one before it.
+        solver.tuple([path[link]; 2]);
     }
     (solver, path)
 }

@@ -35,9 +35,13 @@ pub(super) fn decide_merged(system: &System, meter: &Meter) -> Metered<Option<Ve
     if sole.iter().filter(|&&constraint| constraint < STAYS).count() < enough {
         return Ok(None);
     }
+    meter.tick(terms.len())?;
     let below = |&constraint: &u32| pairs.get(constraint as usize).map_or(NONE, |pair| pair.0.index() as u32);
-    let starts: Vec<Type> =
-        path_starts(&sole.iter().map(below).collect::<Vec<_>>()).into_iter().map(|node| Type::at(node as usize)).collect();
+    let starts: Vec<Type> = path_starts(&sole.iter().map(below).collect::<Vec<_>>())
+        .into_iter()
+        .map(|node| Type::at(node as usize))
+        .collect();
+    meter.tick(pairs.len())?;
     let is_left = |&at: &u32| pairs[at as usize].1.slot().is_none_or(|slot| sole[slot] == STAYS);
     let left: Vec<u32> = (0..pairs.len() as u32).filter(is_left).collect();
     let merged = left.iter().map(|&at| pairs[at as usize]).map(|(low, high)| (low.through(&starts), high)).collect();
