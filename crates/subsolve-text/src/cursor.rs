@@ -12,8 +12,9 @@ pub(crate) type Parsed<T> = Result<T, Box<Diagnostic>>;
 #[derive(Clone)]
 pub(crate) struct Cursor<'a> {
     pub source: &'a Source,
-    /// The file up to the end of the statement.
-    upto: &'a str,
+    file: &'a str,
+    /// Where the statement ends.
+    end: usize,
     pub token: Token,
     span: Span,
     /// Where the token before this one ended.
@@ -21,16 +22,17 @@ pub(crate) struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn new(source: &'a Source, statement: Span) -> Cursor<'a> {
-        let (upto, span) = (&source.text()[..statement.end as usize], Span { end: statement.start, ..statement });
-        let mut cursor = Cursor { source, upto, token: Token::End, span, consumed: statement.start };
+        let (file, end, span) = (source.text(), statement.end as usize, Span { end: statement.start, ..statement });
+        let mut cursor = Cursor { source, file, end, token: Token::End, span, consumed: statement.start };
         cursor.advance();
         cursor
     }
 
+    #[inline(always)]
     pub fn advance(&mut self) {
-        let (token, start, end) = token::next(self.upto, self.span.end as usize);
+        let (token, start, end) = token::next(self.file, self.span.end as usize..self.end);
         (self.consumed, self.token, self.span) = (self.span.end, token, (start..end).into());
     }
 
@@ -46,14 +48,15 @@ impl<'a> Cursor<'a> {
 
     #[inline]
     pub fn text(&self) -> &'a str {
-        &self.upto[self.span.range()]
+        &self.file[self.span.range()]
     }
 
     /// The present token's text without its opening quote: a variable's name.
-    #[inline]
+    #[inline(always)]
     pub fn variable(&self) -> &'a str {
-        let text = self.text();
-        &text[text.chars().next().map_or(0, char::len_utf8)..]
+        let Span { start, end } = self.span;
+        let quote = if self.file.as_bytes()[start as usize].is_ascii() { 1 } else { '‘'.len_utf8() };
+        &self.file[start as usize + quote..end as usize]
     }
 
     #[inline]
@@ -71,7 +74,7 @@ impl<'a> Cursor<'a> {
 
     /// Takes the run of characters, from the present token on, that `belongs` accepts.
     pub fn take_while(&mut self, belongs: impl Fn(char) -> bool) -> &'a str {
-        let (start, whole) = (self.span().start as usize, self.upto);
+        let (start, whole) = (self.span().start as usize, &self.file[..self.end]);
         let run = &whole[start..whole.len() - whole[start..].trim_start_matches(belongs).len()];
         *self = Cursor::new(self.source, (start + run.len()..whole.len()).into());
         run
@@ -97,7 +100,9 @@ impl<'a> Cursor<'a> {
     fn unquoted(&self) -> Cow<'a, str> {
         let mut inner = self.variable().chars();
         match inner.next_back() {
-            Some('"') if inner.as_str().contains('"') => inner.as_str().replace("\"\"", "\"").into(),
+            Some('"') if memchr::memchr(b'"', inner.as_str().as_bytes()).is_some() => {
+                inner.as_str().replace("\"\"", "\"").into()
+            }
             _ => inner.as_str().into(),
         }
     }
@@ -110,23 +115,27 @@ impl<'a> Cursor<'a> {
         mut side: impl FnMut(&mut Self) -> Parsed<T>,
     ) -> Parsed<()> {
         pairs.clear();
-        let mut left = side(self)?;
-        while self.token != Token::End || pairs.is_empty() {
-            let relation = self.token;
-            if !matches!(relation, Token::Below | Token::Above | Token::Equals) {
+        // `side` is called in one place, so that it is inlined.
+        let mut before: Option<(T, Token)> = None;
+        loop {
+            let right = side(self)?;
+            if let Some((left, relation)) = before {
+                if relation != Token::Above {
+                    pairs.push((left.clone(), right.clone()));
+                }
+                if relation != Token::Below {
+                    pairs.push((right.clone(), left));
+                }
+                if self.token == Token::End {
+                    return Ok(());
+                }
+            }
+            if !matches!(self.token, Token::Below | Token::Above | Token::Equals) {
                 return Err(self.unexpected("`<:`, `:>` or `=`"));
             }
+            before = Some((right, self.token));
             self.advance();
-            let right = side(self)?;
-            if relation != Token::Above {
-                pairs.push((left.clone(), right.clone()));
-            }
-            if relation != Token::Below {
-                pairs.push((right.clone(), left));
-            }
-            left = right;
         }
-        Ok(())
     }
 
     #[cold]

@@ -12,6 +12,8 @@ use crate::term::{Target, TermReader};
 use crate::token::Token;
 
 const DEEPEST_INCLUDE: usize = 64;
+/// Enough for a large class library. Only the room that is used costs anything.
+const USUAL_MENTIONS: usize = 1 << 15;
 /// How many declarations an error about a cycle shows.
 const SHOWN_IN_A_CYCLE: usize = 6;
 
@@ -51,7 +53,7 @@ impl Declarations {
         Declarations {
             builder: Signature::builder(),
             files: vec![source.clone()],
-            mentions: Vec::new(),
+            mentions: Vec::with_capacity(USUAL_MENTIONS),
             supertypes: Vec::new(),
             including: vec![path.and_then(|path| path.canonicalize().ok()).unwrap_or_default()],
             included: Default::default(),

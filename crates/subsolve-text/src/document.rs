@@ -12,6 +12,9 @@ use crate::problem::Problem;
 use crate::statements::{Keyword, keyword, split};
 use crate::token::Token;
 
+/// In bytes. Room that is set aside and not used costs nothing, and growing a list costs a copy.
+const USUAL_STATEMENT: usize = 16;
+
 /// A file whose declarations have been read. Its problems are read one by one, on any thread.
 #[derive(Debug)]
 pub struct Document {
@@ -34,10 +37,14 @@ impl Document {
     pub fn parse(source: &Source, path: Option<&Path>) -> Result<Document, Vec<Diagnostic>> {
         let mut declarations = Declarations::new(source, path);
         let (mut statements, mut problems) = (Vec::new(), Vec::new());
+        // It is only a hint, so a size that cannot be had is no error.
+        _ = statements.try_reserve(source.text().len() / USUAL_STATEMENT);
         for statement in split(source.text()) {
             match keyword(&source.text()[statement.range()]) {
                 None => {
-                    problems.extend(problems.is_empty().then(|| ("main".to_owned(), 0)));
+                    if problems.is_empty() {
+                        problems.push(("main".to_owned(), 0));
+                    }
                     statements.push(statement);
                 }
                 Some(Keyword::Problem) => match problem_name(&mut Cursor::new(source, statement)) {

@@ -18,6 +18,7 @@ mod names;
 mod problem;
 mod regular;
 mod rigid;
+mod scan;
 mod statements;
 mod term;
 mod token;

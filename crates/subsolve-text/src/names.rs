@@ -10,7 +10,8 @@ use subsolve::Type;
 const MOST_STEMS: usize = 6;
 
 pub(crate) struct Names<'a> {
-    numbered: Vec<(&'a str, Vec<Option<Type>>)>,
+    /// For each stem, its bytes as a number, and its variables.
+    numbered: Vec<(u64, Vec<Option<Type>>)>,
     /// Numbers from this one on count as part of the name.
     limit: usize,
     others: FxHashMap<&'a str, Option<Type>>,
@@ -22,10 +23,10 @@ impl<'a> Names<'a> {
     }
 
     /// The place of a name's variable. It is empty at the first mention.
-    #[inline]
+    #[inline(always)]
     pub fn entry(&mut self, name: &'a str) -> &mut Option<Type> {
-        let (stem, number) = split_number(name);
-        let known = self.numbered.iter().position(|(other, _)| other.bytes().eq(stem.bytes()));
+        let (stem, number) = split_number(name.as_bytes()).unwrap_or((0, usize::MAX));
+        let known = self.numbered.iter().position(|&(other, _)| other == stem);
         let at = known.unwrap_or(self.numbered.len());
         if number >= self.limit || at == MOST_STEMS {
             return self.others.entry(name).or_default();
@@ -41,16 +42,22 @@ impl<'a> Names<'a> {
     }
 }
 
-/// The name without the number at its end, and that number. Without one, it is too large for any array.
-#[inline]
-fn split_number(name: &str) -> (&str, usize) {
-    let (stem, digits) = name.split_at(name.len() - name.bytes().rev().take_while(u8::is_ascii_digit).count());
-    match digits.as_bytes() {
-        // `'v01` is not `'v1`.
-        [] | [b'0', _, ..] => (name, usize::MAX),
-        digits => (
-            stem,
-            digits.iter().fold(0usize, |n, digit| n.saturating_mul(10).saturating_add(usize::from(digit - b'0'))),
-        ),
+/// A name as a stem of at most eight bytes without a digit, and a number of at most nine digits.
+#[inline(always)]
+fn split_number(mut name: &[u8]) -> Option<(u64, usize)> {
+    let (mut stem, mut number) = (0u64, 0);
+    while let [byte, rest @ ..] = name
+        && !byte.is_ascii_digit()
+    {
+        // No byte of a name is zero, so different stems are different numbers.
+        (stem, name) = (stem.checked_mul(256)? | u64::from(*byte), rest);
     }
+    // `'v01` is not `'v1`.
+    if matches!(name, [] | [b'0', _, ..]) || name.len() > 9 {
+        return None;
+    }
+    for &byte in name {
+        number = 10 * number + char::from(byte).to_digit(10)? as usize;
+    }
+    Some((stem, number))
 }

@@ -52,29 +52,30 @@ impl Problem {
         statements: &[Span],
         keep: &dyn Fn(Span) -> bool,
     ) -> Result<Problem, Vec<Diagnostic>> {
-        let cursors = || statements.iter().map(|&span| (Cursor::new(document.source(), span), keep(span)));
+        let cursor = |span| Cursor::new(document.source(), span);
         let mut scope = Scope::new(document, name, statements.len());
         scope.problem.solver.reserve(statements.len());
         scope.problem.variables.reserve(statements.len() / 2);
         let mut reader = Reader { scope, terms: TermReader::new(), pairs: Vec::new(), rigids: 0 };
-        let errors = first_errors(cursors().map(|(mut cursor, kept)| reader.statement(&mut cursor, kept)));
+        let errors = first_errors(statements, |span| reader.statement(document.source(), span, keep(span)));
         if errors.is_empty() {
             return Ok(reader.scope.problem);
         }
         // No line of a regular set with a variable reads as an ordinary one, so those cost ordinary files nothing.
-        if !cursors().any(|(cursor, _)| looks_regular(cursor)) {
+        if !statements.iter().any(|&span| looks_regular(cursor(span))) {
             return Err(errors);
         }
         let set = RegularSet::new(document.signature());
         let mut reader =
             RegularReader { scope: Scope::new(document, name, statements.len()), set, numbers: FxHashMap::default() };
-        let errors = first_errors(cursors().filter(|line| line.1).map(|(mut cursor, _)| reader.statement(&mut cursor)));
+        let errors =
+            first_errors(statements, |span| if keep(span) { reader.statement(&mut cursor(span)) } else { Ok(()) });
         if errors.is_empty() { Ok(Problem { regular: Some(reader.set), ..reader.scope.problem }) } else { Err(errors) }
     }
 }
 
-fn first_errors(results: impl Iterator<Item = Parsed<()>>) -> Vec<Diagnostic> {
-    results.filter_map(Result::err).map(|error| *error).take(MOST_ERRORS).collect()
+fn first_errors(statements: &[Span], mut read: impl FnMut(Span) -> Parsed<()>) -> Vec<Diagnostic> {
+    statements.iter().filter_map(|&span| read(span).err()).map(|error| *error).take(MOST_ERRORS).collect()
 }
 
 struct Reader<'a> {
@@ -86,7 +87,8 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     /// A constraint that is not `kept` is read all the same, for its variables.
-    fn statement(&mut self, cursor: &mut Cursor<'a>, kept: bool) -> Parsed<()> {
+    fn statement(&mut self, source: &'a Source, span: Span, kept: bool) -> Parsed<()> {
+        let cursor = &mut Cursor::new(source, span);
         let start = cursor.span().start;
         match if cursor.token == Token::Name { cursor.text() } else { "" } {
             "prefer" if take_keyword(cursor) => return self.preference(cursor),
@@ -170,7 +172,7 @@ impl<'a> Target<'a> for Scope<'a> {
         self.problem.solver.signature()
     }
 
-    #[inline]
+    #[inline(always)]
     fn variable(&mut self, name: &'a str, span: Span) -> Type {
         *self.by_name.entry(name).get_or_insert_with(|| {
             let variable = self.problem.solver.fresh();

@@ -1,33 +1,29 @@
 //! Cutting a file into statements, without reading them. Problems can then be read apart, and in parallel.
 
-use memchr::{memchr, memchr2, memchr3};
 use subsolve_source::Span;
 
-use crate::token::{byte_table, is_blank};
+use crate::scan::find;
+use crate::token::is_blank;
 
 /// The bytes at which something happens. `0xe2` begins a curly quote.
-const SPECIAL: [bool; 256] = byte_table(b"\n#\"()[]{}\xe2");
+const SPECIAL: &[u8] = b"#\"()[]{}\xe2";
 
 /// Each statement, from its first visible character. It ends with the first line on which no bracket is open.
 pub(crate) fn split(text: &str) -> impl Iterator<Item = Span> {
-    let (bytes, mut at, mut next_bracket) = (text.as_bytes(), 0, 0);
+    let (bytes, mut at) = (text.as_bytes(), 0);
     std::iter::from_fn(move || {
         loop {
-            let mut rest = text[at..].trim_ascii_start();
-            if !rest.starts_with(|c: char| c.is_ascii_graphic()) {
-                rest = rest.trim_start_matches(is_blank);
+            let mut start = at + usize::from(bytes.get(at) == Some(&b'\n'));
+            if !bytes.get(start)?.is_ascii_graphic() {
+                start = text.len() - text[start..].trim_ascii_start().trim_start_matches(is_blank).len();
             }
-            let start = text.len() - rest.len();
-            if next_bracket < start {
-                next_bracket = start + memchr3(b'(', b'[', b'{', &bytes[start..]).unwrap_or(rest.len());
+            // Most lines open no bracket, and then neither quotes nor comments matter.
+            at = line_end_or(bytes, b"([{", start);
+            if bytes.get(at) != Some(&b'\n') {
+                at = end(text, start);
             }
-            // Most lines open no bracket, and need not be looked at byte by byte.
-            at = start + memchr(b'\n', &bytes[start..]).unwrap_or(rest.len());
-            if next_bracket < at {
-                at = start + length(rest);
-            }
-            if !rest.starts_with('#') {
-                return (!rest.is_empty()).then(|| (start..at).into());
+            if *bytes.get(start)? != b'#' {
+                return Some((start..at).into());
             }
         }
     })
@@ -35,31 +31,35 @@ pub(crate) fn split(text: &str) -> impl Iterator<Item = Span> {
 
 /// Whether a statement would go on past the end of its line.
 pub(crate) fn is_unclosed(statement: &str) -> bool {
-    length(&format!("{statement}\n")) > statement.len()
+    end(&format!("{statement}\n"), 0) > statement.len()
 }
 
-fn length(text: &str) -> usize {
-    let bytes = text.as_bytes();
-    let line_end = |from: usize| text[from..].find('\n').map_or(text.len(), |length| from + length);
-    let (mut at, mut open) = (0, 0usize);
-    while let Some(skipped) = bytes[at..].iter().position(|&byte| SPECIAL[byte as usize]) {
-        at += skipped + 1;
-        match bytes[at - 1] {
-            b'\n' if open == 0 => return at - 1,
-            b'#' => at = line_end(at),
-            b'"' => {
-                at = memchr2(b'"', b'\n', &bytes[at..]).map_or(text.len(), |length| at + length);
+/// Where the statement that starts here ends.
+fn end(text: &str, mut at: usize) -> usize {
+    let (bytes, mut open) = (text.as_bytes(), 0usize);
+    loop {
+        at = line_end_or(bytes, SPECIAL, at) + 1;
+        match bytes.get(at - 1) {
+            None => return text.len(),
+            Some(b'\n') if open == 0 => return at - 1,
+            Some(b'#') => at = line_end_or(bytes, b"", at),
+            Some(b'"') => {
+                at = line_end_or(bytes, b"\"", at);
                 at += usize::from(bytes.get(at) == Some(&b'"'));
             }
-            0xe2 if text[at - 1..].starts_with('“') => {
+            Some(0xe2) if text[at - 1..].starts_with('“') => {
                 at = text[at + 2..].find(['”', '\n']).map_or(text.len(), |length| at + 2 + length)
             }
-            b'(' | b'[' | b'{' => open += 1,
-            b')' | b']' | b'}' => open = open.saturating_sub(1),
+            Some(b'(' | b'[' | b'{') => open += 1,
+            Some(b')' | b']' | b'}') => open = open.saturating_sub(1),
             _ => {}
         }
     }
-    text.len()
+}
+
+#[inline(always)]
+fn line_end_or(text: &[u8], others: &[u8], from: usize) -> usize {
+    find(text, from, |bytes| others.iter().fold(bytes.are(b'\n'), |found, &other| found | bytes.are(other)))
 }
 
 /// The statements that are no part of a problem.

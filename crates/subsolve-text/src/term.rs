@@ -46,9 +46,14 @@ impl<'a, T: From<Head>> TermReader<'a, T> {
         TermReader { open: Vec::new(), terms: Vec::new(), labels: Vec::new() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn read<G: Target<'a, Term = T>>(&mut self, cursor: &mut Cursor<'a>, target: &mut G) -> Parsed<T> {
-        self.read_all(cursor, target).map_err(|error| self.abandon(cursor, error))
+        match self.begin(cursor, target) {
+            Ok(Some(term)) if cursor.token != Token::Arrow => Ok(term),
+            begun => {
+                begun.and_then(|term| self.go_on(cursor, target, term)).map_err(|error| self.abandon(cursor, error))
+            }
+        }
     }
 
     /// Empties the stacks, and adds the bracket that is still open to the error.
@@ -61,12 +66,21 @@ impl<'a, T: From<Head>> TermReader<'a, T> {
         }
     }
 
-    fn read_all<G: Target<'a, Term = T>>(&mut self, cursor: &mut Cursor<'a>, target: &mut G) -> Parsed<T> {
+    /// Reads the rest of a type. `begun` is what [`begin`](Self::begin) gave.
+    fn go_on<G: Target<'a, Term = T>>(
+        &mut self,
+        cursor: &mut Cursor<'a>,
+        target: &mut G,
+        mut begun: Option<T>,
+    ) -> Parsed<T> {
         loop {
-            if self.open.len() > G::DEEPEST {
-                return Err(cursor.error(cursor.span(), format!("this is nested more than {} deep", G::DEEPEST)));
-            }
-            let Some(mut term) = self.begin(cursor, target)? else { continue };
+            let Some(mut term) = begun.take() else {
+                if self.open.len() > G::DEEPEST {
+                    return Err(cursor.error(cursor.span(), format!("this is nested more than {} deep", G::DEEPEST)));
+                }
+                begun = self.begin(cursor, target)?;
+                continue;
+            };
             // Closes all that ends here. A `break` means that another type must follow.
             loop {
                 if cursor.token == Token::Arrow {
@@ -95,7 +109,7 @@ impl<'a, T: From<Head>> TermReader<'a, T> {
     }
 
     /// Reads a type that has no parts, or opens one that has.
-    #[inline]
+    #[inline(always)]
     fn begin<G: Target<'a, Term = T>>(&mut self, cursor: &mut Cursor<'a>, target: &mut G) -> Parsed<Option<T>> {
         let span = cursor.span();
         let head = match cursor.token {
@@ -116,6 +130,17 @@ impl<'a, T: From<Head>> TermReader<'a, T> {
                 Some(head)
             }
         };
+        self.open_bracket(cursor, target, head, span)
+    }
+
+    #[inline(never)]
+    fn open_bracket<G: Target<'a, Term = T>>(
+        &mut self,
+        cursor: &mut Cursor<'a>,
+        target: &mut G,
+        head: Option<Head>,
+        span: Span,
+    ) -> Parsed<Option<T>> {
         self.push(head, false, span.to(cursor.span()));
         cursor.advance();
         if head.is_some() && cursor.take(punctuation(head).1) {
@@ -164,7 +189,7 @@ fn punctuation(head: Option<Head>) -> (Token, Token, &'static str) {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn named_head(cursor: &mut Cursor, signature: &Signature) -> Parsed<Head> {
     let (name, span) = cursor.name("a type")?;
     match signature.find(&name) {

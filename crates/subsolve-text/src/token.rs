@@ -3,6 +3,10 @@
 //! They are cut by hand. Reading is most of the time that a large flat file takes, and an automaton generated for
 //! names in any script was slower to run, and took a minute to compile.
 
+use std::ops::Range;
+
+use crate::scan;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Token {
     Name,
@@ -31,19 +35,20 @@ pub(crate) enum Token {
     End,
 }
 
-/// The first token from this byte on, with its start and its end.
-#[inline]
-pub(crate) fn next(text: &str, mut start: usize) -> (Token, usize, usize) {
-    let bytes = text.as_bytes();
-    while bytes.get(start) == Some(&b' ') {
-        start += 1;
-    }
+/// The first token in this range of the text, with its start and its end.
+///
+/// A word is read without regard to the range, since one never crosses the end of a statement or of a type.
+#[inline(always)]
+pub(crate) fn next(text: &str, Range { mut start, end }: Range<usize>) -> (Token, usize, usize) {
+    let bytes = &text.as_bytes()[..end];
+    start += usize::from(bytes.get(start) == Some(&b' '));
     match bytes[start..] {
         [] => (Token::End, start, start),
-        [b'a'..=b'z' | b'A'..=b'Z', ..] => (Token::Name, start, word_end(text, start + 1, &IN_NAME)),
-        [b'\'', b'a'..=b'z' | b'A'..=b'Z', ..] => (Token::Variable, start, word_end(text, start + 2, &IN_VARIABLE)),
         [b'<', b':', ..] => (Token::Below, start, start + 2),
-        _ => rarer(text, start),
+        [b'\'', b'a'..=b'z' | b'A'..=b'Z', ..] => (Token::Variable, start, variable_end(text, start + 2)),
+        [b'a'..=b'z' | b'A'..=b'Z', ..] => (Token::Name, start, name_end(text, start + 1)),
+        [b',', ..] => (Token::Comma, start, start + 1),
+        _ => rarer(text, start..end),
     }
 }
 
@@ -52,7 +57,8 @@ pub(crate) fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{200b}' | '\u{2060}' | '\u{feff}')
 }
 
-fn rarer(text: &str, mut start: usize) -> (Token, usize, usize) {
+fn rarer(text: &str, Range { mut start, end }: Range<usize>) -> (Token, usize, usize) {
+    let text = &text[..end];
     let mut characters = text[start..].chars();
     let first = loop {
         match characters.next() {
@@ -71,12 +77,12 @@ fn rarer(text: &str, mut start: usize) -> (Token, usize, usize) {
         ('"' | '“', _) => {
             quote_length(first, rest).map_or((Token::Stray, after), |length| (Token::Quoted, after + length))
         }
-        ('\'' | '‘' | '’', _) => match word_end(text, after, &IN_VARIABLE) {
+        ('\'' | '‘' | '’', _) => match variable_end(text, after) {
             end if end > after => (Token::Variable, end),
             _ => (Token::Stray, after),
         },
         ('0'..='9', _) => (Token::Digits, after + rest.bytes().take_while(u8::is_ascii_digit).count()),
-        _ if first.is_alphabetic() => (Token::Name, word_end(text, after, &IN_NAME)),
+        _ if first.is_alphabetic() => (Token::Name, name_end(text, after)),
         _ => (sign(first), after),
     };
     (token, start, end)
@@ -120,46 +126,27 @@ fn quote_length(open: char, rest: &str) -> Option<usize> {
     }
 }
 
-/// The bytes of ASCII that go on a variable's name, and those that go on any other.
-const IN_VARIABLE: [bool; 256] = letters_digits_and(b"_");
-const IN_NAME: [bool; 256] = letters_digits_and(b"_.$");
-
-const fn letters_digits_and(signs: &[u8]) -> [bool; 256] {
-    let (mut table, mut byte) = (byte_table(signs), 0u8);
-    while byte.is_ascii() {
-        table[byte as usize] |= byte.is_ascii_alphanumeric();
-        byte += 1;
-    }
-    table
+fn variable_end(text: &str, from: usize) -> usize {
+    word_end(text, from, b"_")
 }
 
-/// Marks the given bytes.
-pub(crate) const fn byte_table(mut bytes: &[u8]) -> [bool; 256] {
-    let mut table = [false; 256];
-    while let [byte, rest @ ..] = bytes {
-        (table[*byte as usize], bytes) = (true, rest);
-    }
-    table
+fn name_end(text: &str, from: usize) -> usize {
+    word_end(text, from, b"_.$")
 }
 
-/// Where the run of these bytes, and of the letters, digits and marks of other scripts, ends.
+/// Where the run of these signs, and of the letters, digits and marks of any script, ends.
 #[inline(always)]
-fn word_end(text: &str, mut end: usize, belongs: &[bool; 256]) -> usize {
-    // Runs of a fixed length are unrolled, and need no test for the end of the text.
-    for run in text.as_bytes()[end..].as_chunks::<8>().0 {
-        match run.iter().position(|&byte| !belongs[byte as usize]) {
-            Some(at) if run[at].is_ascii() => return end + at,
-            Some(_) => break,
-            None => end += run.len(),
-        }
-    }
-    end += text.as_bytes()[end..].iter().take_while(|&&byte| belongs[byte as usize]).count();
-    if text.as_bytes().get(end).is_none_or(u8::is_ascii) { end } else { foreign_word_end(text, end, belongs) }
+fn word_end(text: &str, from: usize, signs: &[u8]) -> usize {
+    let end = scan::find(text.as_bytes(), from, |bytes| {
+        let plain = bytes.are_within(b'a', b'z') | bytes.are_within(b'A', b'Z') | bytes.are_within(b'0', b'9');
+        !signs.iter().fold(plain, |found, &sign| found | bytes.are(sign))
+    });
+    if text.as_bytes().get(end).is_none_or(u8::is_ascii) { end } else { foreign_word_end(text, end, signs) }
 }
 
 #[cold]
-fn foreign_word_end(text: &str, from: usize, belongs: &[bool; 256]) -> usize {
+fn foreign_word_end(text: &str, from: usize, signs: &[u8]) -> usize {
     let is_letter = |c: char| c.is_alphanumeric() || unicode_ident::is_xid_continue(c);
-    let goes_on = |c: char| if c.is_ascii() { belongs[c as usize] } else { is_letter(c) };
+    let goes_on = |c: char| if c.is_ascii() { c.is_alphanumeric() || signs.contains(&(c as u8)) } else { is_letter(c) };
     text.len() - text[from..].trim_start_matches(goes_on).len()
 }
