@@ -74,6 +74,28 @@ impl Graph {
         Graph::new(self.len(), self.edges().map(|(from, to)| (to, from)))
     }
 
+    /// The nodes by the longest path that ends in them, and then by number. Those that a cycle reaches are left out.
+    pub fn layered(&self) -> Vec<u32> {
+        let mut waiting_for = vec![0u32; self.len()];
+        self.targets.iter().for_each(|&target| waiting_for[target as usize] += 1);
+        let mut nodes = Vec::with_capacity(self.len());
+        nodes.extend((0..self.len() as u32).filter(|&node| waiting_for[node as usize] == 0));
+        let mut layer = 0..nodes.len();
+        while !layer.is_empty() {
+            for at in layer.clone() {
+                for &target in self.of(nodes[at]) {
+                    waiting_for[target as usize] -= 1;
+                    if waiting_for[target as usize] == 0 {
+                        nodes.push(target);
+                    }
+                }
+            }
+            layer = layer.end..nodes.len();
+            nodes[layer.clone()].sort_unstable();
+        }
+        nodes
+    }
+
     /// The strongly connected components, as lists of nodes. Each comes after all that it reaches (Tarjan, 1972).
     pub fn components(&self) -> Graph {
         const DONE: u32 = NONE;

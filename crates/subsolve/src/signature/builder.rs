@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
-use string_interner::backend::StringBackend;
+use string_interner::backend::BucketBackend;
 use string_interner::symbol::SymbolU32;
 use string_interner::{StringInterner, Symbol};
 
@@ -19,9 +19,10 @@ const MOST_EDGES: usize = 10_000_000;
 /// Declarations on their way to a [`Signature`]. Declaring never fails; [`SignatureBuilder::build`] reports faults.
 #[derive(Clone, Debug)]
 pub struct SignatureBuilder {
-    /// All in one buffer, since a hierarchy has many, and each mention of a class looks one up.
-    names: StringInterner<StringBackend, FxBuildHasher>,
+    /// In a few large buffers, since a hierarchy has many, and each mention of a class looks one up.
+    names: StringInterner<BucketBackend, FxBuildHasher>,
     label_names: IndexSet<Box<str>, FxBuildHasher>,
+    /// It ends with the last head that was given any.
     labels: Vec<Box<[Label]>>,
     /// Edges along which arguments are matched by label.
     edges: Vec<(Head, Head)>,
@@ -64,11 +65,7 @@ impl SignatureBuilder {
 
     /// The constructor of this name. A new name gets one without arguments.
     pub fn constant(&mut self, name: &str) -> Head {
-        let index = self.names.get_or_intern(name).to_usize();
-        if index == self.labels.len() {
-            self.labels.push(Box::default());
-        }
-        Head(index as u32)
+        Head(self.names.get_or_intern(name).to_usize() as u32)
     }
 
     /// Declares a constructor with labelled arguments, or gives labels to a name that has none so far.
@@ -80,6 +77,7 @@ impl SignatureBuilder {
             .collect();
         let mut indices: Vec<usize> = labels.iter().map(|label| label.index()).collect();
         indices.sort_unstable();
+        self.labels.resize(self.labels.len().max(head.index() + 1), Box::default());
         let known = &self.labels[head.index()];
         let fault = if let Some(pair) = indices.windows(2).find(|pair| pair[0] == pair[1]) {
             format!("`{name}` has the label `{}` twice", self.label_names[pair[0]])
@@ -187,7 +185,9 @@ impl SignatureBuilder {
     }
 
     pub(super) fn extends(&self, earlier: &SignatureBuilder) -> bool {
-        self.labels.starts_with(&earlier.labels)
+        let has_same_labels = |head: Head| !earlier.has(head) || self.label_ids(head) == earlier.label_ids(head);
+        self.names.len() >= earlier.names.len()
+            && (0..self.labels.len().max(earlier.labels.len()) as u32).map(Head).all(has_same_labels)
             && self.edges.starts_with(&earlier.edges)
             && self.supertypes.starts_with(&earlier.supertypes)
             && self.wildcards.starts_with(&earlier.wildcards)

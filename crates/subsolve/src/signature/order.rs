@@ -43,19 +43,11 @@ impl Order {
     /// Fails with a cycle, each head of which is declared below the next.
     pub fn new(heads: usize, edges: &[(Head, Head)]) -> Result<Order, Vec<Head>> {
         let parents = Graph::simple(heads, edges.iter().map(|&(low, high)| (low.0, high.0)));
-        let upwards = parents.components();
-        if upwards.len() < heads {
+        // Walking the tallest child last ranks it next to its parent, so a long chain stays one range.
+        let by_height = parents.layered();
+        if by_height.len() < heads {
             return Err(parents.cycles().swap_remove(0).into_iter().map(Head).collect());
         }
-        let mut height = vec![0u32; heads];
-        for (_, head) in upwards.edges().collect::<Vec<_>>().into_iter().rev() {
-            for &parent in parents.of(head) {
-                height[parent as usize] = height[parent as usize].max(height[head as usize] + 1);
-            }
-        }
-        // Walking the tallest child last ranks it next to its parent, so a long chain stays one range.
-        let mut by_height: Vec<u32> = (0..heads as u32).collect();
-        by_height.sort_by_key(|&head| height[head as usize]);
         let downward_edges = by_height.iter().flat_map(|&low| parents.of(low).iter().map(move |&high| (high, low)));
         let children = Graph::new(heads, downward_edges);
 
