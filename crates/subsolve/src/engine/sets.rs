@@ -7,6 +7,9 @@ use crate::budget::{Meter, Metered};
 use crate::signature::ranges::{self, Range};
 use crate::signature::{Head, Order, Way};
 
+/// A set with no more heads than this is cheaper to test one by one than to intersect.
+const FEW_HEADS: usize = 16;
+
 /// A convex set of heads. Cones, which most bounds are, need no storage of their own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Set(u32);
@@ -66,6 +69,12 @@ impl<'a> Sets<'a> {
         self.order.heads(self.ranges(set))
     }
 
+    /// The first of the heads. That of a cone upwards is known without the cone.
+    #[inline]
+    pub fn lowest(&self, set: Set) -> Option<Head> {
+        if let Some((head, Way::Up)) = set.as_cone() { Some(head) } else { self.heads(set).next() }
+    }
+
     /// The heads, from the end of the set that lies in the given direction.
     pub fn heads_from(&self, set: Set, end: Way) -> impl Iterator<Item = Head> {
         let mut heads = self.heads(set);
@@ -77,7 +86,8 @@ impl<'a> Sets<'a> {
         match set.as_cone() {
             // Cones upwards are the small ones, so this spares working out a cone downwards.
             Some((bound, Way::Down)) => self.order.is_below(head, bound),
-            _ => set == Set::ALL || ranges::contains(self.ranges(set), self.order.rank(head)),
+            Some((bound, Way::Up)) => self.order.is_below(bound, head),
+            None => set == Set::ALL || ranges::contains(self.ranges(set), self.order.rank(head)),
         }
     }
 
@@ -121,10 +131,20 @@ impl<'a> Sets<'a> {
         if let Some(&known) = self.intersections.get(&(a, b)) {
             return Ok(known);
         }
-        let common = ranges::intersection(self.ranges(a), self.ranges(b));
-        self.meter.tick(1 + (common.len() + self.ranges(a).len().min(self.ranges(b).len())) / 4)?;
-        let result =
-            [a, b].into_iter().find(|&same| *self.ranges(same) == *common).unwrap_or_else(|| self.store(common));
+        let result = match b.as_cone() {
+            // A cone downwards may take all of a hierarchy to work out.
+            Some((_, Way::Down)) if self.heads(a).nth(FEW_HEADS).is_none() => {
+                self.meter.tick(ranges::size(self.ranges(a)))?;
+                let kept = self.heads(a).filter(|&head| self.contains(b, head)).map(|head| self.order.rank(head));
+                let common = ranges::normalised(kept.map(|rank| (rank, rank + 1)).collect());
+                if *self.ranges(a) == *common { a } else { self.store(common) }
+            }
+            _ => {
+                let common = ranges::intersection(self.ranges(a), self.ranges(b));
+                self.meter.tick(1 + (common.len() + self.ranges(a).len().min(self.ranges(b).len())) / 4)?;
+                [a, b].into_iter().find(|&same| *self.ranges(same) == *common).unwrap_or_else(|| self.store(common))
+            }
+        };
         self.intersections.insert((a, b), result);
         Ok(result)
     }
