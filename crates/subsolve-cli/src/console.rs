@@ -43,8 +43,12 @@ pub struct Timeout {
 impl Timeout {
     /// A budget whose clock starts now.
     pub fn start(self) -> Budget {
-        let started = Instant::now();
-        Budget::unlimited().cancel_when(move || started.elapsed() >= self.limit)
+        let deadline = Instant::now().checked_add(self.limit);
+        Budget::unlimited().cancel_when(move || deadline.is_some_and(|deadline| Instant::now() >= deadline))
+    }
+
+    pub fn at_most(self, limit: Duration) -> Timeout {
+        Timeout { limit: self.limit.min(limit) }
     }
 
     pub fn limit(self) -> Duration {

@@ -237,3 +237,10 @@ fn a_file_without_constraints_gets_a_warning() {
     let run = solve(&["--json"], "type int");
     assert_eq!((run.code, &*run.out, &*run.err), (0, "", "warning: - has no constraints\n"));
 }
+
+#[test]
+fn a_file_with_a_late_error_prints_no_answer() {
+    let run = solve(&[], "type int\nproblem good\nint <: 'a\nproblem bad\nnat <: 'a\n");
+    assert_eq!((run.code, run.out.as_str()), (2, ""));
+    assert!(run.err.contains("the type `nat` is not declared"), "{}", run.err);
+}

@@ -14,7 +14,15 @@ const MOST_STEPS: usize = 24;
 impl Report<'_> {
     /// The verdict on one line, then the solution or the conflict. Every line ends with a line break.
     pub fn text(&self, colour: bool) -> String {
-        let mut out = self.problem.name.replace(char::is_control, "\u{fffd}") + ": " + self.status().word();
+        let (name, mut out) =
+            (&self.problem.name, String::with_capacity(self.problem.name.len() + ": unknown\n".len()));
+        // The test has no branch, so it runs on many bytes at once.
+        if name.bytes().fold(true, |is_plain, byte| is_plain & (b' '..=b'~').contains(&byte)) {
+            out.push_str(name);
+        } else {
+            out.push_str(&name.replace(char::is_control, "\u{fffd}"));
+        }
+        out.extend([": ", self.status().word()]);
         match &self.finding {
             Finding::Unknown(reason) => _ = writeln!(out, " ({reason})"),
             Finding::Solved(solution, None) => _ = writeln!(out, "{}", optimality(solution)),

@@ -1,10 +1,11 @@
 //! `subsolve solve`.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
-use subsolve::Preference;
+use subsolve::{Budget, Preference};
 use subsolve_report::{Options, Report, Status};
 use subsolve_source::Diagnostic;
 use subsolve_text::Problem;
@@ -14,6 +15,9 @@ use crate::parallel;
 
 /// Answers are written in batches, since a write for each costs as much as solving a small problem.
 const BATCH_TIME: Duration = Duration::from_millis(50);
+/// For this long, each problem is solved as soon as it is read, while it is in the cache, and its memory is used again.
+/// That ends early, since a file's errors should not wait for its answers.
+const EAGER_TIME: Duration = Duration::from_millis(100);
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -59,10 +63,16 @@ pub struct Args {
     timeout: Timeout,
 }
 
+/// A problem that has been read.
+enum Task {
+    Answered(Status, String),
+    Open(Box<Problem>),
+}
+
 pub fn run(args: &Args) -> Outcome {
-    let mut outcome = Outcome::Good;
-    let files = parallel::map(&args.files, |path| load(path, args));
-    let mut problems: Vec<&Problem> = Vec::new();
+    let (mut outcome, colour, early) = (Outcome::Good, console::colour(), args.timeout.at_most(EAGER_TIME).start());
+    let files = parallel::map(&args.files, |path| load(path, args, |problem| try_early(problem, args, colour, &early)));
+    let mut problems: Vec<&Task> = Vec::new();
     for (path, file) in args.files.iter().zip(&files) {
         match file {
             Ok(read) if read.is_empty() => console::warn(&format!("{} has no constraints", path.display())),
@@ -70,13 +80,13 @@ pub fn run(args: &Args) -> Outcome {
             Err(errors) => outcome = console::refuse_all(errors),
         }
     }
-    let (colour, progress) = (console::colour(), console::progress(problems.len(), "problems"));
+    let progress = console::progress(problems.len(), "problems");
     let (mut batch, mut written) = (String::new(), Instant::now());
-    let emit = |(status, text): (Status, String)| {
+    let emit = |(status, text): (Status, Cow<str>)| {
         outcome = outcome.max(status.into());
         progress.inc(1);
         if batch.is_empty() {
-            batch = text
+            batch = text.into_owned()
         } else {
             batch.push_str(&text)
         }
@@ -85,7 +95,7 @@ pub fn run(args: &Args) -> Outcome {
             written = Instant::now();
         }
     };
-    parallel::stream(&problems, |problem| answer(problem, args, colour), emit);
+    parallel::stream(&problems, |task| finish(task, args, colour), emit);
     progress.finish_and_clear();
     console::print(&batch);
     // The process is about to end, and freeing a large problem takes a noticeable time.
@@ -93,31 +103,46 @@ pub fn run(args: &Args) -> Outcome {
     outcome
 }
 
-fn load(path: &Path, args: &Args) -> Result<Vec<Problem>, Vec<Diagnostic>> {
+fn load(path: &Path, args: &Args, task: impl Fn(Problem) -> Task + Sync) -> Result<Vec<Task>, Vec<Diagnostic>> {
     let document = args.depth.read(path)?;
     let indices: Vec<usize> = (0..document.problem_names().len()).collect();
     // Errors are costly to word, and only the first are shown. After any, the file is read again in order.
     let failed = OnceLock::new();
     let read = |&index: &usize| match failed.get() {
-        None => document.problem(index).inspect_err(|_| _ = failed.set(())).ok(),
+        None => document.problem(index).inspect_err(|_| _ = failed.set(())).ok().map(&task),
         Some(()) => None,
     };
-    let all: Option<Vec<Problem>> = parallel::map(&indices, read).into_iter().collect();
-    let mut problems = all.map_or_else(|| document.problems(), Ok)?;
-    let preference = if args.least { Preference::Low } else { Preference::High };
-    for problem in problems.iter_mut().filter(|_| args.least || args.greatest) {
+    let all: Option<Vec<Task>> = parallel::map(&indices, read).into_iter().collect();
+    all.map_or_else(|| Ok(document.problems()?.into_iter().map(&task).collect()), Ok)
+}
+
+fn try_early(mut problem: Problem, args: &Args, colour: bool, budget: &Budget) -> Task {
+    if args.least || args.greatest {
+        let preference = if args.least { Preference::Low } else { Preference::High };
         let variables: Vec<_> = problem.variables().map(|(_, variable)| variable).collect();
         variables.into_iter().for_each(|variable| problem.solver.prefer(variable, preference));
     }
-    Ok(problems)
+    let (status, text) = answer(&problem, args, colour, budget);
+    // An answer that was cut short may be worse than the real one.
+    if budget.is_cancelled() { Task::Open(Box::new(problem)) } else { Task::Answered(status, text) }
 }
 
-fn answer(problem: &Problem, args: &Args, colour: bool) -> (Status, String) {
+fn finish<'a>(task: &'a Task, args: &Args, colour: bool) -> (Status, Cow<'a, str>) {
+    match task {
+        Task::Answered(status, text) => (*status, text.into()),
+        Task::Open(problem) => {
+            let (status, text) = answer(problem, args, colour, &args.timeout.start());
+            (status, text.into())
+        }
+    }
+}
+
+fn answer(problem: &Problem, args: &Args, colour: bool, budget: &Budget) -> (Status, String) {
     let mut options = Options::default();
     options.verdict_only = args.no_solution;
     options.best_solutions = args.all.then_some(args.limit as usize);
     options.all_conflicts = args.conflicts;
-    let report = Report::new(problem, &options, &args.timeout.start(), |why| args.timeout.reason(why));
+    let report = Report::new(problem, &options, budget, |why| args.timeout.reason(why));
     let text = match args {
         Args { json: true, .. } => report.json(),
         Args { dot: true, .. } => report.dot(),
