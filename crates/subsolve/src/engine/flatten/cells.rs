@@ -6,10 +6,13 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Misfit;
-use super::skeletons::{LEAF, Part, Skeleton, Skeletons, TERM};
+use super::skeletons::{LEAF, Layout, Part, Skeleton, Skeletons, TERM};
 use crate::signature::Variance;
 use crate::system::{Model, System};
 use crate::terms::{Arg, Terms, Type};
+
+/// Most types have no more cells than this.
+const FEW_CELLS: usize = 8;
 
 /// An inequality between two cells, the lower first.
 pub(super) type Edge = [u32; 2];
@@ -64,10 +67,20 @@ impl<'a> Cells<'a> {
 
     /// Adds something for each cell of a variable, by its variance within the variable.
     pub fn fill<T: Copy>(&self, cells: &mut Vec<T>, of: impl Fn(Variance) -> T) {
-        let runs = self.skeletons.layouts().iter().map(|layout| layout.cells.iter().copied().map(&of).collect());
-        let runs: Vec<Box<[T]>> = runs.collect();
+        // Writing a fixed number of cells, and taking back the spare ones, needs no branch on the count.
+        cells.reserve(self.count - self.heads + FEW_CELLS);
+        let padded = |layout: &Layout| {
+            let cell = |at: usize| of(layout.cells.get(at).copied().unwrap_or(Variance::Co));
+            std::array::from_fn::<T, FEW_CELLS, _>(cell)
+        };
+        let starts: Vec<[T; FEW_CELLS]> = self.skeletons.layouts().iter().map(padded).collect();
         for node in &self.nodes {
-            cells.extend_from_slice(&runs[node.skeleton.index()]);
+            let (own, before) = (&self.skeletons.layout(node.skeleton).cells, cells.len());
+            cells.extend_from_slice(&starts[node.skeleton.index()]);
+            cells.truncate(before + own.len());
+            if own.len() > FEW_CELLS {
+                cells.extend(own[FEW_CELLS..].iter().copied().map(&of));
+            }
         }
     }
 

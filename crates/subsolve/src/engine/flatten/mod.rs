@@ -20,6 +20,8 @@ use crate::system::{Model, System};
 
 /// For each unit of a system's size, the places that its types may have in all.
 const MOST_PLACES: usize = 16;
+/// The different skeletons may have a place for each unit of size, and this many more.
+const SPARE_PLACES: usize = 100_000;
 /// Nodes and cells are counted in 32 bits.
 const LARGEST_SYSTEM: usize = 1 << 26;
 const BLOCK: usize = 256;
@@ -45,7 +47,7 @@ pub(super) fn solve(system: &System, meter: &Meter) -> Metered<Result<Model, Vec
     if system.size() > LARGEST_SYSTEM {
         return Ok(Err(Vec::new()));
     }
-    let mut skeletons = Skeletons::new(system.signature);
+    let mut skeletons = Skeletons::new(system.signature, SPARE_PLACES + system.size());
     let outline = match outline::outline(system, &mut skeletons, meter)? {
         Ok(outline) => outline,
         Err(constraint) => return Ok(Err(trace::near(system, constraint))),

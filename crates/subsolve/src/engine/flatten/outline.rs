@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::skeletons::{LEAF, Labels, MOST_DEPTH, Skeleton, Skeletons, TERM, may_lack};
+use super::skeletons::{LEAF, MOST_DEPTH, Skeleton, Skeletons, TERM, may_lack};
 use super::{Misfit, blocks};
 use crate::budget::{Meter, Metered};
 use crate::graph::NONE;
@@ -26,7 +26,8 @@ pub(super) fn outline(
         skeletons,
         nodes: system.terms.all().map(node).collect(),
         uses: Vec::with_capacity(2 * system.pairs.len()),
-        changed: Vec::new(),
+        changes: Vec::new(),
+        constraint: User(NONE),
         visits_left: MOST_VISITS * system.size(),
     };
     for block in blocks(system) {
@@ -45,16 +46,36 @@ struct Node {
     newest_use: u32,
 }
 
-/// What a variable is used by: a variable above it, one below it, or a constraint that has a term.
+/// What a variable is used by: a variable above it, one below it, a constraint that has a term, or that once more.
 const ABOVE: u32 = 0;
 const BELOW: u32 = 1;
 const CONSTRAINT: u32 = 2;
+const AGAIN: u32 = 3;
+
+/// An index, and in the lowest two bits what it is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct User(u32);
+
+impl User {
+    #[inline(always)]
+    fn new(index: usize, kind: u32) -> User {
+        User((index as u32) << 2 | kind)
+    }
+}
 
 #[derive(Clone, Copy)]
 struct Use {
-    /// Its index, and in the lowest two bits what it is.
-    user: u32,
+    user: User,
     older: u32,
+}
+
+/// A variable that has grown.
+struct Change {
+    variable: Type,
+    /// The newest use that has not seen it.
+    first_use: u32,
+    /// It fits this user already.
+    cause: User,
 }
 
 struct Outline<'a> {
@@ -64,8 +85,9 @@ struct Outline<'a> {
     nodes: Vec<Node>,
     /// Those of the constraints so far. Most changes come while a variable is new, and has few.
     uses: Vec<Use>,
-    /// Variables that have grown, each with the newest use that has not seen it.
-    changed: Vec<(Type, u32)>,
+    changes: Vec<Change>,
+    /// The constraint with a term that is being fitted.
+    constraint: User,
     visits_left: usize,
 }
 
@@ -79,14 +101,13 @@ impl Outline<'_> {
         }
         if self.skeleton(low) != TERM && self.skeleton(high) != TERM {
             self.fit_variables(low, high)?;
-            self.link(low, high.index(), ABOVE);
-            self.link(high, low.index(), BELOW);
+            self.link(low, User::new(high.index(), ABOVE));
+            self.link(high, User::new(low.index(), BELOW));
         } else {
             self.fit_sides(constraint)?;
             let first_use = self.uses.len() as u32;
-            if self.link_variables(low, constraint, first_use, 0)?
-                | self.link_variables(high, constraint, first_use, 0)?
-            {
+            // Where a variable occurs twice, fitting one place may have changed the other.
+            if self.link_variables(low, first_use, 0)? | self.link_variables(high, first_use, 0)? {
                 self.fit_sides(constraint)?;
             }
         }
@@ -98,27 +119,30 @@ impl Outline<'_> {
         ty.slot().map_or(LEAF, |slot| self.nodes[slot].skeleton)
     }
 
-    /// Gives the use that was the newest.
     #[inline(always)]
-    fn link(&mut self, variable: Type, user: usize, kind: u32) -> u32 {
+    fn link(&mut self, variable: Type, user: User) {
         let older = std::mem::replace(&mut self.nodes[variable.index()].newest_use, self.uses.len() as u32);
-        self.uses.push(Use { user: (user as u32) << 2 | kind, older });
-        older
+        self.uses.push(Use { user, older });
     }
 
-    /// Whether a variable occurs twice in the constraint, so that fitting one place may have changed the other.
+    /// Whether a variable occurs twice in the constraint, whose uses start at `first_use`.
     #[inline(always)]
-    fn link_variables(&mut self, ty: Type, constraint: usize, first_use: u32, depth: u16) -> Result<bool, Misfit> {
-        if self.skeleton(ty) == TERM {
-            return self.link_arguments(ty, constraint, first_use, depth);
+    fn link_variables(&mut self, ty: Type, first_use: u32, depth: u16) -> Result<bool, Misfit> {
+        match ty.slot().map(|slot| self.nodes[slot]) {
+            None => Ok(false),
+            Some(Node { skeleton: TERM, .. }) => self.link_arguments(ty, first_use, depth),
+            Some(Node { newest_use, .. }) => {
+                let is_again = (first_use..NONE).contains(&newest_use);
+                self.link(ty, User(self.constraint.0 | if is_again { AGAIN } else { CONSTRAINT }));
+                Ok(is_again)
+            }
         }
-        Ok(ty.slot().is_some() && (first_use..NONE).contains(&self.link(ty, constraint, CONSTRAINT)))
     }
 
-    fn link_arguments(&mut self, term: Type, constraint: usize, first_use: u32, depth: u16) -> Result<bool, Misfit> {
+    fn link_arguments(&mut self, term: Type, first_use: u32, depth: u16) -> Result<bool, Misfit> {
         let mut has_twice = false;
         for arg in self.enter(term, depth)? {
-            has_twice |= self.link_variables(arg.ty, constraint, first_use, depth + 1)?;
+            has_twice |= self.link_variables(arg.ty, first_use, depth + 1)?;
         }
         Ok(has_twice)
     }
@@ -128,14 +152,15 @@ impl Outline<'_> {
         let before = [self.nodes[low.index()].skeleton, self.nodes[high.index()].skeleton];
         if before[0] != before[1] {
             let after = self.skeletons.fit(before, Variance::Co)?;
-            self.set(low, after[0]);
-            self.set(high, after[1]);
+            self.set(low, after[0], User::new(high.index(), ABOVE));
+            self.set(high, after[1], User::new(low.index(), BELOW));
         }
         Ok(())
     }
 
     /// Takes one side as a skeleton, fits the other to that, and gives the first what it has gained.
     fn fit_sides(&mut self, constraint: usize) -> Result<(), Misfit> {
+        self.constraint = User::new(constraint, CONSTRAINT);
         let (low, high) = self.pairs[constraint];
         let (side, term, variance) =
             if self.skeleton(high) == TERM { (low, high, Variance::Co) } else { (high, low, Variance::Contra) };
@@ -145,7 +170,7 @@ impl Outline<'_> {
         }
         let after = self.meet_term(before, term, variance, 0)?;
         if self.skeleton(side) == before {
-            self.set(side, after);
+            self.set(side, after, self.constraint);
         } else {
             self.meet(after, side, Variance::Invariant, 0)?;
         }
@@ -161,7 +186,7 @@ impl Outline<'_> {
             _ if ty.constant().is_some() => Err(Misfit),
             own => {
                 let [grown, own] = self.skeletons.fit([skeleton, own], variance)?;
-                self.set(ty, own);
+                self.set(ty, own, self.constraint);
                 Ok(grown)
             }
         }
@@ -176,45 +201,57 @@ impl Outline<'_> {
     ) -> Result<Skeleton, Misfit> {
         let (head, args) = (self.terms.head(term).ok_or(Misfit)?, self.enter(term, depth)?);
         self.skeletons.may_become(skeleton, head, args.len())?;
-        let may_lack = may_lack(head, variance);
-        let (mut labels, mut grown, mut has_grown) = (Labels::default(), SmallVec::<[Arg; 4]>::new(), skeleton == LEAF);
-        while let Some((label, [part, arg])) = labels.next([self.skeletons.args(skeleton), args]) {
-            let ty = match (part, arg) {
-                (None, _) if may_lack[0] => continue,
-                (Some(part), None) if may_lack[1] => part,
-                (_, arg) => {
-                    self.meet(part.unwrap_or(LEAF), arg.ok_or(Misfit)?, variance.times(label.variance()), depth + 1)?
+        let (may_lack, mut grown) = (may_lack(head, variance), SmallVec::<[Arg; 4]>::new());
+        self.skeletons.args(skeleton).iter().for_each(|&part| grown.push(part));
+        // Labels are sorted wherever the two lists differ.
+        let (mut at, mut shared, mut has_grown) = (0, 0, skeleton == LEAF);
+        for &Arg { label, ty } in args {
+            while grown.get(at).is_some_and(|part| part.label < label) {
+                at += 1;
+            }
+            if grown.get(at).is_none_or(|part| part.label != label) {
+                if may_lack[0] {
+                    continue;
                 }
-            };
-            has_grown |= part != Some(ty);
-            grown.push(Arg { label, ty });
+                grown.insert(at, Arg { label, ty: LEAF });
+                has_grown = true;
+            }
+            let part = &mut grown[at].ty;
+            let met = self.meet(*part, ty, variance.times(label.variance()), depth + 1)?;
+            has_grown |= std::mem::replace(part, met) != met;
+            (at, shared) = (at + 1, shared + 1);
+        }
+        if shared < grown.len() && !may_lack[1] {
+            return Err(Misfit);
         }
         if has_grown { self.skeletons.of(head, &grown) } else { Ok(skeleton) }
     }
 
     #[inline(always)]
-    fn set(&mut self, variable: Type, skeleton: Skeleton) {
+    fn set(&mut self, variable: Type, skeleton: Skeleton, cause: User) {
         let node = &mut self.nodes[variable.index()];
         if std::mem::replace(&mut node.skeleton, skeleton) != skeleton && node.newest_use != NONE {
-            self.changed.push((variable, node.newest_use));
+            self.changes.push(Change { variable, first_use: node.newest_use, cause });
         }
     }
 
     /// Passes changes on, until there are none.
     #[inline(always)]
     fn settle(&mut self) -> Result<(), Misfit> {
-        while let Some((variable, mut next)) = self.changed.pop() {
+        while let Some(Change { variable, first_use: mut next, cause }) = self.changes.pop() {
             while let Some(&Use { user, older }) = self.uses.get(next as usize) {
                 self.visits_left = self.visits_left.checked_sub(1).ok_or(Misfit)?;
-                let (index, kind) = (user as usize >> 2, user & 3);
-                if kind == CONSTRAINT {
-                    self.fit_sides(index)?;
-                } else {
-                    let (low, high) =
-                        if kind == ABOVE { (variable, Type::at(index)) } else { (Type::at(index), variable) };
-                    self.fit_variables(low, high)?;
-                }
                 next = older;
+                let (index, kind) = (user.0 as usize >> 2, user.0 & 3);
+                match kind {
+                    _ if user == cause => {}
+                    CONSTRAINT | AGAIN => self.fit_sides(index)?,
+                    _ => {
+                        let other = Type::at(index);
+                        let (low, high) = if kind == ABOVE { (variable, other) } else { (other, variable) };
+                        self.fit_variables(low, high)?;
+                    }
+                }
             }
         }
         Ok(())

@@ -77,12 +77,14 @@ pub(super) struct Skeletons {
     forms: Vec<Option<Form>>,
     arena: Terms,
     layouts: Vec<Layout>,
+    /// How many more places all skeletons may have between them.
+    places_left: usize,
     /// For covariant places, and for invariant ones.
     fitted: [FxHashMap<[Skeleton; 2], [Skeleton; 2]>; 2],
 }
 
 impl Skeletons {
-    pub fn new(signature: &Signature) -> Skeletons {
+    pub fn new(signature: &Signature, most_places: usize) -> Skeletons {
         let key = |head: Head| {
             (signature.order().component(head), head.is_family().then_some(head), signature.label_ids(head))
         };
@@ -98,7 +100,13 @@ impl Skeletons {
             .into_iter()
             .flat_map(|leaf| Layout::new(leaf == LEAF, &[], &[]))
             .collect();
-        Skeletons { forms: signature.heads().map(form).collect(), arena, layouts, fitted: Default::default() }
+        Skeletons {
+            forms: signature.heads().map(form).collect(),
+            arena,
+            layouts,
+            places_left: most_places,
+            fitted: Default::default(),
+        }
     }
 
     /// The first head of the skeleton's form. A leaf has none.
@@ -151,7 +159,9 @@ impl Skeletons {
         let form = self.forms[head.index()].ok_or(Misfit)?;
         let skeleton = self.arena.shared(form.first, parts);
         if skeleton.index() == self.layouts.len() {
-            self.layouts.push(Layout::new(form.has_several, parts, &self.layouts)?);
+            let layout = Layout::new(form.has_several, parts, &self.layouts)?;
+            self.places_left = self.places_left.checked_sub(layout.places as usize).ok_or(Misfit)?;
+            self.layouts.push(layout);
         }
         Ok(skeleton)
     }
@@ -215,12 +225,12 @@ pub(super) fn may_lack(head: Head, variance: Variance) -> [bool; 2] {
 
 /// A walk over two lists of arguments, which are sorted wherever their labels differ. It holds no borrow between steps.
 #[derive(Default)]
-pub(super) struct Labels([usize; 2]);
+struct Labels([usize; 2]);
 
 impl Labels {
     /// The next label, with what each list has there.
     #[inline(always)]
-    pub fn next(&mut self, lists: [&[Arg]; 2]) -> Option<(Label, [Option<Type>; 2])> {
+    fn next(&mut self, lists: [&[Arg]; 2]) -> Option<(Label, [Option<Type>; 2])> {
         let (label, found) = match (lists[0].get(self.0[0]), lists[1].get(self.0[1])) {
             (Some(a), Some(b)) if a.label == b.label => (a.label, [Some(a.ty), Some(b.ty)]),
             (Some(a), b) if b.is_none_or(|b| a.label < b.label) => (a.label, [Some(a.ty), None]),

@@ -29,9 +29,8 @@ pub(super) struct Waves<'a> {
 
 impl<'a> Waves<'a> {
     pub fn new(signature: &'a Signature, layout: &Cells, edges: Vec<Edge>, meter: &'a Meter) -> Waves<'a> {
-        let (mut domains, mut cells) =
-            (Domains::new(signature, Taste::Nearest, meter), Vec::with_capacity(layout.count));
-        cells.extend(signature.heads().map(|head| domains.only(head, Way::Up)));
+        let mut domains = Domains::new(signature, Taste::Nearest, meter);
+        let mut cells = signature.heads().map(|head| domains.only(head, Way::Up)).collect();
         // A low function takes a high argument, so a contravariant cell leans the other way.
         layout
             .fill(&mut cells, |variance| Domain::open(if variance == Variance::Contra { Way::Down } else { Way::Up }));
