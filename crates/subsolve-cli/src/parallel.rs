@@ -2,12 +2,16 @@
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 /// Other threads join in only after this long. On less work than that, they cost more than they save.
 const TIME_ALONE: Duration = Duration::from_millis(20);
+/// Once they have, the run is known to be long, and its later steps do not wait again.
+static HAS_HELP: AtomicBool = AtomicBool::new(false);
+/// They help one stream at a time. A stream within that one would wait for them until the outer one has ended.
+static IS_HELP_TAKEN: AtomicBool = AtomicBool::new(false);
 
 /// The result for each item.
 pub fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
@@ -38,14 +42,17 @@ pub fn stream<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync, emit
             }
         }
     };
-    // On one of the pool's threads, the others are at work already.
-    if items.len() <= 1 || rayon::current_thread_index().is_some() {
+    if items.len() <= 1 || IS_HELP_TAKEN.load(Ordering::Relaxed) {
         return worker();
     }
     let (working, finished) = channel::<()>();
     let call_for_help = move || {
-        if finished.recv_timeout(TIME_ALONE) == Err(RecvTimeoutError::Timeout) {
+        let wait = if HAS_HELP.load(Ordering::Relaxed) { Duration::ZERO } else { TIME_ALONE };
+        let is_unfinished = finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
+        if is_unfinished && !IS_HELP_TAKEN.swap(true, Ordering::Relaxed) {
+            HAS_HELP.store(true, Ordering::Relaxed);
             rayon::in_place_scope(|pool| (1..rayon::current_num_threads()).for_each(|_| pool.spawn(|_| worker())));
+            IS_HELP_TAKEN.store(false, Ordering::Relaxed);
         }
     };
     std::thread::scope(|scope| {

@@ -122,9 +122,11 @@ fn try_early(mut problem: Problem, args: &Args, colour: bool, budget: &Budget) -
         let variables: Vec<_> = problem.variables().map(|(_, variable)| variable).collect();
         variables.into_iter().for_each(|variable| problem.solver.prefer(variable, preference));
     }
-    let (status, text) = answer(&problem, args, colour, budget);
-    // An answer that was cut short may be worse than the real one.
-    if budget.is_cancelled() { Task::Open(Box::new(problem)) } else { Task::Answered(status, text) }
+    match (!budget.is_cancelled()).then(|| answer(&problem, args, colour, budget)) {
+        // An answer that was cut short may be worse than the real one.
+        Some((status, text)) if !budget.is_cancelled() => Task::Answered(status, text),
+        _ => Task::Open(Box::new(problem)),
+    }
 }
 
 fn finish<'a>(task: &'a Task, args: &Args, colour: bool) -> (Status, Cow<'a, str>) {
