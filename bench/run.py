@@ -11,9 +11,10 @@ import sys
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-from measure import SHARED, cost, duration, ratio, row
+from measure import SHARED, Cost, cost, duration, ratio, row
 
 HERE = Path(__file__).resolve().parent
 SHAPES = ["program", "chain", "ring", "fan", "ladder", "doubling"]
@@ -57,6 +58,10 @@ class Bench:
     def solve(self, path: Path, *flags: str) -> float:
         return cost(self.subsolve, "solve", path, *flags, runs=self.runs).seconds
 
+    def in_turns(self, *sides: Callable[[], Cost]) -> list[tuple[Cost, ...]]:
+        """The runs of each side. Taking turns keeps a slow spell of the machine from falling on one side alone."""
+        return list(zip(*([side() for side in sides] for _ in range(self.runs))))
+
 
 def jdk(bench: Bench) -> None:
     for name in ["jdk-whole.sub"] if bench.quick else ["jdk-methods.sub", "jdk-whole.sub"]:
@@ -72,10 +77,9 @@ def scaling(bench: Bench) -> None:
     for shape in SHAPES:
         growth, seconds, bytes_each = [], [], []
         for order in ORDERS:
-            small, large = (
-                cost(bench.subsolve, "solve", "--json", bench.workload(shape, order, size), runs=bench.runs)
-                for size in (bench.size // 10, bench.size)
-            )
+            paths = (bench.workload(shape, order, size) for size in (bench.size // 10, bench.size))
+            sides = (partial(cost, bench.subsolve, "solve", "--json", path) for path in paths)
+            small, large = map(min, bench.in_turns(*sides))
             growth.append(large.seconds / small.seconds)
             seconds.append(large.seconds)
             bytes_each.append(large.mebibytes * 2**20 / bench.size)
@@ -146,13 +150,11 @@ def choices(bench: Bench) -> None:
 def threads(bench: Bench) -> None:
     files = [bench.workload("program", order, bench.size // 100) for order in ORDERS] * 16
     outputs = [bench.folder / "one.json", bench.folder / "two.json"]
-    one, two = (
-        min(
-            cost(bench.subsolve, "solve", "--json", "--threads", count, *files, output=output).wall_seconds
-            for _ in range(bench.runs)
-        )
+    sides = (
+        partial(cost, bench.subsolve, "solve", "--json", "--threads", count, *files, output=output)
         for count, output in zip("12", outputs)
     )
+    one, two = (min(run.wall_seconds for run in runs) for runs in bench.in_turns(*sides))
     if outputs[0].read_bytes() != outputs[1].read_bytes():
         sys.exit("two threads printed other bytes than one")
     measured = f"{one / two:.2f}× faster ({duration(two)} / {duration(one)} of wall time), the same bytes"
