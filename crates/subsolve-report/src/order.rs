@@ -7,6 +7,7 @@ use serde_json::json;
 use subsolve::{Budget, Classification, Head, OrderKind, Signature, Unknown, quoted};
 
 use crate::dot::string;
+use crate::text::printable;
 
 /// With more missing types than this, only the first few are shown, and as examples.
 const MOST_DECLARED: usize = 12;
@@ -224,10 +225,6 @@ impl<'a> OrderReport<'a> {
             labels.map(|(name, variance)| format!("{}{}", variance.sign(), quoted(name))).collect();
         if labels.is_empty() { String::new() } else { format!("({})", labels.join(", ")) }
     }
-}
-
-fn printable(text: &str) -> String {
-    text.replace(char::is_control, "\u{fffd}")
 }
 
 fn kind_name(kind: OrderKind) -> &'static str {

@@ -1,5 +1,6 @@
 //! Answers for people.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 
 use subsolve::regular::RegularSolution;
@@ -14,15 +15,8 @@ const MOST_STEPS: usize = 24;
 impl Report<'_> {
     /// The verdict on one line, then the solution or the conflict. Every line ends with a line break.
     pub fn text(&self, colour: bool) -> String {
-        let (name, mut out) =
-            (&self.problem.name, String::with_capacity(self.problem.name.len() + ": unknown\n".len()));
-        // The test has no branch, so it runs on many bytes at once.
-        if name.bytes().fold(true, |is_plain, byte| is_plain & (b' '..=b'~').contains(&byte)) {
-            out.push_str(name);
-        } else {
-            out.push_str(&name.replace(char::is_control, "\u{fffd}"));
-        }
-        out.extend([": ", self.status().word()]);
+        let mut out = String::with_capacity(self.problem.name.len() + ": unknown\n".len());
+        out.extend([&printable(&self.problem.name), ": ", self.status().word()]);
         match &self.finding {
             Finding::Unknown(reason) => _ = writeln!(out, " ({reason})"),
             Finding::Solved(solution, None) => _ = writeln!(out, "{}", optimality(solution)),
@@ -108,4 +102,11 @@ fn equations<'a>(solution: &Solution, variables: impl Iterator<Item = (&'a str, 
 
 fn write_lines(out: &mut String, lines: Vec<String>) {
     lines.iter().for_each(|line| out.extend(["  ", line, "\n"]));
+}
+
+/// The text with a mark in place of each control character.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    // The test has no branch, so it runs on many bytes at once.
+    let is_plain = text.bytes().fold(true, |is_plain, byte| is_plain & (b' '..=b'~').contains(&byte));
+    if is_plain { text.into() } else { text.replace(char::is_control, "\u{fffd}").into() }
 }
