@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::batch::{PushIf, Recent, blocks};
 use crate::budget::{Meter, Metered};
 use crate::signature::{Head, Signature, Variance};
 use crate::system::{Model, System};
@@ -22,21 +23,38 @@ pub(crate) fn check(system: &System, model: &mut Model, meter: &Meter) -> Metere
         return Ok(Err(Fault::Infinite));
     }
     meter.tick(system.terms.size())?;
-    let mut args = Vec::new();
-    for ty in system.terms.all() {
-        if let Some(head) = system.terms.head(ty) {
-            args.clear();
-            args.extend(system.terms.args(ty).iter().map(|arg| Arg { ty: arg.ty.through(&model.values), ..*arg }));
-            model.values[ty.index()] = model.graph.shared(head, &args);
+    fill_in_terms(&system.terms, model);
+    let (mut comparison, mut open) = (Comparison::new(system.signature), Vec::new());
+    let mut proved = Recent::new(system.pairs.len(), ((Type::at(0), Type::at(0)), ()));
+    for block in blocks(system.pairs.len()) {
+        for (index, &(low, high)) in block.clone().zip(&system.pairs[block]) {
+            system.prefetch_after(index, &model.values);
+            let pair = (low.through(&model.values), high.through(&model.values));
+            open.push_if((pair.0 != pair.1) & (proved.slot(pair).0 != pair), (index, pair));
         }
-    }
-    let mut comparison = Comparison::new(system.signature);
-    for (index, &(low, high)) in system.pairs.iter().enumerate() {
-        if !comparison.holds(&mut model.graph, low.through(&model.values), high.through(&model.values), meter)? {
-            return Ok(Err(Fault::Constraint(index)));
+        open.iter().flat_map(|&(_, (low, high))| [low, high]).for_each(|value| model.graph.prefetch(value));
+        for (index, pair) in open.drain(..) {
+            if !comparison.holds(&mut model.graph, pair.0, pair.1, meter)? {
+                return Ok(Err(Fault::Constraint(index)));
+            }
+            proved.slot(pair).0 = pair;
         }
     }
     Ok(Ok(()))
+}
+
+fn fill_in_terms(terms: &Terms, model: &mut Model) {
+    let (mut due, mut args) = (Vec::new(), Vec::new());
+    for block in blocks(terms.len()) {
+        block.map(Type::at).for_each(|ty| due.push_if(!terms.is_variable(ty), ty));
+        for ty in due.drain(..) {
+            let Some(head) = terms.head(ty) else { continue };
+            terms.prefetch_after(ty, &model.values);
+            args.clear();
+            args.extend(terms.args(ty).iter().map(|arg| Arg { ty: arg.ty.through(&model.values), ..*arg }));
+            model.values[ty.index()] = model.graph.shared(head, &args);
+        }
+    }
 }
 
 fn is_finite(graph: &Terms) -> bool {

@@ -41,6 +41,7 @@
 #[cfg(test)]
 extern crate self as subsolve;
 
+mod batch;
 mod best;
 mod budget;
 mod check;

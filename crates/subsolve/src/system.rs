@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
+use crate::batch::AHEAD;
 use crate::signature::{Head, Signature};
 use crate::terms::{Arg, Terms, Type};
 
@@ -36,6 +37,15 @@ pub(crate) struct Model {
 impl<'a> System<'a> {
     pub fn size(&self) -> usize {
         self.terms.size() + self.pairs.len()
+    }
+
+    /// For a loop that has reached this constraint: starts to load what a table by slot has for a later one's sides.
+    #[inline(always)]
+    pub fn prefetch_after<T>(&self, constraint: usize, table: &[T]) {
+        if let Some(&(low, high)) = self.pairs.get(constraint + AHEAD) {
+            low.prefetch(table);
+            high.prefetch(table);
+        }
     }
 
     /// Copies the given constraints, in the given order. The cost follows their size, not the system's.

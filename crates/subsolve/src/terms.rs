@@ -1,12 +1,16 @@
 //! The arena that holds types: those of a problem, and the graph of a solution alike.
 
 use std::hash::Hasher;
+use std::hint::select_unpredictable;
+use std::ops::Range;
 use std::sync::Arc;
 
 use hashbrown::HashTable;
 use indexmap::IndexSet;
+use prefetch_index::prefetch_index;
 use rustc_hash::{FxBuildHasher, FxHasher};
 
+use crate::batch::AHEAD;
 use crate::signature::{Head, Signature, Variance};
 
 /// A type of a [`Solver`](crate::Solver): a variable, a constant, or a constructor with arguments.
@@ -49,10 +53,26 @@ impl Type {
         (self.0 & CONSTANT != 0).then_some(Head(self.0 & !CONSTANT))
     }
 
+    /// Starts to load the type's entry in a table by slot. For a constant, some other entry is loaded.
+    #[inline(always)]
+    pub(crate) fn prefetch<T>(self, table: &[T]) {
+        prefetch_index(table, (self.0 & !CONSTANT) as usize);
+    }
+
     /// Looks the type up in a table by slot. A constant stays itself.
     #[inline]
     pub(crate) fn through(self, table: &[Type]) -> Type {
-        self.slot().map_or(self, |slot| table[slot])
+        self.look_up(table, Type::from)
+    }
+
+    /// The type's entry in a table by slot, or what `of_constant` makes of it. It takes no branch on which.
+    #[inline(always)]
+    pub(crate) fn look_up<T: Copy>(self, table: &[T], of_constant: impl Fn(Head) -> T) -> T {
+        let (is_constant, otherwise) = (self.0 & CONSTANT != 0, of_constant(Head(self.0 & !CONSTANT)));
+        if table.is_empty() && is_constant {
+            return otherwise;
+        }
+        select_unpredictable(is_constant, otherwise, table[select_unpredictable(is_constant, 0, self.0) as usize])
     }
 }
 
@@ -119,8 +139,8 @@ pub enum View<'a, T = Type> {
 #[derive(Clone, Copy, Debug)]
 struct Entry {
     head: Head,
+    /// Its arguments end where the next node's start.
     start: u32,
-    end: u32,
 }
 
 const VARIABLE: Head = Head(u32::MAX);
@@ -193,7 +213,7 @@ impl Terms {
     pub fn push(&mut self, head: Head, args: impl IntoIterator<Item = Arg>) -> Type {
         let start = self.args.len() as u32;
         self.args.extend(args);
-        self.entries.push(Entry { head, start, end: self.args.len() as u32 });
+        self.entries.push(Entry { head, start });
         Type::at(self.entries.len() - 1)
     }
 
@@ -254,13 +274,32 @@ impl Terms {
 
     #[inline]
     pub fn args(&self, ty: Type) -> &[Arg] {
-        ty.slot().map_or(&[], |slot| &self.args[self.entries[slot].start as usize..self.entries[slot].end as usize])
+        ty.slot().map_or(&[], |slot| &self.args[self.span(slot)])
+    }
+
+    /// Starts to load a node.
+    #[inline(always)]
+    pub fn prefetch(&self, ty: Type) {
+        ty.prefetch(&self.entries);
+    }
+
+    /// For a loop that has reached this term: starts to load what a table by slot has for some later arguments.
+    #[inline(always)]
+    pub fn prefetch_after<T>(&self, term: Type, table: &[T]) {
+        let later = self.entries[term.index()].start as usize + AHEAD;
+        self.args.get(later..later + 3).into_iter().flatten().for_each(|arg| arg.ty.prefetch(table));
+    }
+
+    #[inline]
+    fn span(&self, slot: usize) -> Range<usize> {
+        self.entries[slot].start as usize
+            ..self.entries.get(slot + 1).map_or(self.args.len(), |next| next.start as usize)
     }
 
     /// Lets a node point at later ones, as a recursive type must.
     pub fn args_mut(&mut self, ty: Type) -> &mut [Arg] {
-        let entry = self.entries[ty.index()];
-        &mut self.args[entry.start as usize..entry.end as usize]
+        let span = self.span(ty.index());
+        &mut self.args[span]
     }
 
     #[inline]

@@ -4,27 +4,26 @@
 //! names suspects.
 
 mod cells;
+mod edges;
+mod layouts;
+mod model;
 mod outline;
 mod skeletons;
 mod steps;
 mod trace;
 mod waves;
 
-use std::ops::Range;
-
-use self::cells::{Cells, Edge};
-use self::skeletons::Skeletons;
+use self::cells::Cells;
+use self::edges::Edge;
 use self::waves::Waves;
+use crate::batch::blocks;
 use crate::budget::{Meter, Metered, Unknown};
 use crate::system::{Model, System};
 
 /// For each unit of a system's size, the places that its types may have in all.
 const MOST_PLACES: usize = 16;
-/// The different skeletons may have a place for each unit of size, and this many more.
-const SPARE_PLACES: usize = 100_000;
 /// Nodes and cells are counted in 32 bits.
 const LARGEST_SYSTEM: usize = 1 << 26;
-const BLOCK: usize = 256;
 
 /// Types do not have one skeleton, or not a small one.
 struct Misfit;
@@ -47,19 +46,21 @@ pub(super) fn solve(system: &System, meter: &Meter) -> Metered<Result<Model, Vec
     if system.size() > LARGEST_SYSTEM {
         return Ok(Err(Vec::new()));
     }
-    let mut skeletons = Skeletons::new(system.signature, SPARE_PLACES + system.size());
-    let outline = match outline::outline(system, &mut skeletons, meter)? {
-        Ok(outline) => outline,
+    let (skeletons, outline) = match outline::outline(system, meter)? {
+        Ok(found) => found,
         Err(constraint) => return Ok(Err(trace::near(system, constraint))),
     };
     let Ok(cells) = Cells::new(system, &skeletons, outline, MOST_PLACES * system.size()) else {
         return Ok(Err(Vec::new()));
     };
     let mut edges = Vec::with_capacity(2 * system.pairs.len());
-    for block in blocks(system) {
+    for block in blocks(system.pairs.len()) {
         let before = edges.len();
-        if let Some(at) = block.into_iter().find(|&at| cells.decompose(system.pairs[at], &mut edges).is_err()) {
-            return Ok(Err(trace::near(system, at)));
+        for at in block {
+            system.prefetch_after(at, &cells.nodes);
+            if cells.decompose(system.pairs[at], &mut edges).is_err() {
+                return Ok(Err(trace::near(system, at)));
+            }
         }
         if edges.len() > MOST_PLACES * system.size() {
             return Ok(Err(Vec::new()));
@@ -68,14 +69,8 @@ pub(super) fn solve(system: &System, meter: &Meter) -> Metered<Result<Model, Vec
     }
     let mut graph = system.terms.sibling();
     match Waves::new(system.signature, &cells, edges, meter).solve(&mut graph) {
-        Ok(values) => Ok(cells.model(graph, &values).map_err(|Misfit| Vec::new())),
+        Ok(values) => Ok(model::build(cells, graph, values).map_err(|Misfit| Vec::new())),
         Err(Stop::Conflict(edge)) => Ok(Err(trace::behind(system, &cells, edge))),
         Err(Stop::Budget(why)) => Err(*why),
     }
-}
-
-/// The constraints in runs, between which limits are tested.
-fn blocks(system: &System) -> impl Iterator<Item = Range<usize>> + use<> {
-    let count = system.pairs.len();
-    (0..count).step_by(BLOCK).map(move |first| first..count.min(first + BLOCK))
 }

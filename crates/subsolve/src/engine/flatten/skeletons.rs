@@ -1,17 +1,19 @@
 //! A *skeleton* is a type whose heads are left open. Equal skeletons are one node, and few occur, so fitting two of
 //! them to each other is a look-up.
 
+use std::hint::select_unpredictable;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Misfit;
+use super::layouts::Layouts;
+use crate::batch::Recent;
 use crate::signature::{Head, Signature, Variance};
 use crate::terms::{Arg, Label, Terms, Type};
 
-/// Also the guard for all that recurses on skeletons.
-pub(super) const MOST_DEPTH: u16 = 32;
-/// Types that share much are for other engines: here they are written out as trees.
-const MOST_PLACES: u32 = 1024;
+/// The skeletons may have a place for each unit of a system's size between them, and this many more.
+const SPARE_PLACES: usize = 100_000;
 
 pub(super) type Skeleton = Type;
 
@@ -27,64 +29,17 @@ struct Form {
     has_several: bool,
 }
 
-/// A *cell* holds a head that is left open: there is one for each leaf, and for each place whose form has several.
-pub(super) struct Layout {
-    pub parts: Box<[Part]>,
-    /// The variance of each cell within the whole.
-    pub cells: Box<[Variance]>,
-    /// What `<:` between two types of this skeleton asks: for a cell's offset, whether its edge is turned round.
-    pub flows: Box<[(u32, bool)]>,
-    pub places: u32,
-    depth: u16,
-    /// The first cell is for its own head.
-    pub has_own_cell: bool,
-}
-
-impl Layout {
-    #[cold]
-    fn new(has_own_cell: bool, args: &[Arg], known: &[Layout]) -> Result<Layout, Misfit> {
-        let (mut parts, mut cells) = (Vec::with_capacity(args.len()), SmallVec::<[Variance; 32]>::new());
-        let (mut places, mut depth) = (1, 0);
-        cells.extend(has_own_cell.then_some(Variance::Co));
-        for &Arg { label, ty: skeleton } in args {
-            let inner = &known[skeleton.index()];
-            (places, depth) = (places + inner.places, depth.max(inner.depth + 1));
-            if places > MOST_PLACES || depth > MOST_DEPTH {
-                return Err(Misfit);
-            }
-            parts.push(Part { label, skeleton, offset: cells.len() as u32 });
-            cells.extend(inner.cells.iter().map(|&cell| label.variance().times(cell)));
-        }
-        let mut flows = Vec::with_capacity(cells.len());
-        for (offset, &variance) in (0..).zip(&cells) {
-            flows.push((offset, variance == Variance::Contra));
-            flows.extend((variance == Variance::Invariant).then_some((offset, true)));
-        }
-        Ok(Layout { parts: parts.into(), cells: cells[..].into(), flows: flows.into(), places, depth, has_own_cell })
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Part {
-    pub label: Label,
-    pub skeleton: Skeleton,
-    /// Where its cells start among those of the whole.
-    pub offset: u32,
-}
-
 pub(super) struct Skeletons {
     /// For each head with labels, and each family.
     forms: Vec<Option<Form>>,
     arena: Terms,
-    layouts: Vec<Layout>,
-    /// How many more places all skeletons may have between them.
-    places_left: usize,
-    /// For covariant places, and for invariant ones.
-    fitted: [FxHashMap<[Skeleton; 2], [Skeleton; 2]>; 2],
+    pub layouts: Layouts,
+    /// By the lower and the higher skeleton, and whether their place is invariant.
+    fitted: Recent<([Skeleton; 2], bool), [Skeleton; 2]>,
 }
 
 impl Skeletons {
-    pub fn new(signature: &Signature, most_places: usize) -> Skeletons {
+    pub fn new(signature: &Signature, system_size: usize) -> Skeletons {
         let key = |head: Head| {
             (signature.order().component(head), head.is_family().then_some(head), signature.label_ids(head))
         };
@@ -95,18 +50,9 @@ impl Skeletons {
         }
         let form = |head| (!signature.is_constant(head)).then(|| by_key[&key(head)]);
         let mut arena = Terms::default();
-        let layouts = [LEAF, TERM]
-            .map(|_| arena.variable())
-            .into_iter()
-            .flat_map(|leaf| Layout::new(leaf == LEAF, &[], &[]))
-            .collect();
-        Skeletons {
-            forms: signature.heads().map(form).collect(),
-            arena,
-            layouts,
-            places_left: most_places,
-            fitted: Default::default(),
-        }
+        let _leaf_and_term = [arena.variable(), arena.variable()];
+        let (forms, layouts) = (signature.heads().map(form).collect(), Layouts::new(SPARE_PLACES + system_size));
+        Skeletons { forms, arena, layouts, fitted: Recent::new(system_size, (([LEAF; 2], false), [LEAF; 2])) }
     }
 
     /// The first head of the skeleton's form. A leaf has none.
@@ -122,10 +68,10 @@ impl Skeletons {
     }
 
     /// Fails unless the skeleton can grow into that of a term with this head and this many arguments.
-    #[inline]
+    #[inline(always)]
     pub fn may_become(&self, skeleton: Skeleton, head: Head, args: usize) -> Result<(), Misfit> {
-        let fits = || self.admits(skeleton, head) && (head != Head::TUPLE || self.args(skeleton).len() == args);
-        if skeleton == LEAF || fits() { Ok(()) } else { Err(Misfit) }
+        let fits = self.admits(skeleton, head) & (head != Head::TUPLE || self.args(skeleton).len() == args);
+        if (skeleton == LEAF) | fits { Ok(()) } else { Err(Misfit) }
     }
 
     /// Whether a place with this head has a cell for it.
@@ -139,53 +85,35 @@ impl Skeletons {
         self.arena.args(skeleton)
     }
 
-    #[inline]
-    pub fn parts(&self, skeleton: Skeleton) -> &[Part] {
-        &self.layout(skeleton).parts
-    }
-
-    #[inline]
-    pub fn layout(&self, skeleton: Skeleton) -> &Layout {
-        &self.layouts[skeleton.index()]
-    }
-
-    pub fn layouts(&self) -> &[Layout] {
-        &self.layouts
-    }
-
     /// The skeleton of a term whose arguments have these skeletons.
     #[inline(always)]
     pub fn of(&mut self, head: Head, parts: &[Arg]) -> Result<Skeleton, Misfit> {
         let form = self.forms[head.index()].ok_or(Misfit)?;
         let skeleton = self.arena.shared(form.first, parts);
         if skeleton.index() == self.layouts.len() {
-            let layout = Layout::new(form.has_several, parts, &self.layouts)?;
-            self.places_left = self.places_left.checked_sub(layout.places as usize).ok_or(Misfit)?;
-            self.layouts.push(layout);
+            self.layouts.push(form.has_several, parts)?;
         }
         Ok(skeleton)
     }
 
     /// The least that two skeletons must grow to, for a type of the first to stand to one of the second as given.
-    #[inline]
+    #[inline(always)]
     pub fn fit(&mut self, [a, b]: [Skeleton; 2], variance: Variance) -> Result<[Skeleton; 2], Misfit> {
-        match variance {
-            _ if a == b => Ok([a, b]),
-            Variance::Contra => self.fit_below([b, a], false).map(|[b, a]| [a, b]),
-            _ => self.fit_below([a, b], variance == Variance::Invariant),
+        if a == b {
+            return Ok([a, b]);
         }
-    }
-
-    #[inline]
-    fn fit_below(&mut self, pair: [Skeleton; 2], is_invariant: bool) -> Result<[Skeleton; 2], Misfit> {
-        match self.fitted[usize::from(is_invariant)].get(&pair) {
-            Some(&known) => Ok(known),
-            None => self.work_out(pair, is_invariant),
+        let turned = |[a, b]: [Skeleton; 2]| select_unpredictable(variance == Variance::Contra, [b, a], [a, b]);
+        let key = (turned([a, b]), variance == Variance::Invariant);
+        let (known, mut fitted) = *self.fitted.slot(key);
+        if known != key {
+            fitted = self.work_out(key)?;
+            *self.fitted.slot(key) = (key, fitted);
         }
+        Ok(turned(fitted))
     }
 
     #[cold]
-    fn work_out(&mut self, pair: [Skeleton; 2], is_invariant: bool) -> Result<[Skeleton; 2], Misfit> {
+    fn work_out(&mut self, (pair, is_invariant): ([Skeleton; 2], bool)) -> Result<[Skeleton; 2], Misfit> {
         let variance = if is_invariant { Variance::Invariant } else { Variance::Co };
         let known = usize::from(pair[0] == LEAF);
         let head = self.head(pair[known]).ok_or(Misfit)?;
@@ -210,7 +138,6 @@ impl Skeletons {
                 *skeleton = self.of(head, grown)?;
             }
         }
-        self.fitted[usize::from(is_invariant)].insert(pair, fitted);
         Ok(fitted)
     }
 }

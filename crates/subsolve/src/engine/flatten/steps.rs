@@ -1,7 +1,7 @@
 //! What an edge does to the domain at its far end, remembered so that crossing it takes no branch on the domains.
 
 use super::Stop;
-use super::cells::Edge;
+use super::edges::Edge;
 use crate::engine::domains::{Domain, Domains};
 use crate::engine::sets::Set;
 use crate::signature::Way;

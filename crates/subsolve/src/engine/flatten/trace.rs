@@ -2,7 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::cells::{Cells, Edge};
+use super::cells::Cells;
+use super::edges::Edge;
 use crate::graph::{Graph, NONE};
 use crate::incidence::{Incidence, User};
 use crate::system::System;

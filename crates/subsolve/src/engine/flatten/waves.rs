@@ -3,11 +3,14 @@
 //! A wave passes bounds in one direction, and pins the cells for which one head is nearest to them. The edges that lead
 //! on from those are then spent, so each wave has fewer. What is left in the end is a small flat problem.
 
+use prefetch_index::prefetch_index;
 use rustc_hash::FxHashMap;
 
 use super::Stop;
-use super::cells::{Cells, Edge};
+use super::cells::Cells;
+use super::edges::Edge;
 use super::steps::Steps;
+use crate::batch::AHEAD;
 use crate::budget::Meter;
 use crate::engine::domains::{Domain, Domains};
 use crate::engine::flat::{Flat, Taste};
@@ -68,8 +71,11 @@ impl<'a> Waves<'a> {
     fn sweep(&mut self, way: Way) {
         let (cells, steps) = (&mut self.cells[..], &mut self.steps);
         for run in self.edges.chunks(RUN) {
+            for (at, &edge) in run.iter().enumerate() {
+                run.get(at + AHEAD).into_iter().flatten().for_each(|&cell| prefetch_index(&*cells, cell as usize));
+                steps.cross(cells, edge, way);
+            }
             let mut cross = |&edge: &Edge| _ = steps.cross(cells, edge, way);
-            run.iter().for_each(&mut cross);
             run.iter().rev().for_each(&mut cross);
             run.iter().for_each(&mut cross);
         }
@@ -82,6 +88,10 @@ impl<'a> Waves<'a> {
         // The edges that lead on from a cell are a linked list.
         let (mut newest, mut older, mut lists) = (vec![NONE; cells.len()], vec![0; edges.len()], Vec::new());
         for (at, &edge) in edges.iter().enumerate() {
+            if let Some(later) = edges.get(at + AHEAD) {
+                prefetch_index(&newest, later[way as usize] as usize);
+                later.iter().for_each(|&cell| prefetch_index(&*cells, cell as usize));
+            }
             older[at] = std::mem::replace(&mut newest[edge[way as usize] as usize], at as u32);
             let (far, true) = steps.cross(cells, edge, way) else { continue };
             lists.push(newest[far]);
