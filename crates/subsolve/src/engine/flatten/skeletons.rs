@@ -152,12 +152,12 @@ pub(super) fn may_lack(head: Head, variance: Variance) -> [bool; 2] {
 
 /// A walk over two lists of arguments, which are sorted wherever their labels differ. It holds no borrow between steps.
 #[derive(Default)]
-struct Labels([usize; 2]);
+pub(super) struct Labels([usize; 2]);
 
 impl Labels {
     /// The next label, with what each list has there.
     #[inline(always)]
-    fn next(&mut self, lists: [&[Arg]; 2]) -> Option<(Label, [Option<Type>; 2])> {
+    pub fn next(&mut self, lists: [&[Arg]; 2]) -> Option<(Label, [Option<Type>; 2])> {
         let (label, found) = match (lists[0].get(self.0[0]), lists[1].get(self.0[1])) {
             (Some(a), Some(b)) if a.label == b.label => (a.label, [Some(a.ty), Some(b.ty)]),
             (Some(a), b) if b.is_none_or(|b| a.label < b.label) => (a.label, [Some(a.ty), None]),

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::{Outline, User};
 use crate::engine::flatten::Misfit;
-use crate::engine::flatten::skeletons::{LEAF, Skeleton, TERM, may_lack};
+use crate::engine::flatten::skeletons::{LEAF, Labels, Skeleton, TERM, may_lack};
 use crate::signature::Variance;
 use crate::terms::{Arg, Type};
 
@@ -72,28 +72,18 @@ impl Outline<'_> {
     ) -> Result<Skeleton, Misfit> {
         let (head, args) = (self.terms.head(term).ok_or(Misfit)?, self.enter(term, depth)?);
         self.skeletons.may_become(skeleton, head, args.len())?;
-        let (may_lack, mut grown) = (may_lack(head, variance), SmallVec::<[Arg; 4]>::new());
-        self.skeletons.args(skeleton).iter().for_each(|&part| grown.push(part));
-        // Labels are sorted wherever the two lists differ.
-        let (mut at, mut shared, mut has_grown) = (0, 0, skeleton == LEAF);
-        for &Arg { label, ty } in args {
-            while grown.get(at).is_some_and(|part| part.label < label) {
-                at += 1;
-            }
-            if grown.get(at).is_none_or(|part| part.label != label) {
-                if may_lack[0] {
-                    continue;
+        let (may_lack, mut labels) = (may_lack(head, variance), Labels::default());
+        let (mut grown, mut has_grown) = (SmallVec::<[Arg; 4]>::new(), skeleton == LEAF);
+        while let Some((label, found)) = labels.next([self.skeletons.args(skeleton), args]) {
+            let met = match found {
+                [None, _] if may_lack[0] => continue,
+                [Some(part), None] if may_lack[1] => part,
+                [part, ty] => {
+                    self.meet(part.unwrap_or(LEAF), ty.ok_or(Misfit)?, variance.times(label.variance()), depth + 1)?
                 }
-                grown.insert(at, Arg { label, ty: LEAF });
-                has_grown = true;
-            }
-            let part = &mut grown[at].ty;
-            let met = self.meet(*part, ty, variance.times(label.variance()), depth + 1)?;
-            has_grown |= std::mem::replace(part, met) != met;
-            (at, shared) = (at + 1, shared + 1);
-        }
-        if shared < grown.len() && !may_lack[1] {
-            return Err(Misfit);
+            };
+            has_grown |= found[0] != Some(met);
+            grown.push(Arg { label, ty: met });
         }
         if has_grown { self.skeletons.of(head, &grown) } else { Ok(skeleton) }
     }
