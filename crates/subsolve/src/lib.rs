@@ -50,6 +50,7 @@ mod conflict;
 mod decompose;
 mod engine;
 mod graph;
+mod groups;
 mod import;
 mod incidence;
 mod instance;

@@ -10,6 +10,7 @@ use crate::closure::{Closure, ClosureMark};
 use crate::conflict::{Conflict, Core, derivation, shrink};
 use crate::engine::sets::{Set, Sets};
 use crate::engine::{Refutation, Verdict, decide, independent_parts};
+use crate::groups::Groups;
 use crate::incidence::{Incidence, IncidenceMark, User};
 use crate::instance::Instance;
 use crate::scheme::OrderFacts;
@@ -51,8 +52,8 @@ pub struct Solver<O = ()> {
     pub(crate) signature: Signature,
     pub(crate) terms: Terms,
     pub(crate) pairs: Vec<(Type, Type)>,
-    /// For each pair, its index in `origins`.
-    pub(crate) group_of: Vec<u32>,
+    pub(crate) groups: Groups,
+    /// One for each group.
     pub(crate) origins: Vec<O>,
     pub(crate) recursive: bool,
     pub(crate) preferences: Vec<(Type, Preference)>,
@@ -86,7 +87,7 @@ impl<O> Solver<O> {
             signature: signature.clone(),
             terms: Terms::default(),
             pairs: Vec::new(),
-            group_of: Vec::new(),
+            groups: Groups::default(),
             origins: Vec::new(),
             recursive: false,
             preferences: Vec::new(),
@@ -163,7 +164,6 @@ impl<O> Solver<O> {
     pub fn reserve(&mut self, constraints: usize) {
         // It is only a hint, so a size that cannot be had is no error.
         _ = self.pairs.try_reserve(constraints);
-        _ = self.group_of.try_reserve(constraints);
         _ = self.origins.try_reserve(constraints);
         self.terms.reserve(constraints / 2);
     }
@@ -250,16 +250,16 @@ impl<O> Solver<O> {
         for (low, high) in pairs {
             let pair = (self.own(low), self.own(high));
             self.pairs.push(pair);
-            self.group_of.push(self.origins.len() as u32);
         }
         if self.pairs.len() > before {
+            self.groups.join(before..self.pairs.len());
             self.origins.push(origin);
         }
     }
 
     /// Every inequality so far, in order, as its lower side, its upper side and its origin.
     pub fn constraints(&self) -> impl ExactSizeIterator<Item = (Type, Type, &O)> + DoubleEndedIterator + Clone {
-        self.pairs.iter().zip(&self.group_of).map(|(&(low, high), &group)| (low, high, &self.origins[group as usize]))
+        self.pairs.iter().enumerate().map(|(at, &(low, high))| (low, high, &self.origins[self.groups.of(at)]))
     }
 
     /// The type itself if it is one of this solver's. Otherwise notes the misuse, and gives a stand-in.
@@ -335,7 +335,7 @@ impl<O> Solver<O> {
         self.incidence.iter_mut().for_each(|incidence| incidence.rollback(snapshot.incidence));
         self.terms.truncate(snapshot.terms);
         self.pairs.truncate(snapshot.pairs);
-        self.group_of.truncate(snapshot.pairs);
+        self.groups.truncate(snapshot.pairs);
         self.origins.truncate(snapshot.origins);
         self.preferences.truncate(snapshot.preferences);
         while self.instances.pop_if(|instance| instance.pair as usize >= snapshot.pairs).is_some() {}
@@ -457,10 +457,8 @@ impl<O: Clone> Solver<O> {
                     }
                     done => break stop = done.err().or(stop),
                 }
-                let groups = cores[cores.len() - 1].constraints.iter().map(|&at| self.group_of[at as usize]);
-                groups
-                    .flat_map(|group| crate::conflict::members(&self.group_of, group))
-                    .for_each(|at| blamed[at as usize] = true);
+                let whole = self.groups.whole(cores[cores.len() - 1].constraints.iter().copied());
+                whole.into_iter().for_each(|at| blamed[at as usize] = true);
             }
         }
         cores.sort_by_key(|core| core.constraints.last().copied());
@@ -471,20 +469,19 @@ impl<O: Clone> Solver<O> {
     }
 
     fn core(&self, refutation: Refutation, meter: &Meter) -> Core {
-        shrink(&self.system(), &self.group_of, refutation, meter)
+        shrink(&self.system(), &self.groups, refutation, meter)
     }
 
     /// The core for the refutation of a part, which holds the given constraints.
     fn core_within(&self, part: &System, constraints: &[u32], refutation: Refutation, meter: &Meter) -> Core {
-        let group_of: Vec<u32> = constraints.iter().map(|&at| self.group_of[at as usize]).collect();
-        let inner = shrink(part, &group_of, refutation, meter);
+        let inner = shrink(part, &self.groups.within(constraints), refutation, meter);
         let used: Vec<u32> = inner.constraints.iter().map(|&at| constraints[at as usize]).collect();
         // A group may reach outside the part, and what it has there can make another group needless.
-        let whole = crate::conflict::whole_groups(&self.group_of, &used);
+        let whole = self.groups.whole(used.iter().copied());
         if whole == used { Core { constraints: used, ..inner } } else { self.core(Refutation::Among(whole), meter) }
     }
 
     fn conflict(&self, core: &Core, meter: &Meter) -> Conflict<O> {
-        Conflict::new(&self.system(), core, &self.group_of, &self.origins, |_| false, meter)
+        Conflict::new(&self.system(), core, &self.groups, &self.origins, |_| false, meter)
     }
 }

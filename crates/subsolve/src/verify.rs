@@ -65,7 +65,7 @@ impl<O: Clone> Solver<O> {
         };
         match broken {
             None => Ok(Solution::new(&self.signature, model, None)),
-            Some(index) => Err(Rejection::Violates(self.origins[self.group_of[index] as usize].clone())),
+            Some(index) => Err(Rejection::Violates(self.origins[self.groups.of(index)].clone())),
         }
     }
 

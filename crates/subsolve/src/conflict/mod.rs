@@ -5,10 +5,11 @@ mod story;
 
 use rustc_hash::FxHashSet;
 
-pub(crate) use self::shrink::{Core, members, shrink, whole_groups};
+pub(crate) use self::shrink::{Core, shrink};
 use self::story::{Phrase, Story, Word};
 use crate::budget::Meter;
 use crate::closure::{Clash, Closure, Reason};
+use crate::groups::Groups;
 use crate::print;
 use crate::signature::Signature;
 use crate::system::System;
@@ -73,11 +74,11 @@ pub struct Step<'a, O> {
 }
 
 impl<O> Conflict<O> {
-    /// `group_of` gives each constraint's index among the `origins`.
+    /// There is one of the `origins` for each of the `groups`.
     pub(crate) fn new(
         system: &System,
         core: &Core,
-        group_of: &[u32],
+        groups: &Groups,
         origins: &[O],
         is_instance: impl Fn(u32) -> bool,
         meter: &Meter,
@@ -94,10 +95,10 @@ impl<O> Conflict<O> {
         };
         let constraint = |step: &(u32, Phrase)| core.constraints[step.0 as usize] as usize;
         let mut told = FxHashSet::default();
-        story.steps.retain(|step| told.insert(group_of[constraint(step)]));
+        story.steps.retain(|step| told.insert(groups.of(constraint(step))));
         let own = |ty: &Type| ty.slot().map_or(Some(*ty), |slot| part.outer.get(slot).copied());
         Conflict {
-            origins: story.steps.iter().map(|step| origins[group_of[constraint(step)] as usize].clone()).collect(),
+            origins: story.steps.iter().map(|step| origins[groups.of(constraint(step))].clone()).collect(),
             sides: story.steps.iter().map(|step| system.pairs[constraint(step)]).collect(),
             minimal: core.minimal,
             bounds: story.bounds.each_ref().map(|side| side.iter().filter_map(own).collect()),

@@ -7,6 +7,7 @@ use crate::budget::{Meter, Metered, Unknown};
 use crate::closure::Closure;
 use crate::engine::{Refutation, Verdict, decide};
 use crate::graph::UnionFind;
+use crate::groups::Groups;
 use crate::incidence::Incidence;
 use crate::system::System;
 
@@ -21,11 +22,9 @@ pub(crate) struct Core {
     pub minimal: bool,
 }
 
-/// Constraints that share an origin are a group, kept or dropped together. `group_of` never falls.
-///
 /// Running out of steps or being cancelled gives a core that is not minimal.
-pub(crate) fn shrink(system: &System, group_of: &[u32], refutation: Refutation, meter: &Meter) -> Core {
-    let mut shrinker = Shrinker { system, group_of, core: Vec::new(), minimal: true };
+pub(crate) fn shrink(system: &System, groups: &Groups, refutation: Refutation, meter: &Meter) -> Core {
+    let mut shrinker = Shrinker { system, groups, core: Vec::new(), minimal: true };
     let steps = SHRINKING_STEPS + STEPS_PER_CONSTRAINT * system.size() as u64;
     let finished = meter.within(steps, |meter| {
         shrinker.locate(refutation, meter)?;
@@ -38,23 +37,9 @@ pub(crate) fn shrink(system: &System, group_of: &[u32], refutation: Refutation, 
     Core { constraints: shrinker.core, minimal }
 }
 
-/// The constraints of one group.
-pub(crate) fn members(group_of: &[u32], group: u32) -> std::ops::Range<u32> {
-    let start = |group: u32| group_of.partition_point(|&other| other < group) as u32;
-    start(group)..start(group + 1)
-}
-
-/// The given constraints with the rest of their groups, in rising order.
-pub(crate) fn whole_groups(group_of: &[u32], constraints: &[u32]) -> Vec<u32> {
-    let mut groups: Vec<u32> = constraints.iter().map(|&constraint| group_of[constraint as usize]).collect();
-    groups.sort_unstable();
-    groups.dedup();
-    groups.into_iter().flat_map(|group| members(group_of, group)).collect()
-}
-
 struct Shrinker<'a> {
     system: &'a System<'a>,
-    group_of: &'a [u32],
+    groups: &'a Groups,
     /// Known to have no solution, unless it is empty.
     core: Vec<u32>,
     minimal: bool,
@@ -80,7 +65,7 @@ impl Shrinker<'_> {
                 (0..self.system.pairs.len() as u32).collect()
             }
         };
-        self.core = whole_groups(self.group_of, &all);
+        self.core = self.groups.whole(all.iter().copied());
         self.try_core(&all, meter).map(|_| ())
     }
 
@@ -102,7 +87,7 @@ impl Shrinker<'_> {
             }
             Err(stop) => return Err(stop),
         };
-        self.core = whole_groups(self.group_of, &used.iter().map(|&at| constraints[at as usize]).collect::<Vec<_>>());
+        self.core = self.groups.whole(used.iter().map(|&at| constraints[at as usize]));
         Ok(true)
     }
 
@@ -136,7 +121,7 @@ impl Shrinker<'_> {
     fn units(&self) -> Vec<Vec<u32>> {
         let part = self.system.part(self.core.iter().copied());
         let terms = &part.system.terms;
-        let group = |at: usize| self.core.get(at).map(|&constraint| self.group_of[constraint as usize]);
+        let group = |at: usize| self.core.get(at).map(|&constraint| self.groups.of(constraint as usize));
         let mut units = UnionFind::new(self.core.len());
         // For each variable, the only constraint in which it is the lower side, and the upper. `None` disqualifies it.
         let mut uses: Vec<Option<[Option<u32>; 2]>> =

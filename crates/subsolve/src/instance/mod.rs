@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::shapes::Shapes;
 use crate::budget::{Budget, Meter, Metered, Unknown};
 use crate::check::check;
-use crate::conflict::{Conflict, Core, whole_groups};
+use crate::conflict::{Conflict, Core};
 use crate::engine::{Verdict, decide};
 use crate::solution::Solution;
 use crate::system::{Model, System};
@@ -67,7 +67,7 @@ impl<O> Solver<O> {
                 run = run.div_ceil(2);
                 let mut at = 0;
                 while at < kept.len() {
-                    let dropped = whole_groups(&self.group_of, &kept[at..kept.len().min(at + run)]);
+                    let dropped = self.groups.whole(kept[at..].iter().copied().take(run));
                     let rest = [&kept[..at], &kept[at + dropped.len()..]].concat();
                     match meter.within(SHRINKING_STEPS / 16, |meter| self.is_refuted(&rest, meter))?.flatten() {
                         Some(true) => kept = rest,
@@ -113,7 +113,7 @@ impl<O: Clone> Solver<O> {
                 .iter()
                 .for_each(|instance| written.pairs.to_mut()[instance.pair as usize].0 = instance.general);
             let is_instance = |pair: u32| self.instances.binary_search_by_key(&pair, |instance| instance.pair).is_ok();
-            Ok(Answer::Unsat(Conflict::new(&written, &core, &self.group_of, &self.origins, is_instance, &meter)))
+            Ok(Answer::Unsat(Conflict::new(&written, &core, &self.groups, &self.origins, is_instance, &meter)))
         };
         self.begin_with_instances(budget).and_then(answer).unwrap_or_else(Answer::Unknown)
     }

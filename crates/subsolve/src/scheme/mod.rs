@@ -239,7 +239,7 @@ impl<O: Clone> Solver<O> {
             }
         }
         let origins: Vec<O> =
-            self.group_of.iter().skip(level.0.pairs).map(|&group| self.origins[group as usize].clone()).collect();
+            (level.0.pairs..self.pairs.len()).map(|pair| self.origins[self.groups.of(pair)].clone()).collect();
         if rewritten {
             self.rollback(level.0);
         } else {
