@@ -75,9 +75,7 @@ impl<'a> Waves<'a> {
                 run.get(at + AHEAD).into_iter().flatten().for_each(|&cell| prefetch_index(&*cells, cell as usize));
                 steps.cross(cells, edge, way);
             }
-            let mut cross = |&edge: &Edge| _ = steps.cross(cells, edge, way);
-            run.iter().rev().for_each(&mut cross);
-            run.iter().for_each(&mut cross);
+            run.iter().rev().for_each(|&edge| _ = steps.cross(cells, edge, way));
         }
     }
 
