@@ -8,6 +8,9 @@ use std::time::Duration;
 
 /// Other threads join in only after this long. On less work than that, they cost more than they save.
 const TIME_ALONE: Duration = Duration::from_millis(20);
+/// They join in after this long already, if by then only a small share of the items has been begun.
+const FIRST_LOOK: Duration = Duration::from_millis(2);
+const SMALL_SHARE: usize = 32;
 /// Once they have, the run is known to be long, and its later steps do not wait again.
 static HAS_HELP: AtomicBool = AtomicBool::new(false);
 /// They help one stream at a time. A stream within that one would wait for them until the outer one has ended.
@@ -23,33 +26,27 @@ pub fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<
 /// Works on the items in parallel, and hands each result to `emit` as soon as all earlier ones have been handed over.
 pub fn stream<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync, emit: impl FnMut(R) + Send) {
     let next_item = AtomicUsize::new(0);
-    let output = Mutex::new((0, BTreeMap::new(), emit));
+    let output = Mutex::new(Output { emitted: 0, waiting: BTreeMap::new(), emit: Some(emit) });
     let worker = || {
         loop {
             let index = next_item.fetch_add(1, Ordering::Relaxed);
             let Some(item) = items.get(index) else { return };
-            let result = work(item);
-            let (emitted, waiting, emit) = &mut *output.lock().expect("no worker panics");
-            if index != *emitted {
-                waiting.insert(index, result);
-                continue;
-            }
-            let mut due = Some(result);
-            while let Some(result) = due {
-                emit(result);
-                *emitted += 1;
-                due = waiting.remove(emitted);
-            }
+            hand_in(&output, index, work(item));
         }
     };
     if items.len() <= 1 || IS_HELP_TAKEN.load(Ordering::Relaxed) {
         return worker();
     }
     let (working, finished) = channel::<()>();
+    let is_far_from_done = || next_item.load(Ordering::Relaxed) * SMALL_SHARE <= items.len();
     let call_for_help = move || {
-        let wait = if HAS_HELP.load(Ordering::Relaxed) { Duration::ZERO } else { TIME_ALONE };
-        let is_unfinished = finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
-        if is_unfinished && !IS_HELP_TAKEN.swap(true, Ordering::Relaxed) {
+        let outlasts = |wait| finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
+        let needs_help = if HAS_HELP.load(Ordering::Relaxed) {
+            outlasts(Duration::ZERO)
+        } else {
+            outlasts(FIRST_LOOK) && (is_far_from_done() || outlasts(TIME_ALONE - FIRST_LOOK))
+        };
+        if needs_help && !IS_HELP_TAKEN.swap(true, Ordering::Relaxed) {
             HAS_HELP.store(true, Ordering::Relaxed);
             rayon::in_place_scope(|pool| (1..rayon::current_num_threads()).for_each(|_| pool.spawn(|_| worker())));
             IS_HELP_TAKEN.store(false, Ordering::Relaxed);
@@ -61,4 +58,27 @@ pub fn stream<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync, emit
         worker();
         drop(working);
     });
+}
+
+struct Output<R, E> {
+    emitted: usize,
+    waiting: BTreeMap<usize, R>,
+    /// The worker that is emitting has taken it. The others leave their results and go on.
+    emit: Option<E>,
+}
+
+fn hand_in<R>(output: &Mutex<Output<R, impl FnMut(R)>>, index: usize, result: R) {
+    let lock = || output.lock().expect("no worker panics");
+    let mut shared = lock();
+    shared.waiting.insert(index, result);
+    let Some(mut emit) = shared.emit.take() else { return };
+    loop {
+        let next = shared.emitted;
+        let Some(due) = shared.waiting.remove(&next) else { break };
+        shared.emitted += 1;
+        drop(shared);
+        emit(due);
+        shared = lock();
+    }
+    shared.emit = Some(emit);
 }

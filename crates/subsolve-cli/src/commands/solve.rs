@@ -15,9 +15,12 @@ use crate::parallel;
 
 /// Answers are written in batches, since a write for each costs as much as solving a small problem.
 const BATCH_TIME: Duration = Duration::from_millis(50);
+const BATCH_BYTES: usize = 1 << 16;
 /// For this long, each problem is solved as soon as it is read, while it is in the cache, and its memory is used again.
 /// That ends early, since a file's errors should not wait for its answers.
 const EAGER_TIME: Duration = Duration::from_millis(100);
+/// None is begun later than this, since one that is cut off is solved twice.
+const LAST_EAGER_START: Duration = Duration::from_millis(80);
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -71,7 +74,9 @@ enum Task {
 
 pub fn run(args: &Args) -> Outcome {
     let (mut outcome, colour, early) = (Outcome::Good, console::colour(), args.timeout.at_most(EAGER_TIME).start());
-    let files = parallel::map(&args.files, |path| load(path, args, |problem| try_early(problem, args, colour, &early)));
+    let last_start = Instant::now() + LAST_EAGER_START;
+    let task = |problem| try_early(problem, args, colour, (Instant::now() < last_start).then_some(&early));
+    let files = parallel::map(&args.files, |path| load(path, args, task));
     let mut problems: Vec<&Task> = Vec::new();
     for (path, file) in args.files.iter().zip(&files) {
         match file {
@@ -90,7 +95,7 @@ pub fn run(args: &Args) -> Outcome {
         } else {
             batch.push_str(&text)
         }
-        if written.elapsed() > BATCH_TIME {
+        if batch.len() > BATCH_BYTES || written.elapsed() > BATCH_TIME {
             progress.suspend(|| console::print(&std::mem::take(&mut batch)));
             written = Instant::now();
         }
@@ -116,17 +121,20 @@ fn load(path: &Path, args: &Args, task: impl Fn(Problem) -> Task + Sync) -> Resu
     all.map_or_else(|| Ok(document.problems()?.into_iter().map(&task).collect()), Ok)
 }
 
-fn try_early(mut problem: Problem, args: &Args, colour: bool, budget: &Budget) -> Task {
+fn try_early(mut problem: Problem, args: &Args, colour: bool, budget: Option<&Budget>) -> Task {
     if args.least || args.greatest {
         let preference = if args.least { Preference::Low } else { Preference::High };
         let variables: Vec<_> = problem.variables().map(|(_, variable)| variable).collect();
         variables.into_iter().for_each(|variable| problem.solver.prefer(variable, preference));
     }
-    match (!budget.is_cancelled()).then(|| answer(&problem, args, colour, budget)) {
+    if let Some(budget) = budget.filter(|budget| !budget.is_cancelled()) {
+        let (status, text) = answer(&problem, args, colour, budget);
         // An answer that was cut short may be worse than the real one.
-        Some((status, text)) if !budget.is_cancelled() => Task::Answered(status, text),
-        _ => Task::Open(Box::new(problem)),
+        if !budget.is_cancelled() {
+            return Task::Answered(status, text);
+        }
     }
+    Task::Open(Box::new(problem))
 }
 
 fn finish<'a>(task: &'a Task, args: &Args, colour: bool) -> (Status, Cow<'a, str>) {
