@@ -74,8 +74,8 @@ enum Task {
 
 pub fn run(args: &Args) -> Outcome {
     let (mut outcome, colour, early) = (Outcome::Good, console::colour(), args.timeout.at_most(EAGER_TIME).start());
-    let last_start = Instant::now() + LAST_EAGER_START;
-    let task = |problem| try_early(problem, args, colour, (Instant::now() < last_start).then_some(&early));
+    let last_start = args.timeout.at_most(LAST_EAGER_START).start();
+    let task = |problem| try_early(problem, args, colour, (!last_start.is_cancelled()).then_some(&early));
     let files = parallel::map(&args.files, |path| load(path, args, task));
     let mut problems: Vec<&Task> = Vec::new();
     for (path, file) in args.files.iter().zip(&files) {
@@ -127,7 +127,7 @@ fn try_early(mut problem: Problem, args: &Args, colour: bool, budget: Option<&Bu
         let variables: Vec<_> = problem.variables().map(|(_, variable)| variable).collect();
         variables.into_iter().for_each(|variable| problem.solver.prefer(variable, preference));
     }
-    if let Some(budget) = budget.filter(|budget| !budget.is_cancelled()) {
+    if let Some(budget) = budget {
         let (status, text) = answer(&problem, args, colour, budget);
         // An answer that was cut short may be worse than the real one.
         if !budget.is_cancelled() {
