@@ -66,8 +66,9 @@ class Bench:
 def jdk(bench: Bench) -> None:
     for name in ["jdk-whole.sub"] if bench.quick else ["jdk-methods.sub", "jdk-whole.sub"]:
         path, encoded = SHARED / "real" / name, bench.folder / "jdk.smt2"
-        encoding, z3 = cost(SHARED / "tools/to-smt", path, output=encoded).seconds, cost("z3", encoded).seconds
-        ours = bench.solve(path, "--no-solution")
+        encode, decide = partial(cost, SHARED / "tools/to-smt", path, output=encoded), partial(cost, "z3", encoded)
+        solve = partial(cost, bench.subsolve, "solve", "--no-solution", path)
+        encoding, z3, ours = (min(runs).seconds for runs in bench.in_turns(encode, decide, solve))
         measured = f"{(encoding + z3) / ours:.0f}× faster ({duration(ours)} / {encoding:.2f} + {z3:.2f} s)"
         met = encoding + z3 >= 40 * ours and ours < z3
         row(f"`solve --no-solution {name}`", "`to-smt` + `z3`", measured, "40× faster; faster than `z3` alone", met)
