@@ -254,3 +254,26 @@ fn large_generic_and_recursive_systems_cost_steps_in_proportion() {
         assert!(solution.display(view).contains("{item: int, rest: "));
     }
 }
+
+#[test]
+fn constraints_keep_their_origins_in_groups_of_any_size_and_through_rollbacks() {
+    let (signature, [int, real, text, _]) = numbers();
+    for seed in 0..50 {
+        let (mut rng, mut solver, mut origins) = (fastrand::Rng::with_seed(seed), Solver::new(&signature), Vec::new());
+        let (variable, harmless) = (solver.fresh(), (Type::from(int), Type::from(real)));
+        let clashing = [(3, (int.into(), variable)), (8, (variable, text.into()))];
+        for origin in 0..12 {
+            let undone = solver.snapshot();
+            solver.subtypes(vec![harmless; rng.usize(..4)], usize::MAX);
+            solver.rollback(undone);
+            let mut pairs = vec![harmless; rng.usize(..4)];
+            pairs.extend(clashing.iter().filter(|planted| planted.0 == origin).map(|planted| planted.1));
+            rng.shuffle(&mut pairs);
+            origins.extend(vec![origin; pairs.len()]);
+            solver.subtypes(pairs, origin);
+        }
+        assert_eq!(solver.constraints().map(|(_, _, &origin)| origin).collect::<Vec<_>>(), origins, "seed {seed}");
+        let conflicts = solver.conflicts(&Budget::default()).unwrap();
+        assert!(matches!(&conflicts[..], [only] if only.origins() == [3, 8] && only.is_minimal()), "seed {seed}");
+    }
+}

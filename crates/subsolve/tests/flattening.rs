@@ -3,7 +3,7 @@
 mod oracle;
 
 use oracle::{Flavour, Tree, World, seeds};
-use subsolve::{Answer, Budget, Head, Signature, Solution, Solver, Type, Variance};
+use subsolve::{Answer, Budget, Head, Rejection, Signature, Solution, Solver, Type, Variance, View};
 
 const FLAVOURS: [Flavour; 4] = [Flavour::Flat, Flavour::Covariant, Flavour::Structural, Flavour::Any];
 /// With this many constraints, a system is large.
@@ -156,4 +156,15 @@ fn a_variable_that_occurs_twice_in_a_constraint_gets_its_shape_from_either_place
     let [low, high] = [[other, list], [twice, twice]].map(|items| solver.tuple(items));
     solver.subtype(low, high, 0);
     assert_eq!([twice, other].map(|ty| solution(&solver).display(ty)), ["seq(int)", "seq(int)"]);
+}
+
+#[test]
+fn the_checker_finds_one_wrong_value_among_many_that_repeat() {
+    let (mut solver, head) = large_system();
+    let mut values: Vec<_> = solver.constraints().map(|(_, variable, _)| (variable, 0)).collect();
+    let nodes = [View::Apply(head("int"), Vec::new())];
+    assert!(solver.verify(&nodes, &values, &Budget::default()).is_ok());
+    // The same two types as in every other constraint, the other way round.
+    values.push((between(&mut solver, &[], &[head("nat").into()]), 0));
+    assert_eq!(solver.verify(&nodes, &values, &Budget::default()).err(), Some(Rejection::Violates(0)));
 }

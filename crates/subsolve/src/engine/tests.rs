@@ -56,3 +56,38 @@ fn engines_agree() {
     }
     assert!(seen.len() == 16 && seen.values().all(|&count| count > 20), "{seen:?}");
 }
+
+/// Another engine would take over if flattening failed, so only a test from inside can tell.
+#[test]
+fn flattening_passes_a_late_field_back_through_many_blocks() {
+    let mut declared = crate::Signature::builder();
+    let int = declared.constant("int");
+    let mut solver = crate::Solver::new(&declared.build().unwrap());
+    let first = solver.fresh();
+    let mut last = first;
+    for link in 0..2000 {
+        let next = solver.fresh();
+        let [low, high] = if link % 3 == 0 { [next, last].map(|ty| solver.function(ty, int)) } else { [last, next] };
+        solver.subtype(low, high, ());
+        last = next;
+    }
+    let wanted = solver.record([("x", int.into())]);
+    solver.subtype(last, wanted, ());
+    let (system, meter) = (solver.system(), Meter::new(&Budget::default()));
+    let mut model = flatten::solve(&system, &meter).unwrap().unwrap();
+    assert_eq!(check(&system, &mut model, &meter), Ok(Ok(())));
+    assert_eq!(model.values[first.index()], model.values[wanted.index()]);
+}
+
+#[test]
+fn flattening_suspects_the_constraint_that_closes_a_cycle_and_not_its_block() {
+    let mut solver = crate::Solver::new(&crate::Signature::builder().build().unwrap());
+    let looped = solver.fresh();
+    for at in 0..1000 {
+        let [low, high] = if at == 600 { [looped; 2] } else { [(); 2].map(|()| solver.fresh()) };
+        let high = solver.function(high, high);
+        solver.subtype(low, high, ());
+    }
+    let suspects = flatten::solve(&solver.system(), &Meter::new(&Budget::default())).unwrap().unwrap_err();
+    assert_eq!(suspects, [600]);
+}
