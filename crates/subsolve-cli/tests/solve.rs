@@ -244,3 +244,14 @@ fn a_file_with_a_late_error_prints_no_answer() {
     assert_eq!((run.code, run.out.as_str()), (2, ""));
     assert!(run.err.contains("the type `nat` is not declared"), "{}", run.err);
 }
+
+/// In so long a problem, the names are read a second time, ahead of their statements.
+#[test]
+fn names_of_every_kind_are_read_in_a_very_long_problem() {
+    let filler = "'v1 <: 'v2\n".repeat(200_000);
+    let odd = "\"it's\" <: 'é9 # '\n'é9 <: 'v999999999\n'v999999999 <: 'v01\n'v01 <: 'longer_than_a_stem7\n";
+    let text = format!("type \"it's\"\n{filler}{odd}'longer_than_a_stem7 <: 'v1");
+    let answer = solve(&["--json"], &text).json().remove(0);
+    assert_eq!(answer["types"], json!([{"head": "it's"}]));
+    assert_eq!(answer["solution"].as_object().unwrap().len(), 6);
+}

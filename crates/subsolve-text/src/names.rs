@@ -3,8 +3,12 @@
 //! Generated files name their variables `'v1`, `'v2` and so on. Those are looked up in an array, which stays in the
 //! processor's cache long after a hash table of the names has outgrown it.
 
+use prefetch_index::prefetch_index;
 use rustc_hash::FxHashMap;
 use subsolve::Type;
+use subsolve_source::Span;
+
+use crate::scan::find;
 
 /// How many different stems get an array. With the limit on numbers, this bounds the memory.
 const MOST_STEMS: usize = 6;
@@ -39,6 +43,26 @@ impl<'a> Names<'a> {
             variables.resize(self.limit.min(2 * number), None);
         }
         &mut variables[number]
+    }
+
+    /// Starts to load the places of the variables in a statement. It is only a hint, so a rough reading will do.
+    #[inline]
+    pub fn prefetch(&self, text: &[u8], statement: Span) {
+        let (mut at, end) = (statement.start as usize, statement.end as usize);
+        // With some bytes to spare, `find` need not pad the last ones.
+        let text = &text[..text.len().min(end + 32)];
+        while at < end {
+            let start = find(text, at, |bytes| bytes.are(b'\'')) + 1;
+            if start >= end {
+                return;
+            }
+            at = find(text, start, |bytes| !bytes.are_within(b'0', b'9') & !bytes.are_within(b'A', b'z'));
+            if let Some((stem, number)) = split_number(&text[start..at])
+                && let Some((_, variables)) = self.numbered.iter().find(|&&(other, _)| other == stem)
+            {
+                prefetch_index(variables, number);
+            }
+        }
     }
 }
 

@@ -16,6 +16,9 @@ use crate::{Document, MOST_ERRORS};
 
 /// Each builds the signature again, and no timeout runs while a file is read.
 const MOST_RIGIDS: usize = 1000;
+/// The variables of more statements outgrow the processor's caches, so their names are looked at some statements ahead.
+const MANY_STATEMENTS: usize = 200_000;
+const AHEAD: usize = 8;
 
 /// One problem of a [`Document`].
 #[derive(Debug)]
@@ -57,7 +60,11 @@ impl Problem {
         scope.problem.solver.reserve(statements.len());
         scope.problem.variables.reserve(statements.len() / 2);
         let mut reader = Reader { scope, terms: TermReader::new(), pairs: Vec::new(), rigids: 0 };
-        let errors = first_errors(statements, |span| reader.statement(document.source(), span, keep(span)));
+        let mut later = if statements.len() > MANY_STATEMENTS { &statements[AHEAD..] } else { &[] }.iter();
+        let errors = first_errors(statements, |span| {
+            later.next().inspect(|&&later| reader.scope.by_name.prefetch(document.source().text().as_bytes(), later));
+            reader.statement(document.source(), span, keep(span))
+        });
         if errors.is_empty() {
             return Ok(reader.scope.problem);
         }
