@@ -1,5 +1,7 @@
 //! A solution as numbered nodes, which is how JSON and DOT show it.
 
+use std::hash::{BuildHasher, BuildHasherDefault, Hasher};
+
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use serde::{Serialize, Serializer};
@@ -39,7 +41,7 @@ impl<T: Serialize> Serialize for Object<'_, T> {
 
 impl<'a> Graph<'a> {
     pub fn new(solution: &'a Solution, variables: impl Iterator<Item = (&'a str, Type)>) -> Graph<'a> {
-        let mut nodes: IndexSet<Node, FxBuildHasher> = IndexSet::default();
+        let mut nodes: IndexSet<Node, BuildHasherDefault<Neighbourly>> = IndexSet::default();
         let roots = variables.filter_map(|(name, ty)| Some((name, nodes.insert_full(solution.get(ty)?).0))).collect();
         let (mut types, mut free) = (Vec::new(), 0);
         while let Some(&node) = nodes.get_index(types.len()) {
@@ -63,5 +65,21 @@ impl<'a> Graph<'a> {
             });
         }
         Graph { types, solution: Object(roots) }
+    }
+}
+
+/// Keeps each eight nodes that were made in a row side by side in a table, since they are mostly met together.
+#[derive(Default)]
+struct Neighbourly(u32);
+
+impl Hasher for Neighbourly {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 = bytes.iter().rfold(self.0, |number, &byte| number.rotate_left(8) ^ u32::from(byte));
+    }
+
+    fn finish(&self) -> u64 {
+        // The table takes a place from the low bits, and tells neighbours apart by the high ones.
+        let within = u64::from(self.0 % 8);
+        FxBuildHasher.hash_one(self.0 / 8) ^ within ^ within << 61
     }
 }
