@@ -58,9 +58,9 @@ class Bench:
     def solve(self, path: Path, *flags: str) -> float:
         return cost(self.subsolve, "solve", path, *flags, runs=self.runs).seconds
 
-    def in_turns(self, *sides: Callable[[], Cost]) -> list[tuple[Cost, ...]]:
+    def in_turns(self, *sides: Callable[[], Cost], runs: int = 3) -> list[tuple[Cost, ...]]:
         """The runs of each side. Taking turns keeps a slow spell of the machine from falling on one side alone."""
-        return list(zip(*([side() for side in sides] for _ in range(self.runs))))
+        return list(zip(*([side() for side in sides] for _ in range(1 if self.quick else runs))))
 
 
 def jdk(bench: Bench) -> None:
@@ -155,7 +155,8 @@ def threads(bench: Bench) -> None:
         partial(cost, bench.subsolve, "solve", "--json", "--threads", count, *files, output=output)
         for count, output in zip("12", outputs)
     )
-    one, two = (min(run.wall_seconds for run in runs) for runs in bench.in_turns(*sides))
+    # Two shared cores are seldom both undisturbed, so this takes more runs than the other rows.
+    one, two = (min(run.wall_seconds for run in runs) for runs in bench.in_turns(*sides, runs=15))
     if outputs[0].read_bytes() != outputs[1].read_bytes():
         sys.exit("two threads printed other bytes than one")
     measured = f"{one / two:.2f}× faster ({duration(two)} / {duration(one)} of wall time), the same bytes"
