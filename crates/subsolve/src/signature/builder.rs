@@ -15,6 +15,9 @@ use crate::terms::Label;
 const NAMED_IN_A_CYCLE: usize = 12;
 /// A short declaration can order each of many heads with each of many others.
 const MOST_EDGES: usize = 10_000_000;
+/// Past a few names, room is made for those of a class library. Growing step by step would hash them all again.
+const FEW_NAMES: usize = 400;
+const MANY_NAMES: usize = 14_000;
 
 /// Declarations on their way to a [`Signature`]. Declaring never fails; [`SignatureBuilder::build`] reports faults.
 #[derive(Clone, Debug)]
@@ -65,7 +68,13 @@ impl SignatureBuilder {
 
     /// The constructor of this name. A new name gets one without arguments.
     pub fn constant(&mut self, name: &str) -> Head {
-        Head(self.names.get_or_intern(name).to_usize() as u32)
+        let known = self.names.len();
+        let head = Head(self.names.get_or_intern(name).to_usize() as u32);
+        if known == FEW_NAMES && head.index() == known {
+            let few = std::mem::replace(&mut self.names, StringInterner::with_capacity(MANY_NAMES));
+            self.names.extend(few.iter().map(|(_, name)| name));
+        }
+        head
     }
 
     /// Declares a constructor with labelled arguments, or gives labels to a name that has none so far.
