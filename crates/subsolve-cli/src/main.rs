@@ -72,5 +72,10 @@ fn main() -> ExitCode {
             Outcome::Good
         }
     };
+    // All output is flushed. The allocator's exit hook would only hand memory back, with a system call for each piece.
+    // Debug builds keep the hooks, which tools for coverage need.
+    if !cfg!(debug_assertions) {
+        signal_hook::low_level::exit(outcome.exit_code().into());
+    }
     outcome.exit_code().into()
 }
