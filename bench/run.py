@@ -58,7 +58,7 @@ class Bench:
     def solve(self, path: Path, *flags: str) -> float:
         return cost(self.subsolve, "solve", path, *flags, runs=self.runs).seconds
 
-    def in_turns(self, *sides: Callable[[], Cost], runs: int = 3) -> list[tuple[Cost, ...]]:
+    def in_turns(self, *sides: Callable[[], Cost], runs: int = 7) -> list[tuple[Cost, ...]]:
         """The runs of each side. Taking turns keeps a slow spell of the machine from falling on one side alone."""
         return list(zip(*([side() for side in sides] for _ in range(1 if self.quick else runs))))
 
@@ -111,8 +111,9 @@ def crown(bench: Bench) -> None:
 
 def quasi_lattice(bench: Bench) -> None:
     constraints = bench.workload("program", "topless", bench.size // 10).read_text()
-    quasi = bench.solve(bench.file("quasi.sub", QUASI_LATTICE + constraints))
-    lattice = bench.solve(bench.file("completed.sub", QUASI_LATTICE + COMPLETION + constraints))
+    orders = {"quasi.sub": QUASI_LATTICE, "completed.sub": QUASI_LATTICE + COMPLETION}
+    sides = (partial(cost, bench.subsolve, "solve", bench.file(name, orders[name] + constraints)) for name in orders)
+    quasi, lattice = (min(runs).seconds for runs in bench.in_turns(*sides))
     work = f"`program` over a quasi-lattice, {bench.size // 10:,} constraints"
     row(work, "the same over its completed lattice", ratio(quasi, lattice), "1.2×", quasi <= 1.2 * lattice)
 
