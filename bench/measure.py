@@ -4,10 +4,12 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 SHARED = Path(__file__).resolve().parent.parent.parent / "shared"
+TURNS = 7
 
 
 @dataclass(frozen=True, order=True)
@@ -31,6 +33,11 @@ def cost(
         return Cost(usage.ru_utime + usage.ru_stime, time.perf_counter() - start, usage.ru_maxrss / 1024)
 
     return min(once() for _ in range(runs))
+
+
+def in_turns(*sides: Callable[[], Cost], runs: int = TURNS) -> list[tuple[Cost, ...]]:
+    """The runs of each side. Taking turns keeps a slow spell of the machine from falling on one side alone."""
+    return list(zip(*([side() for side in sides] for _ in range(runs))))
 
 
 def duration(seconds: float) -> str:

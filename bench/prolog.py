@@ -10,10 +10,13 @@ import subprocess
 import tempfile
 from collections import Counter
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
+from measure import SHARED, cost, in_turns, ratio, row
+
 HERE = Path(__file__).resolve().parent
-PROLOG_TERMS = HERE.parent.parent / "shared/tools/prolog-terms"
+PROLOG_TERMS = SHARED / "tools/prolog-terms"
 # The libraries of Coquery and Fages's Table 4 that SWI-Prolog also has.
 TABLE_4 = [
     "assoc", "charsio", "clp/clpr", "fastrw", "heaps", "lists", "ordsets", "random", "socket", "terms", "ugraphs"
@@ -28,16 +31,15 @@ Ranges = list[tuple[int, int]]
 class Run:
     output: str
     seconds: float
-    mebibytes: float
 
 
 def run(*command: str | Path) -> Run:
-    """Runs a command for its output, CPU time and peak memory."""
+    """Runs a command for its output and CPU time."""
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
         assert process.stdout
         output = process.stdout.read()
         usage = os.wait4(process.pid, 0)[2]
-    return Run(output, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+    return Run(output, usage.ru_utime + usage.ru_stime)
 
 
 def fastest(*command: str | Path) -> Run:
@@ -55,10 +57,11 @@ def reports(binary: Path, paths: list[Path]) -> dict[str, Counter[str]]:
 
 
 def speed(binary: Path, files: list[Path]) -> None:
-    ours, theirs = fastest(binary, "prolog", "--threads", "1", *files), fastest(PROLOG_TERMS, *files)
-    measured = f"{ours.seconds / theirs.seconds:.2f} of its CPU time ({ours.seconds:.2f} s, {theirs.seconds:.2f} s)"
-    work = f"`prolog` on {len(files)} files of SWI's library"
-    print(f"| {work} | `prolog-terms`, which only reads them | {measured}, {ours.mebibytes:.0f} MiB | 0.5, 500 MiB |")
+    sides = partial(cost, binary, "prolog", "--threads", "1", *files), partial(cost, PROLOG_TERMS, *files)
+    ours, theirs = map(min, in_turns(*sides))
+    measured = f"{ratio(ours.seconds, theirs.seconds)}, {ours.mebibytes:.0f} MiB"
+    work, met = f"`prolog` on {len(files)} files of SWI's library", 2 * ours.seconds <= theirs.seconds
+    row(work, "`prolog-terms`, which only reads them", measured, "0.5×, 500 MiB", met and ours.mebibytes < 500)
 
 
 def calls(files: list[Path]) -> dict[Path, list[Ranges]]:

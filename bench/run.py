@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from measure import SHARED, Cost, cost, duration, ratio, row
+from measure import SHARED, TURNS, Cost, cost, duration, in_turns, ratio, row
 
 HERE = Path(__file__).resolve().parent
 SHAPES = ["program", "chain", "ring", "fan", "ladder", "doubling"]
@@ -58,9 +58,8 @@ class Bench:
     def solve(self, path: Path, *flags: str) -> float:
         return cost(self.subsolve, "solve", path, *flags, runs=self.runs).seconds
 
-    def in_turns(self, *sides: Callable[[], Cost], runs: int = 7) -> list[tuple[Cost, ...]]:
-        """The runs of each side. Taking turns keeps a slow spell of the machine from falling on one side alone."""
-        return list(zip(*([side() for side in sides] for _ in range(1 if self.quick else runs))))
+    def in_turns(self, *sides: Callable[[], Cost], runs: int = TURNS) -> list[tuple[Cost, ...]]:
+        return in_turns(*sides, runs=1 if self.quick else runs)
 
 
 def jdk(bench: Bench) -> None:
