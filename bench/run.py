@@ -6,6 +6,7 @@ Build first: cargo build --release -p subsolve-cli -p subsolve-bench
 
 import argparse
 import random
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -155,11 +156,13 @@ def threads(bench: Bench) -> None:
         partial(cost, bench.subsolve, "solve", "--json", "--threads", count, *files, output=output)
         for count, output in zip("12", outputs)
     )
-    # Two shared cores are seldom both undisturbed, so this takes more runs than the other rows.
-    one, two = (min(run.wall_seconds for run in runs) for runs in bench.in_turns(*sides, runs=15))
+    # One shared core is undisturbed far more often than two are, so the quickest of a few runs would not be alike.
+    times = [[run.wall_seconds for run in runs] for runs in bench.in_turns(*sides, runs=15)]
+    (one, two), quickest = map(statistics.median, times), min(times[0]) / min(times[1])
     if outputs[0].read_bytes() != outputs[1].read_bytes():
         sys.exit("two threads printed other bytes than one")
     measured = f"{one / two:.2f}× faster ({duration(two)} / {duration(one)} of wall time), the same bytes"
+    measured += f"; {quickest:.2f}× by the quickest runs"
     row(f"{len(files)} files on two threads", "one thread", measured, "1.7× faster", one >= 1.7 * two)
 
 
