@@ -33,15 +33,27 @@ impl<T: Copy> PushIf<T> for Vec<T> {
 /// Results with their keys, one to a slot. A new one overwrites what is in its way.
 pub(crate) struct Recent<K, V>(Box<[(K, V)]>);
 
-impl<K: Copy + Hash, V: Copy> Recent<K, V> {
+impl<K: Copy + Eq + Hash, V: Copy> Recent<K, V> {
     /// For about this many look-ups. Each slot starts out with `known`, which must be a true result.
     pub fn new(look_ups: usize, known: (K, V)) -> Recent<K, V> {
         Recent(vec![known; MOST_SLOTS.min(look_ups / 8).next_power_of_two()].into())
     }
 
-    /// The slot in which this key is, if it is in any.
     #[inline(always)]
-    pub fn slot(&mut self, key: K) -> &mut (K, V) {
-        &mut self.0[FxBuildHasher.hash_one(key) as usize & (self.0.len() - 1)]
+    pub fn get(&self, key: K) -> Option<V> {
+        let (known, value) = self.0[self.slot(key)];
+        (known == key).then_some(value)
+    }
+
+    /// Gives the value back.
+    #[inline(always)]
+    pub fn keep(&mut self, key: K, value: V) -> V {
+        self.0[self.slot(key)] = (key, value);
+        value
+    }
+
+    #[inline(always)]
+    fn slot(&self, key: K) -> usize {
+        FxBuildHasher.hash_one(key) as usize & (self.0.len() - 1)
     }
 }

@@ -30,14 +30,14 @@ pub(crate) fn check(system: &System, model: &mut Model, meter: &Meter) -> Metere
         for (index, &(low, high)) in block.clone().zip(&system.pairs[block]) {
             system.prefetch_after(index, &model.values);
             let pair = (low.through(&model.values), high.through(&model.values));
-            open.push_if((pair.0 != pair.1) & (proved.slot(pair).0 != pair), (index, pair));
+            open.push_if((pair.0 != pair.1) & proved.get(pair).is_none(), (index, pair));
         }
         open.iter().flat_map(|&(_, (low, high))| [low, high]).for_each(|value| model.graph.prefetch(value));
         for (index, pair) in open.drain(..) {
             if !comparison.holds(&mut model.graph, pair.0, pair.1, meter)? {
                 return Ok(Err(Fault::Constraint(index)));
             }
-            proved.slot(pair).0 = pair;
+            proved.keep(pair, ());
         }
     }
     Ok(Ok(()))

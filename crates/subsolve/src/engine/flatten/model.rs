@@ -38,12 +38,10 @@ impl Builder<'_> {
         }
         let values = &self.values[select_unpredictable(count == 0, 0, place.start) as usize..][..FEW];
         let key = (place.skeleton, std::array::from_fn(|at| select_unpredictable(at < count, values[at], LEAF)));
-        let (known, mut built) = *self.built.slot(key);
-        if known != key {
-            built = self.build_new(place)?;
-            *self.built.slot(key) = (key, built);
+        match self.built.get(key) {
+            Some(built) => Ok(built),
+            None => self.build_new(place).map(|built| self.built.keep(key, built)),
         }
-        Ok(built)
     }
 
     fn build_new(&mut self, place: Place) -> Result<Type, Misfit> {

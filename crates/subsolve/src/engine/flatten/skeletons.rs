@@ -104,12 +104,7 @@ impl Skeletons {
         }
         let turned = |[a, b]: [Skeleton; 2]| select_unpredictable(variance == Variance::Contra, [b, a], [a, b]);
         let key = (turned([a, b]), variance == Variance::Invariant);
-        let (known, mut fitted) = *self.fitted.slot(key);
-        if known != key {
-            fitted = self.work_out(key)?;
-            *self.fitted.slot(key) = (key, fitted);
-        }
-        Ok(turned(fitted))
+        self.fitted.get(key).map_or_else(|| self.work_out(key), Ok).map(turned)
     }
 
     #[cold]
@@ -138,7 +133,7 @@ impl Skeletons {
                 *skeleton = self.of(head, grown)?;
             }
         }
-        Ok(fitted)
+        Ok(self.fitted.keep((pair, is_invariant), fitted))
     }
 }
 

@@ -12,7 +12,7 @@ const TO_SLOT: u64 = (37 << 22) | (1 << 54);
 
 pub(super) struct Steps<'a> {
     pub domains: Domains<'a>,
-    /// For each direction, results with their keys. A new one overwrites what is in its way.
+    /// For each direction, results with their keys. It is like a `Recent`, but with the slots that `TO_SLOT` gives.
     recent: Box<[[(u64, Domain); REMEMBERED]; 2]>,
     /// The first failure. Testing for one at each edge would cost a third of the time.
     stop: Option<Stop>,
