@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from measure import SHARED, cost, in_turns, ratio, row
+from measure import SHARED, TURNS, cost, in_turns, ratio, row
 
 HERE = Path(__file__).resolve().parent
 PROLOG_TERMS = SHARED / "tools/prolog-terms"
@@ -56,9 +56,9 @@ def reports(binary: Path, paths: list[Path]) -> dict[str, Counter[str]]:
     return {found["file"]: Counter(error["message"] for error in found["errors"]) for found in objects}
 
 
-def speed(binary: Path, files: list[Path]) -> None:
+def speed(binary: Path, files: list[Path], turns: int) -> None:
     sides = partial(cost, binary, "prolog", "--threads", "1", *files), partial(cost, PROLOG_TERMS, *files)
-    ours, theirs = map(min, in_turns(*sides))
+    ours, theirs = map(min, in_turns(*sides, runs=turns))
     measured = f"{ratio(ours.seconds, theirs.seconds)}, {ours.mebibytes:.0f} MiB"
     work, met = f"`prolog` on {len(files)} files of SWI's library", 2 * ours.seconds <= theirs.seconds
     row(work, "`prolog-terms`, which only reads them", measured, "0.5×, 500 MiB", met and ours.mebibytes < 500)
@@ -140,7 +140,7 @@ def main() -> None:
     args = parser.parse_args()
     library = library_folder()
     files = sorted(library.glob("o*.pl") if args.quick else library.rglob("*.pl"))
-    speed(args.binary, files)
+    speed(args.binary, files, 1 if args.quick else TURNS)
     recall(args.binary, library, files, 3 if args.quick else args.mutants, args.seed, not args.no_peer)
     if args.table:
         table(args.binary, library)
