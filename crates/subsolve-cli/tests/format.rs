@@ -51,8 +51,7 @@ fn a_file_reads_the_same_however_it_was_saved() {
     assert!(wanted.contains("\"sat\""));
     let wide =
         |bom: &[u8], bytes: fn(u16) -> [u8; 2]| [bom.to_vec(), clean.encode_utf16().flat_map(bytes).collect()].concat();
-    let mut variants =
-        vec![wide(&[0xff, 0xfe], u16::to_le_bytes), wide(&[0xfe, 0xff], u16::to_be_bytes), wide(&[], u16::to_le_bytes)];
+    let mut variants = vec![wide(&[0xff, 0xfe], u16::to_le_bytes), wide(&[0xfe, 0xff], u16::to_be_bytes)];
     let swaps = [("\n", "\r\n"), ("\n", "\r"), (" ", "\t"), (" ", "\u{a0}"), ("<:", "<="), ("<:", "≤"), ("<:", "⩽")];
     let swaps =
         swaps.into_iter().chain([(":>", ">="), (":>", "≥"), ("->", "→"), ("'", "‘"), ("'", "’"), ("a-1", "“a-1”")]);

@@ -11,10 +11,23 @@ const LONGEST_DRAWN_LINES: usize = 20_000;
 /// A message that quotes a huge name is drawn by this many characters of each end.
 const LONGEST_END: usize = 1000;
 
+/// How much a message weighs, least first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    /// Worth knowing.
+    Note,
+    /// Accepted, but perhaps not what was meant.
+    Warning,
+    /// Wrong.
+    Error,
+}
+
 /// A message with the places that it is about. The first label is the one to blame.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Diagnostic {
+    /// An error, unless [`severity`](Diagnostic::severity()) says otherwise.
+    pub severity: Severity,
     /// What is wrong, in one line.
     pub message: String,
     /// The places, in the order of the story.
@@ -38,7 +51,13 @@ pub struct Label {
 impl Diagnostic {
     /// A message with no place yet.
     pub fn new(message: impl Into<String>) -> Diagnostic {
-        Diagnostic { message: message.into(), labels: Vec::new(), notes: Vec::new() }
+        Diagnostic { severity: Severity::Error, message: message.into(), labels: Vec::new(), notes: Vec::new() }
+    }
+
+    /// Makes it a warning or a note.
+    #[must_use]
+    pub fn severity(self, severity: Severity) -> Diagnostic {
+        Diagnostic { severity, ..self }
     }
 
     /// Adds a place.
@@ -57,7 +76,12 @@ impl Diagnostic {
 
     /// Draws the message and its source lines, with terminal colours if asked. There is no final line break.
     pub fn render(&self, colour: bool) -> String {
-        let mut group = Group::with_title(Level::ERROR.primary_title(printable(&self.message)));
+        let level = match self.severity {
+            Severity::Note => Level::NOTE,
+            Severity::Warning => Level::WARNING,
+            Severity::Error => Level::ERROR,
+        };
+        let mut group = Group::with_title(level.primary_title(printable(&self.message)));
         let mut files: Vec<&Source> = Vec::new();
         for label in &self.labels {
             if !files.iter().any(|file| file.same_as(&label.source)) {

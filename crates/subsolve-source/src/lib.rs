@@ -3,5 +3,6 @@
 mod diagnostic;
 mod source;
 
-pub use diagnostic::{Diagnostic, Label, closest};
+pub use diagnostic::{Diagnostic, Label, Severity, closest};
+pub use encoding_rs::Encoding;
 pub use source::{MAX_FILE_BYTES, Position, Source, Span};

@@ -5,9 +5,11 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+use encoding_rs::Encoding;
+
 use crate::Diagnostic;
 
-/// The largest file that is read. Decoding at most doubles it, so offsets fit in 32 bits.
+/// The largest file that is read. Decoding at most triples it, so offsets fit in 32 bits.
 pub const MAX_FILE_BYTES: u64 = 1 << 29;
 
 /// A range of bytes in a [`Source`].
@@ -54,6 +56,10 @@ pub struct Source(Arc<Contents>);
 struct Contents {
     name: String,
     text: String,
+    /// Whether some U+FFFD of the text stands for bytes that could not be decoded.
+    has_bad_bytes: bool,
+    /// The file as it was saved, if another encoding could read it differently.
+    bytes: Option<Arc<Vec<u8>>>,
     line_starts: OnceLock<Vec<u32>>,
 }
 
@@ -64,25 +70,54 @@ impl Source {
         if text.starts_with('\u{feff}') {
             text.remove(0);
         }
+        Source::of(name.into(), text, false, None)
+    }
+
+    /// Decodes what a byte-order mark says, or else UTF-8. Bad bytes become U+FFFD: see [`misencoded`](Self::misencoded).
+    pub fn decode(name: impl Into<String>, bytes: Vec<u8>) -> Source {
+        let (text, encoding, has_bad_bytes) = encoding_rs::UTF_8.decode(&bytes);
+        let text = text.into_owned();
+        let bytes = (encoding.is_ascii_compatible() && !bytes.is_ascii()).then(|| Arc::new(bytes));
+        Source::of(name.into(), text, has_bad_bytes, bytes)
+    }
+
+    /// The same file, with all from `offset` on decoded in an encoding that the file itself names there.
+    ///
+    /// `offset` must follow a visible ASCII character, such as the full stop of a directive; places before it stay
+    /// valid. Text that came decoded, or as UTF-16, does not change.
+    #[must_use]
+    pub fn decode_from(&self, offset: u32, encoding: &'static Encoding) -> Source {
+        let Some(bytes) = &self.0.bytes else { return self.clone() };
+        let before = &self.text()[..self.boundary(offset)];
+        // Decoding keeps the visible ASCII characters, so they find the same place among the bytes.
+        let visible = before.bytes().filter(u8::is_ascii_graphic).count();
+        let rest = bytes.splitn(visible + 1, u8::is_ascii_graphic).nth(visible).unwrap_or_default();
+        let (after, has_bad_bytes) = encoding.decode_without_bom_handling(rest);
+        let has_bad_bytes = has_bad_bytes || self.0.has_bad_bytes;
+        Source::of(self.0.name.clone(), [before, &after].concat(), has_bad_bytes, Some(bytes.clone()))
+    }
+
+    fn of(name: String, mut text: String, has_bad_bytes: bool, bytes: Option<Arc<Vec<u8>>>) -> Source {
         if memchr::memchr(b'\r', text.as_bytes()).is_some() {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        Source(Arc::new(Contents { name: name.into(), text, line_starts: OnceLock::new() }))
+        Source(Arc::new(Contents { name, text, has_bad_bytes, bytes, line_starts: OnceLock::new() }))
     }
 
-    /// Decodes UTF-8, or UTF-16 with or without a byte-order mark. Anything else is taken for Windows-1252.
-    pub fn decode(name: impl Into<String>, bytes: Vec<u8>) -> Source {
-        let wide = match bytes[..] {
-            [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => Some(encoding_rs::UTF_16LE),
-            [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => Some(encoding_rs::UTF_16BE),
-            _ => None,
+    /// The refusal for a token that holds a byte which could not be decoded, or that starts with a zero byte, as UTF-16
+    /// without its mark does. Readers ask this of names, literals and stray characters, and not of comments.
+    pub fn misencoded(&self, token: Span) -> Option<Diagnostic> {
+        let text = self.text().get(token.range())?;
+        let (at, message) = if text.starts_with('\0') {
+            (0..1, "this is a zero byte: the file's encoding may be UTF-16 without a byte-order mark")
+        } else {
+            let at = self.0.has_bad_bytes.then(|| text.find(char::REPLACEMENT_CHARACTER))??;
+            let width = char::REPLACEMENT_CHARACTER.len_utf8();
+            (at..at + width, "this byte is not valid UTF-8: the file has another encoding")
         };
-        let text = match wide {
-            Some(encoding) => encoding.decode(&bytes).0.into_owned(),
-            None => String::from_utf8(bytes)
-                .unwrap_or_else(|error| encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
-        };
-        Source::new(name, text)
+        let span = Span { start: token.start + at.start as u32, end: token.start + at.end as u32 };
+        let advice = "save the file as UTF-8, or convert it, as in `iconv -f WINDOWS-1252 -t UTF-8`";
+        Some(Diagnostic::new(message).label(self, span, "").note(advice))
     }
 
     /// Reads and decodes a file, or standard input if the path is `-`.

@@ -89,7 +89,7 @@ impl<'a> Cursor<'a> {
     pub fn name(&mut self, wanted: &str) -> Parsed<(Cow<'a, str>, Span)> {
         let name = match self.token {
             Token::Name => self.text().into(),
-            Token::Quoted => self.unquoted(),
+            Token::Quoted if self.source.misencoded(self.span).is_none() => self.unquoted(),
             _ => return Err(self.unexpected(wanted)),
         };
         let span = self.span();
@@ -152,6 +152,8 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn error(&self, span: Span, message: impl Into<String>) -> Box<Diagnostic> {
-        Box::new(Diagnostic::new(message).label(self.source, span, ""))
+        // A bad byte cuts a name short, and is then the cause of whatever is wrong with that name.
+        let misencoded = self.source.misencoded(self.span());
+        Box::new(misencoded.unwrap_or_else(|| Diagnostic::new(message).label(self.source, span, "")))
     }
 }

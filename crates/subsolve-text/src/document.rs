@@ -119,7 +119,9 @@ fn problem_name(cursor: &mut Cursor) -> Parsed<String> {
     cursor.advance();
     let name = match cursor.token {
         Token::Name | Token::Digits | Token::Stray if cursor.text().starts_with(is_in_problem_name) => {
-            cursor.take_while(is_in_problem_name).to_owned()
+            let start = cursor.span().start;
+            let name = cursor.take_while(is_in_problem_name).to_owned();
+            cursor.source.misencoded(cursor.since(start)).map_or(Ok(name), Err)?
         }
         _ => cursor.name("the problem's name")?.0.into_owned(),
     };
