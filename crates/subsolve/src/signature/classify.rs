@@ -1,6 +1,6 @@
 //! Which of the papers' classes an order belongs to, and what keeps it out of a better one.
 
-use super::completion::{Completion, Gap, common_cone};
+use super::completion::{Completion, Gap, common_cone, sole_cover};
 use super::ranges::{self, Range};
 use super::{Head, Order, Signature, Way};
 use crate::budget::{Budget, Meter, Metered, Unknown};
@@ -192,6 +192,9 @@ impl Inspector<'_> {
                 )));
             }
             for way in [Way::Up, Way::Down].into_iter().filter(|&way| self.has_arguments(head, way)) {
+                if self.is_like_its_cover(head, way) {
+                    continue;
+                }
                 self.meter.tick(ranges::size(self.order.cone(head, way)))?;
                 if self.order.neighbours(head, way).len() == 0 {
                     let side = if way == Way::Up { "above" } else { "below" };
@@ -204,11 +207,19 @@ impl Inspector<'_> {
                     return Ok(Some(reason));
                 }
             }
-            if let Some(reason) = self.no_common_labels_between(head)? {
+            if !self.is_like_its_cover(head, Way::Up)
+                && let Some(reason) = self.no_common_labels_between(head)?
+            {
                 return Ok(Some(reason));
             }
         }
         Ok(None)
+    }
+
+    /// Whether all that lies beyond the head lies beyond one with the same labels. What holds of that then holds of it.
+    fn is_like_its_cover(&self, head: Head, way: Way) -> bool {
+        let labels = |head: Head| (!head.is_family()).then(|| self.signature.label_ids(head));
+        labels(head).is_some() && sole_cover(self.order, head, way).is_some_and(|cover| labels(cover) == labels(head))
     }
 
     /// Whether the head is the meet (looking up) or the join (looking down) of heads that lack one of its labels.
@@ -218,11 +229,18 @@ impl Inspector<'_> {
             let lacks = |other: Head| {
                 other != head && label.is_none_or(|label| !self.signature.label_ids(other).contains(&label))
             };
-            let beyond = self.order.heads(self.order.cone(head, way)).filter(|&other| lacks(other));
-            let between =
-                |other: Head| ranges::contains(self.order.cone(head, way), self.order.rank(other)) && lacks(other);
-            let nearest: Vec<Head> =
-                beyond.filter(|&other| !self.order.neighbours(other, way.opposite()).any(between)).collect();
+            let cone = self.order.cone(head, way);
+            let beyond: Vec<Head> = self.order.heads(cone).filter(|&other| lacks(other)).collect();
+            let is_nearest = |&other: &Head| {
+                // A top or a bottom is the neighbour of every head, so the shorter list is searched.
+                let mut neighbours = self.order.neighbours(other, way.opposite());
+                if neighbours.len() <= beyond.len() {
+                    return !neighbours.any(|near| ranges::contains(cone, self.order.rank(near)) && lacks(near));
+                }
+                let nearer = self.order.cone(other, way.opposite());
+                !beyond.iter().any(|&near| near != other && ranges::contains(nearer, self.order.rank(near)))
+            };
+            let nearest: Vec<Head> = beyond.iter().copied().filter(is_nearest).collect();
             let common = common_cone(self.order, &nearest, way.opposite());
             (nearest.len() > 1 && *common == *self.order.cone(head, way.opposite())).then(|| {
                 let role = if way == Way::Up { "meet" } else { "join" };

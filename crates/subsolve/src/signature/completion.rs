@@ -66,10 +66,21 @@ impl Completion {
     }
 }
 
-/// The heads with two parents or more. Of those with the same parents, two are as good as all.
+/// The neighbour beyond which all the others lie, if there is one. Declarations such as `_ <: top` make many others.
+pub(super) fn sole_cover(order: &Order, head: Head, way: Way) -> Option<Head> {
+    let (mut neighbours, rank) = (order.neighbours(head, way), |&other: &Head| order.rank(other));
+    let nearest =
+        if way == Way::Up { neighbours.clone().min_by_key(rank) } else { neighbours.clone().max_by_key(rank) }?;
+    let is_beyond =
+        |other| if way == Way::Up { order.is_below(nearest, other) } else { order.is_below(other, nearest) };
+    neighbours.all(is_beyond).then_some(nearest)
+}
+
+/// The heads with two unrelated parents or more. Of those with the same parents, two are as good as all.
 fn forks(order: &Order) -> Vec<Head> {
     let mut seen: FxHashMap<Vec<Head>, u32> = FxHashMap::default();
     let heads = (0..order.len() as u32).map(Head).filter(|&head| order.neighbours(head, Way::Up).len() > 1);
+    let heads = heads.filter(|&head| sole_cover(order, head, Way::Up).is_none());
     let among_first_two = |&head: &Head| {
         let mut parents: Vec<Head> = order.neighbours(head, Way::Up).collect();
         parents.sort_unstable();
