@@ -2,15 +2,19 @@
 
 use std::io::{IsTerminal, Write};
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use subsolve::{Budget, Unknown};
-use subsolve_source::Diagnostic;
-use subsolve_text::Document;
+use subsolve_source::{Diagnostic, Severity, Source};
+use subsolve_text::{Document, Includes};
 
 /// A shorter run shows no progress.
 const LONG_RUN: Duration = Duration::from_millis(500);
+
+/// Whether the reader of the results has gone, as `head` does. What is still undecided then stays unknown.
+static IS_UNREAD: AtomicBool = AtomicBool::new(false);
 
 /// How a run ended. A later variant wins over an earlier one, so combine them with `max`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,7 +48,9 @@ impl Timeout {
     /// A budget whose clock starts now.
     pub fn start(self) -> Budget {
         let deadline = Instant::now().checked_add(self.limit);
-        Budget::unlimited().cancel_when(move || deadline.is_some_and(|deadline| Instant::now() >= deadline))
+        Budget::unlimited().cancel_when(move || {
+            IS_UNREAD.load(Ordering::Relaxed) || deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        })
     }
 
     pub fn at_most(self, limit: Duration) -> Timeout {
@@ -55,7 +61,7 @@ impl Timeout {
         self.limit
     }
 
-    /// Words an unknown answer. The only cancelling here is the clock's.
+    /// Words an unknown answer. The only cancelling that anyone reads of is the clock's.
     pub fn reason(self, why: &Unknown) -> String {
         match why {
             Unknown::Cancelled => format!("timeout after {} s", self.limit.as_secs_f64()),
@@ -87,18 +93,12 @@ impl Depth {
     }
 
     /// Reads a problem file, and overrides what it says.
-    pub fn read(self, path: &Path) -> Result<Document, Vec<Diagnostic>> {
-        let mut document = Document::read(path)?;
+    pub fn read(self, path: &Path, includes: &Includes) -> Result<Document, Vec<Diagnostic>> {
+        let mut document =
+            Document::parse_sharing(&Source::read(path).map_err(|error| vec![error])?, Some(path), includes)?;
         document.set_recursive(self.recursive().unwrap_or(document.is_recursive()));
         Ok(document)
     }
-}
-
-/// Rust names an allocation that the system refuses, and then aborts. That is a run without a verdict, not a crash.
-pub fn exit_as_unknown_when_out_of_memory() {
-    let (always, code) = (std::sync::Arc::new(true.into()), Outcome::Unknown.exit_code().into());
-    // If this fails, the abort stays an abort.
-    _ = signal_hook::flag::register_conditional_shutdown(signal_hook::consts::SIGABRT, code, always);
 }
 
 /// Whether results may be coloured.
@@ -111,12 +111,12 @@ fn wants_colour(stream: &impl IsTerminal) -> bool {
     stream.is_terminal() && set("NO_COLOR").is_none() && set("TERM").is_none_or(|term| term != "dumb")
 }
 
-/// Writes results. Ends the process quietly if the reader has gone, as `head` does.
+/// Writes results. If the reader has gone, the run winds down quietly.
 pub fn print(text: &str) {
     let mut out = std::io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Ok(()) => {}
-        Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => std::process::exit(0),
+        Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => IS_UNREAD.store(true, Ordering::Relaxed),
         Err(error) => {
             let outcome = refuse(&Diagnostic::new(format!("cannot write the results: {error}")));
             std::process::exit(outcome.exit_code().into())
@@ -124,21 +124,45 @@ pub fn print(text: &str) {
     }
 }
 
-/// Reports bad input on standard error.
+/// Reports on standard error input that is refused, or that is accepted and may not be what was meant.
 pub fn refuse(error: &Diagnostic) -> Outcome {
     // With standard error closed there is nowhere left to complain.
     let _ = writeln!(std::io::stderr(), "{}", error.render(wants_colour(&std::io::stderr())));
-    Outcome::BadInput
+    match error.severity {
+        Severity::Error if error.is_out_of_memory => Outcome::Unknown,
+        Severity::Error => Outcome::BadInput,
+        _ => Outcome::Good,
+    }
 }
 
-/// Remarks on standard error on input that is accepted, but may not be what was meant.
-pub fn warn(remark: &str) {
-    let _ = writeln!(std::io::stderr(), "warning: {remark}");
-}
-
-/// Reports each of a file's errors.
+/// Reports each of a file's errors or warnings.
 pub fn refuse_all(errors: &[Diagnostic]) -> Outcome {
-    errors.iter().map(refuse).max().unwrap_or(Outcome::BadInput)
+    errors.iter().map(refuse).max().unwrap_or(Outcome::Good)
+}
+
+/// What is to be said of a file or a problem.
+pub struct Said {
+    pub outcome: Outcome,
+    /// For standard output.
+    pub results: String,
+    /// For standard error.
+    pub remarks: Vec<Diagnostic>,
+}
+
+impl Said {
+    pub fn results(outcome: Outcome, results: String) -> Said {
+        Said { outcome, results, remarks: Vec::new() }
+    }
+
+    pub fn remarks(remarks: Vec<Diagnostic>) -> Said {
+        Said { outcome: Outcome::Good, results: String::new(), remarks }
+    }
+
+    pub fn say(self) -> Outcome {
+        let outcome = refuse_all(&self.remarks);
+        print(&self.results);
+        outcome.max(self.outcome)
+    }
 }
 
 /// A bar on standard error that counts `unit`s. It is drawn only on a terminal, once the run has proved long, and is
@@ -149,11 +173,13 @@ pub fn progress(total: usize, unit: &'static str) -> ProgressBar {
         let style = ProgressStyle::with_template("{spinner} {pos}/{len} {msg} {wide_bar} {elapsed}");
         bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
         let later = bar.downgrade();
-        std::thread::spawn(move || {
+        // Without a thread to spare, there is no bar.
+        _ = std::thread::Builder::new().spawn(move || {
             std::thread::sleep(LONG_RUN);
-            if let Some(bar) = later.upgrade().filter(|bar| !bar.is_finished()) {
-                bar.set_draw_target(ProgressDrawTarget::stderr());
-                bar.enable_steady_tick(Duration::from_millis(200));
+            let running = || later.upgrade().filter(|bar| !bar.is_finished());
+            running().inspect(|bar| bar.set_draw_target(ProgressDrawTarget::stderr()));
+            while running().inspect(ProgressBar::tick).is_some() {
+                std::thread::sleep(Duration::from_millis(200));
             }
         });
     }

@@ -3,6 +3,7 @@
 mod commands;
 mod console;
 mod parallel;
+mod stop;
 
 use std::process::ExitCode;
 
@@ -53,12 +54,17 @@ enum Command {
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
-    console::exit_as_unknown_when_out_of_memory();
-    if let Some(threads) = cli.threads {
-        // It fails only if a pool exists already, and none does.
-        _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+    let outcome = stop::guarded(|| parallel::in_pool(cli.threads, || run(cli.command)));
+    // All output is flushed. The allocator's exit hook would only hand memory back, with a system call for each piece.
+    // Debug builds keep the hooks, which tools for coverage need.
+    if !cfg!(debug_assertions) {
+        signal_hook::low_level::exit(outcome.exit_code().into());
     }
-    let outcome = match cli.command {
+    outcome.exit_code().into()
+}
+
+fn run(command: Command) -> Outcome {
+    match command {
         Command::Solve(args) => commands::solve::run(&args),
         Command::Order(args) => commands::order::run(&args),
         Command::Check(args) => commands::check::run(&args),
@@ -71,11 +77,5 @@ fn main() -> ExitCode {
             console::print(&String::from_utf8_lossy(&script));
             Outcome::Good
         }
-    };
-    // All output is flushed. The allocator's exit hook would only hand memory back, with a system call for each piece.
-    // Debug builds keep the hooks, which tools for coverage need.
-    if !cfg!(debug_assertions) {
-        signal_hook::low_level::exit(outcome.exit_code().into());
     }
-    outcome.exit_code().into()
 }

@@ -71,7 +71,7 @@ fn a_name_ends_in_the_right_place_at_every_length() {
         let out = solve(&[], format!("{uses}type {}", names.join(","))).out;
         assert_eq!(out.lines().filter_map(|line| line.strip_prefix("  ")).collect::<Vec<_>>(), wanted);
     }
-    refused("type a\n\"a\"\" <: a", "2:1", "a quote that is never closed");
+    refused("type a\n\"a\"\" <: a", "2:4", "a quote that is never closed");
     refused("type a\n' <: a", "2:1", "found `'`");
 }
 
@@ -144,4 +144,85 @@ fn names_that_end_in_numbers_stay_apart() {
     let text =
         lines(|name| format!("type t{name}\nt{name} <: '{name}\n")) + &lines(|name| format!("'{name} <: t{name}\n"));
     assert_eq!(solve(&[], text).out, "main: sat\n".to_owned() + &lines(|name| format!("  '{name} = t{name}\n")));
+}
+
+#[test]
+fn a_bad_byte_changes_nothing_in_a_comment_and_is_refused_in_a_name() {
+    let clean = "type größe, b\ngröße ≤ 'é\n'é <: b\n".as_bytes();
+    for comment in [&b"# caf\xe9"[..], b"# \xff\xfe (", b"# cut short \xe2\x89"] {
+        assert_eq!(solve(&["--no-solution"], [clean, comment].concat()).out, "main: unsat\n");
+    }
+    for (line, column) in [
+        (&b"type caf\xe9"[..], 9),
+        (b"type \"caf\xe9\"", 10),
+        (b"'caf\xe9 <: b", 5),
+        (b"caf\xe9 <: b", 4),
+        (b"{caf\xe9: b} <: 'r", 5),
+        (b"problem caf\xe9", 12),
+        (b"include \"caf\xe9\"", 13),
+        (b"b\xa0<: b", 2),
+    ] {
+        let run = solve(&[], [clean, line].concat());
+        assert!(run.code == 2 && run.err.contains(&format!("<stdin>:4:{column}\n")), "{}", run.err);
+        assert!(run.err.contains("not valid UTF-8") && run.err.contains("save the file as UTF-8"), "{}", run.err);
+    }
+    assert_eq!(solve(&[], "type \"\u{fffd}\"\n\"\u{fffd}\" <: 'a").code, 0);
+}
+
+#[test]
+fn utf_16_without_a_mark_is_refused_by_name_even_when_included() {
+    let folder = tempfile::tempdir().unwrap();
+    let main = write(&folder, "main.sub", "include \"wide.sub\"\n'a <: 'b");
+    for text in ["type a\na <: 'x\n", "# first\ntype a\n"] {
+        for bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+            let wide = write(&folder, "wide.sub", text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>());
+            for run in [run(&["solve", &wide], ""), run(&["solve", &main], "")] {
+                assert!(run.code == 2 && run.err.contains("UTF-16"), "{text}: {}", run.err);
+            }
+        }
+    }
+}
+
+#[test]
+fn an_include_says_that_it_leaves_constraints_out() {
+    let folder = tempfile::tempdir().unwrap();
+    let main = write(&folder, "main.sub", "include \"base.sub\"\na <: 'x");
+    write(&folder, "base.sub", "type a <: b\nb <: a");
+    for args in [&["solve", &main][..], &["order", &main], &["reduce", &main, "--to", "ml"]] {
+        let run = run(args, "");
+        assert!(run.code == 0 && run.err.contains("takes only declarations") && run.err.contains("base.sub:2:1"));
+    }
+    write(&folder, "base.sub", "type a <: b\nproblem its_own\nb <: a");
+    assert_eq!(run(&["solve", &main], "").err, "");
+}
+
+#[test]
+fn files_that_share_an_include_get_the_answers_that_they_get_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    write(&folder, "base.sub", "types recursive\ntype a <: b, seq(b)\ntype seq(+elem)\ntype _ <: top");
+    write(&folder, "open.sub", "type c <: seq(mine)");
+    let texts = [
+        "include \"../base.sub\"\n'x = seq('x)\na <: seq(b)",
+        "types finite\ninclude \"../base.sub\"\n'x = seq('x)",
+        "include \"../base.sub\"\ntype b <: mine\na <: mine <: top",
+        "include \"../base.sub\"\ntype mine\na <: mine",
+        "include \"../base.sub\"\na <: mine",
+        "include \"../base.sub\"\ntype b <: a",
+        "include \"../base.sub\"\ntype b(+x)",
+        "include \"../base.sub\"\ninclude \"../open.sub\"\ntype mine\nc <: seq('x)",
+    ];
+    let files: Vec<String> =
+        texts.iter().zip(0..).map(|(text, at)| write(&folder, &format!("{at}/p.sub"), text)).collect();
+    let files: Vec<&str> = files.iter().map(String::as_str).collect();
+    let alone: Vec<_> = files.iter().map(|file| run(&["solve", "--json", file], "")).collect();
+    assert_eq!(alone.iter().map(|run| run.code).collect::<Vec<_>>(), [0, 1, 0, 1, 2, 2, 2, 0]);
+    let together = run(&[&["solve", "--json"], &files[..]].concat(), "");
+    assert_eq!((together.out, together.err), alone.into_iter().map(|run| (run.out, run.err)).collect());
+}
+
+#[test]
+fn long_runs_of_comments_and_quotes_are_read() {
+    let comments = "# (é\n".repeat(200_000);
+    assert_eq!(solve(&[], format!("type a\n(a, {comments} a) <: 'x")).code, 0);
+    refused("type \"a\"\\u{d800}\"\"", "1:6", "no character");
 }

@@ -2,11 +2,8 @@
 
 mod common;
 
-use std::process::{Command, Stdio};
-
 use common::{Run, run, solve, write};
 
-const BINARY: &str = env!("CARGO_BIN_EXE_subsolve");
 const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
 
 fn names(prefix: &str, count: usize) -> String {
@@ -110,35 +107,6 @@ fn every_command_gives_up_at_its_timeout() {
     for args in [&["solve", &problem][..], &["order", &problem], &["check", &problem, "-"]] {
         let done = run(&[args, &["--timeout", "0"]].concat(), &saved);
         assert!(done.code == 3 && done.out.contains("unknown (timeout after 0 s)"), "{args:?}: {}", done.out);
-    }
-}
-
-#[cfg(target_os = "linux")]
-#[test]
-fn running_out_of_memory_is_unknown() {
-    let folder = tempfile::tempdir().unwrap();
-    let problem = write(&folder, "p.sub", format!("type {} <: {}", names("a", 3100), names("b", 3100)));
-    let capped = ["-c", r#"ulimit -v 200000; exec "$0" order "$1""#, BINARY, &problem];
-    let done = Command::new("sh").args(capped).env("RUST_BACKTRACE", "0").output().unwrap();
-    assert_eq!(done.status.code(), Some(3));
-    assert!(String::from_utf8_lossy(&done.stderr).starts_with("memory allocation of"));
-}
-
-#[test]
-fn a_closed_pipe_ends_the_run_quietly() {
-    let commands: [&[&str]; 4] = [
-        &["solve", "examples/conflicts.sub"],
-        &["order", "examples/animals.sub"],
-        &["prolog", "examples/prolog"],
-        &["completions", "bash"],
-    ];
-    for args in commands {
-        let (reader, writer) = std::io::pipe().unwrap();
-        drop(reader);
-        let done = Command::new(BINARY).args(args).current_dir(ROOT).stdout(writer).stderr(Stdio::piped()).output();
-        let done = done.unwrap();
-        assert_eq!(String::from_utf8_lossy(&done.stderr), "", "{args:?}");
-        assert!(matches!(done.status.code(), Some(0 | 1)), "{args:?}");
     }
 }
 

@@ -57,3 +57,21 @@ fn the_diagram_has_only_covering_edges_and_marks_offenders() {
     assert_eq!((drawing.matches(" -> ").count(), drawing.matches("fontcolor=red").count()), (6, 4), "{drawing}");
     assert_eq!(run(&["order", "--json", "-"], "type a, b <: c, d").json()[0]["missing_count"], 3);
 }
+
+/// The budget is in steps, and a search over all pairs of these classes would be far past it.
+#[test]
+fn a_tree_with_a_top_costs_about_its_size() {
+    for (labels, fan, ends, kind) in [
+        ("", 3, "_ <: top", "Other"),
+        ("", 1, "bot <: _ <: top", "Lattices"),
+        ("(+elem)", 3, "bot <: _ <: top", "Lattices"),
+        ("(+elem)", 1, "bot <: _ <: top", "Lattices"),
+    ] {
+        let tree: String =
+            (1..20_000).map(|at| format!("type c{at}{labels} <: c{}{labels}\n", (at - 1) / fan)).collect();
+        let text = format!("{tree}type {ends}");
+        let document = subsolve_text::Document::parse(&subsolve_source::Source::new("tree.sub", text), None).unwrap();
+        let found = document.signature().classify(&subsolve::Budget::steps(3_000_000)).unwrap();
+        assert_eq!(format!("{:?}", found.kind), kind, "{labels} {fan} {ends}");
+    }
+}

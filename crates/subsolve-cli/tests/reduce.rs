@@ -31,9 +31,9 @@ fn a_problem_keeps_its_name_and_finds_its_includes() {
 
 #[test]
 fn warnings_and_refusals_go_to_standard_error() {
-    let warned = run(&["reduce", "-", "--to", "sub"], "p cnf 2000000000 2000000000\n1 0\n");
-    assert!(warned.code == 0 && warned.err.starts_with("warning: <stdin>: the header"), "{}", warned.err);
-    assert_eq!(solve(&[], warned.out).code, 0);
+    let folder = tempfile::tempdir().unwrap();
+    let bare = run(&["reduce", &common::write(&folder, "bare.cnf", "1 0"), "--to", "sub"], "");
+    assert!(bare.code == 0 && bare.err.starts_with("warning: ") && !bare.out.contains("warning"), "{}", bare.err);
     let refused = run(&["reduce", "-", "--to", "sub"], b"p cnf 1 1\n\xff\x01");
     assert!(refused.code == 2 && refused.out.is_empty() && refused.err.contains("<stdin>:2:1"), "{}", refused.err);
 }

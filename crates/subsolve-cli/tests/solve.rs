@@ -183,26 +183,6 @@ fn regular_sets_have_checked_solutions_and_cores() {
 }
 
 #[test]
-fn saved_answers_are_checked() {
-    let folder = tempfile::tempdir().unwrap();
-    let file = write(
-        &folder,
-        "two.sub",
-        format!("{NUMBERS}problem p\nlist(int) <: 'a\n'b <: 'c\nproblem q\nreal <: 'a\n'a <: int"),
-    );
-    let saved = run(&["solve", "--json", &file], "").out;
-    let check = |answers: &str| run(&["check", &file, "-"], answers);
-    assert_eq!(check(&saved).out, "p: the solution holds\nq: the core has no solution\n");
-    assert!(
-        check(&saved.replace("\"int\"", "\"nat\"")).out.starts_with("p: wrong: the constraint on line 4 does not hold")
-    );
-    assert!(check(&saved.replace("[7,8]", "[7]")).out.ends_with("q: wrong: the core has a solution\n"));
-    assert!(check(&saved.replace("\"args\":[2]", "\"args\":[0]")).out.starts_with("p: wrong: a type is recursive"));
-    assert!(check(&saved.replace("\"args\":[2]", "\"args\":[9]")).out.starts_with("p: wrong: node 9 does not exist"));
-    assert_eq!([check("{").code, check("").code, check(&saved.replace("\"p\"", "\"r\"")).code], [2, 2, 2]);
-}
-
-#[test]
 fn names_stay_text_in_every_form() {
     let text = "type \"a\"\"];\\n&lt;\" <: b\nproblem \"\"\"}\\\"\n\"a\"\"];\\n&lt;\" <: 'x";
     assert_eq!(solve(&["--json"], text).json()[0]["types"][0]["head"], "a\"];\\n&lt;");

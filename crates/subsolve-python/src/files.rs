@@ -36,7 +36,11 @@ fn refusal(errors: impl IntoIterator<Item = Diagnostic>) -> PyErr {
 }
 
 pub fn document(contents: &Contents, path: Option<&Path>) -> PyResult<Document> {
-    Document::parse(&contents.source(path), path).map_err(refusal)
+    let document = Document::parse(&contents.source(path), path).map_err(refusal)?;
+    for warning in document.warnings() {
+        Python::attach(|py| py.import("warnings")?.call_method1("warn", (warning.render(false),)).map(drop))?;
+    }
+    Ok(document)
 }
 
 #[pyfunction]

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
-use subsolve_source::{Diagnostic, Source, Span};
+use subsolve_source::{Diagnostic, Severity, Source, Span};
 
 /// A closed formula in prenex conjunctive normal form.
 pub(crate) struct Formula {
@@ -29,6 +29,11 @@ pub(crate) fn has_header(text: &str) -> bool {
     first.is_some_and(|line| line.split_whitespace().take(2).eq(["p", "cnf"]))
 }
 
+/// The words of a line, up to its comment.
+fn words(line: &str) -> impl Iterator<Item = &str> {
+    line.split_whitespace().take_while(|word| !word.starts_with('c'))
+}
+
 #[derive(Default)]
 struct Reader {
     /// The numbers of variables and of clauses. They are only compared with what follows, never trusted.
@@ -41,19 +46,34 @@ struct Reader {
 }
 
 impl Formula {
-    pub fn read(source: &Source, warnings: &mut Vec<String>) -> Result<Formula, Diagnostic> {
+    pub fn read(source: &Source, warnings: &mut Vec<Diagnostic>) -> Result<Formula, Diagnostic> {
         let (text, mut reader) = (source.text(), Reader::default());
-        let fault = |part: &str, message: String| {
+        let place = |part: &str| {
             let start = part.as_ptr().addr() - text.as_ptr().addr();
-            Diagnostic::new(message).label(source, Span::from(start..start + part.len()), "")
+            Span::from(start..start + part.len())
         };
-        // SATLIB's files end in `%`, and old DOS files in Ctrl-Z.
-        for line in text.lines().map(str::trim).take_while(|line| !line.starts_with(['%', '\u{1a}'])) {
+        let fault = |part: &str, message: String| {
+            // UTF-16 without a mark has a zero byte beside each letter.
+            let spoilt = &part[part.find('\0').unwrap_or(0)..];
+            source.misencoded(place(spoilt)).unwrap_or_else(|| Diagnostic::new(message).label(source, place(part), ""))
+        };
+        let (mut lines, mut header_line) = (text.lines().map(str::trim), &text[..0]);
+        while let Some(line) = lines.next() {
+            // SATLIB's files end in `%` and `0`, and old DOS files in Ctrl-Z.
+            if let Some(rest) = line.strip_prefix(['%', '\u{1a}']) {
+                let rest = std::iter::once(rest).chain(lines).flat_map(words).map(|word| word.trim_matches('\u{1a}'));
+                let Some(word) = rest.filter(|word| !word.is_empty()).enumerate().find(|&word| word != (0, "0")) else {
+                    break;
+                };
+                let error = fault(word.1, "there is more after the end of the formula".to_owned());
+                return Err(error.label(source, place(&line[..1]), "this ends it").note("a comment starts with `c`"));
+            }
             if line.starts_with('p') {
+                header_line = line;
                 reader.read_header(line).map_err(|message| fault(line, message))?;
                 continue;
             }
-            for word in line.split_whitespace().take_while(|word| !word.starts_with('c')) {
+            for word in words(line) {
                 reader.read_word(word).map_err(|message| fault(word, message))?;
             }
             // Going on would take the first clause for more variables.
@@ -63,19 +83,25 @@ impl Formula {
         }
         reader.clauses.extend((!reader.clause.is_empty()).then_some(reader.clause));
         let used: FxHashSet<u64> = reader.clauses.iter().flatten().map(|literal| literal.variable).collect();
-        let found = [used.iter().copied().max().unwrap_or(0), reader.clauses.len() as u64];
-        let mut warn = |what: String| warnings.push(format!("{}: {what}", source.name()));
+        let highest = used.iter().chain(reader.bound.keys()).copied().max().unwrap_or(0);
+        let disagrees = |what: String| {
+            Err(fault(header_line, what)
+                .note("the file may be cut short or damaged; if it is whole, correct the header"))
+        };
         match reader.header {
-            None if used.is_empty() => return Err(fault(&text[..0], "there is no `p cnf` header".to_owned())),
-            None => warn("there is no `p cnf` header".to_owned()),
-            Some([variables, clauses]) => {
-                if variables < found[0] {
-                    warn(format!("the header's count of variables is {variables}, but {} is used", found[0]));
-                }
-                if clauses != found[1] {
-                    warn(format!("the header's count of clauses is {clauses}, but the file has {}", found[1]));
-                }
+            None if used.is_empty() => return Err(fault(header_line, "there is no `p cnf` header".to_owned())),
+            None => {
+                let warning = Diagnostic::new(format!("{}: there is no `p cnf` header", source.name()));
+                warnings.push(warning.severity(Severity::Warning));
             }
+            Some([variables, _]) if variables < highest => {
+                return disagrees(format!("the header's count of variables is {variables}, but {highest} is used"));
+            }
+            Some([_, clauses]) if clauses != reader.clauses.len() as u64 => {
+                let found = reader.clauses.len();
+                return disagrees(format!("the header's count of clauses is {clauses}, but the file has {found}"));
+            }
+            Some(_) => {}
         }
         let mut free: Vec<u64> = used.iter().copied().filter(|variable| !reader.bound.contains_key(variable)).collect();
         free.sort_unstable();

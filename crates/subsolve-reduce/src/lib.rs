@@ -67,8 +67,8 @@ pub struct Options {
 pub struct Reduced {
     /// The new file.
     pub text: String,
-    /// What was odd about the input, a line for each.
-    pub warnings: Vec<String>,
+    /// What was odd about the input.
+    pub warnings: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -97,7 +97,7 @@ pub fn reduce(
             Target::Sub => crown::encode(formula, options.crown.unwrap_or(3), options.lower_bounds),
             _ => machine::encode(&formula, options.discrete),
         }),
-        Input::Problem => match chosen_problem(source, path, options)? {
+        Input::Problem => match chosen_problem(source, path, options, &mut warnings)? {
             Problem { regular: Some(_), name, .. } => {
                 Err(Diagnostic::new(format!("`{name}` is a regular set, and no reduction starts from one")))
             }
@@ -147,9 +147,15 @@ fn check_request(source: &Source, input: Input, target: Target, options: &Option
     misplaced.iter().find(|(is_misplaced, _)| *is_misplaced).map_or(Ok(()), |(_, why)| Err(Diagnostic::new(*why)))
 }
 
-fn chosen_problem(source: &Source, path: Option<&Path>, options: &Options) -> Result<Problem, Vec<Diagnostic>> {
+fn chosen_problem(
+    source: &Source,
+    path: Option<&Path>,
+    options: &Options,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Problem, Vec<Diagnostic>> {
     let mut document = Document::parse(source, path)?;
     document.set_recursive(options.recursive.unwrap_or(document.is_recursive()));
+    warnings.extend_from_slice(document.warnings());
     let (names, file): (Vec<&str>, _) = (document.problem_names().collect(), source.name());
     let error = match (&options.problem, &names[..]) {
         (None, [_]) => return document.problem(0),

@@ -129,7 +129,7 @@ fn layout_does_not_matter() {
     let read = |bytes: &[u8]| {
         let source = Source::decode("formula.cnf", bytes.to_vec());
         let reduced = reduce(&source, None, Target::Sub, &Options::default(), &Budget::default()).unwrap();
-        assert_eq!(reduced.warnings, [""; 0]);
+        assert!(reduced.warnings.is_empty());
         reduced.text
     };
     let clean = "p cnf 3 2\na 2 0\n1 -2 0\n2 3 0\n";
@@ -137,6 +137,7 @@ fn layout_does_not_matter() {
         "c a comment\n\n  p  cnf\t3 2\nc another\na 2 0\n1\n-2 0 2\n3 0 c a third",
         "\u{feff}p cnf 3 2\r\na 2 0\r\n1 \u{2212}2 0\r\n2\u{a0}3",
         "p cnf 3 2\ne 1 3 0\na 2 0\n1 -2 0\n+2 3 0\n%\n0\n",
+        "p cnf 3 2\na 2 0\n1 -2 0\n2 3 0\n%\n0\nc the end\n\u{1a}",
     ] {
         assert_eq!(read(text.as_bytes()), read(clean.as_bytes()), "{text}");
     }
@@ -145,19 +146,12 @@ fn layout_does_not_matter() {
 }
 
 #[test]
-fn a_header_that_lies_costs_nothing_and_gets_a_warning() {
-    for (text, warning, truth) in [
-        ("p cnf 99999999999999999999999 4000000000\n1 0", "count of clauses is 4000000000, but the file has 1", true),
-        ("p cnf 1 2\n4000000000 0 -4000000000 0", "count of variables is 1, but 4000000000 is used", false),
-        ("p cnf 1 1\n1 0 -1 0", "count of clauses is 1, but the file has 2", false),
-        ("1 2 0", "no `p cnf` header", true),
-    ] {
-        for target in [Target::Sub, Target::Regular] {
-            let reduced =
-                reduce(&Source::new("lie.cnf", text), None, target, &Options::default(), &Budget::default()).unwrap();
-            assert!(matches!(&reduced.warnings[..], [only] if only.ends_with(warning)), "{:?}", reduced.warnings);
-            assert_eq!(is_satisfiable(&reduced.text), truth);
-        }
+fn a_formula_without_a_header_is_read_with_a_warning() {
+    for target in [Target::Sub, Target::Regular] {
+        let source = Source::new("bare.cnf", "4000000000 0 -4000000000 0");
+        let reduced = reduce(&source, None, target, &Options::default(), &Budget::default()).unwrap();
+        assert!(matches!(&reduced.warnings[..], [only] if only.message.ends_with("no `p cnf` header")));
+        assert!(!is_satisfiable(&reduced.text));
     }
 }
 
@@ -165,6 +159,15 @@ fn a_header_that_lies_costs_nothing_and_gets_a_warning() {
 fn a_malformed_formula_is_refused_at_its_place() {
     for (text, place, why) in [
         ("", "1:1", "no `p cnf` header"),
+        ("p cnf 99999999999999999999999 4000000000\n1 0", "1:1", "clauses is 4000000000, but the file has 1"),
+        ("c one\np cnf 1 1\n1 0 -1 0", "2:1", "clauses is 1, but the file has 2"),
+        ("p cnf 1 1\n1 2 0", "1:1", "variables is 1, but 2 is used"),
+        ("p cnf 1 1\na 2 0\n1 0", "1:1", "variables is 1, but 2 is used"),
+        ("p cnf 1 1\n1 0\n% a remark\n", "3:3", "more after the end"),
+        ("p cnf 1 1\n1 0\n%\n-1 0\n", "4:1", "more after the end"),
+        ("p cnf 1 1\n1 0\n%\n0\n0\n", "5:1", "more after the end"),
+        ("1 0\n\u{1a}\n-1 0\n", "3:1", "more after the end"),
+        ("p\0 \0c\0n\0f\0", "1:2", "UTF-16"),
         ("p cnf two 1\n", "1:1", "expected a header"),
         ("p wcnf 1 1 9\n", "1:1", "expected a header"),
         ("p cnf 1 1\np cnf 1 1", "2:1", "only one header"),

@@ -32,7 +32,8 @@ impl Report<'_> {
             Finding::Unknown(reason) => _ = write!(title, " ({reason})"),
             Finding::Solved(solution, _) => self.draw_types(&mut body, solution),
             Finding::SolvedRegular(solution) => self.draw_automaton(&mut body, solution),
-            Finding::Refuted(cores) => {
+            Finding::Refuted(cores, stopped) => {
+                title.extend(stopped.iter().map(|reason| format!(" (there may be more conflicts: {reason})")));
                 cores.iter().enumerate().for_each(|(number, core)| self.draw_flow(&mut body, number, core))
             }
         }

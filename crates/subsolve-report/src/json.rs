@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use subsolve::regular::RegularSolution;
-use subsolve::{Optimality, Solution, Type};
+use subsolve::{Optimality, Preference, Solution, Type};
 
 use crate::graph::{Graph, Object};
 use crate::report::{self, Finding, Report};
@@ -22,6 +22,8 @@ enum Detail<'a> {
         #[serde(flatten)]
         first: Solved<'a>,
         #[serde(skip_serializing_if = "Option::is_none")]
+        preference: Option<&'static str>,
+        #[serde(skip_serializing_if = "Option::is_none")]
         parts: Option<Vec<Part<'a>>>,
     },
     Automaton {
@@ -32,6 +34,8 @@ enum Detail<'a> {
         first: Option<Core<'a>>,
         #[serde(skip_serializing_if = "Vec::is_empty")]
         more_conflicts: Vec<Core<'a>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        reason: Option<&'a str>,
     },
     Unknown {
         reason: &'a str,
@@ -86,12 +90,17 @@ impl Report<'_> {
             Finding::Verdict(_) => None,
             Finding::Solved(solution, parts) => {
                 let parts = parts.as_ref().map(|parts| parts.iter().map(|part| self.part(part)).collect());
-                Some(Detail::Solved { first: solved(solution, self.problem.variables()), parts })
+                let preference = self.preference.map(|all| if all == Preference::Low { "least" } else { "greatest" });
+                Some(Detail::Solved { first: solved(solution, self.problem.variables()), preference, parts })
             }
             Finding::SolvedRegular(solution) => Some(Detail::Automaton { automaton: self.automaton(solution) }),
-            Finding::Refuted(cores) => {
+            Finding::Refuted(cores, stopped) => {
                 let mut cores = cores.iter().map(|core| self.core(core));
-                Some(Detail::Refuted { first: cores.next(), more_conflicts: cores.collect() })
+                Some(Detail::Refuted {
+                    first: cores.next(),
+                    more_conflicts: cores.collect(),
+                    reason: stopped.as_deref(),
+                })
             }
             Finding::Unknown(reason) => Some(Detail::Unknown { reason }),
         };

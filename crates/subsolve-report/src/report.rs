@@ -1,7 +1,7 @@
 //! Solving one problem of a file, and keeping what its report needs.
 
 use subsolve::regular::{RegularAnswer, RegularSet, RegularSolution};
-use subsolve::{Answer, Budget, Conflict, Solution, Type, Unknown};
+use subsolve::{Answer, Budget, Conflict, Preference, Solution, Type, Unknown};
 use subsolve_source::Span;
 use subsolve_text::Problem;
 
@@ -37,6 +37,8 @@ pub struct Options {
     pub best_solutions: Option<usize>,
     /// Find independent conflicts, not just one.
     pub all_conflicts: bool,
+    /// The preference that the caller has given to every variable, which a saved answer must name.
+    pub preference: Option<Preference>,
 }
 
 pub(crate) enum Finding {
@@ -44,8 +46,8 @@ pub(crate) enum Finding {
     /// A solution, and the best solutions of each part if they were asked for.
     Solved(Box<Solution>, Option<Vec<Part>>),
     SolvedRegular(RegularSolution),
-    /// At least one.
-    Refuted(Vec<Core>),
+    /// At least one conflict, and why the search for more was given up, if it was.
+    Refuted(Vec<Core>, Option<String>),
     Unknown(String),
 }
 
@@ -67,6 +69,7 @@ pub(crate) struct Core {
 pub struct Report<'a> {
     pub(crate) problem: &'a Problem,
     pub(crate) finding: Finding,
+    pub(crate) preference: Option<Preference>,
 }
 
 impl<'a> Report<'a> {
@@ -81,16 +84,20 @@ impl<'a> Report<'a> {
             Some(set) if options.verdict_only => set.is_satisfiable(budget).map(Finding::Verdict),
             Some(set) => solve_regular(set, budget),
             None if options.verdict_only => problem.solver.is_satisfiable(budget).map(Finding::Verdict),
-            None => solve(problem, options, budget),
+            None => solve(problem, options, budget, &word),
         };
-        Report { problem, finding: finding.unwrap_or_else(|why| Finding::Unknown(word(&why))) }
+        Report {
+            problem,
+            preference: options.preference,
+            finding: finding.unwrap_or_else(|why| Finding::Unknown(word(&why))),
+        }
     }
 
     /// The verdict.
     pub fn status(&self) -> Status {
         match self.finding {
             Finding::Verdict(true) | Finding::Solved(..) | Finding::SolvedRegular(_) => Status::Sat,
-            Finding::Verdict(false) | Finding::Refuted(_) => Status::Unsat,
+            Finding::Verdict(false) | Finding::Refuted(..) => Status::Unsat,
             Finding::Unknown(_) => Status::Unknown,
         }
     }
@@ -101,7 +108,12 @@ impl<'a> Report<'a> {
     }
 }
 
-fn solve(problem: &Problem, options: &Options, budget: &Budget) -> Result<Finding, Unknown> {
+fn solve(
+    problem: &Problem,
+    options: &Options,
+    budget: &Budget,
+    word: &dyn Fn(&Unknown) -> String,
+) -> Result<Finding, Unknown> {
     let core = |conflict: &Conflict<Span>| {
         let explanation = conflict.explain(|ty| problem.variable_name(ty).map(|name| format!("'{name}")));
         let steps = explanation.steps.into_iter().map(|step| (*step.origin, step.message)).collect();
@@ -112,12 +124,13 @@ fn solve(problem: &Problem, options: &Options, budget: &Budget) -> Result<Findin
             let parts = options.best_solutions.map(|most| best_solutions(problem, most, budget)).transpose()?;
             Ok(Finding::Solved(Box::new(solution), parts))
         }
-        Answer::Unsat(conflict) => {
-            let all = options.all_conflicts.then(|| problem.solver.conflicts(budget).ok()).flatten();
-            Ok(Finding::Refuted(
-                all.filter(|all| !all.is_empty()).unwrap_or_else(|| vec![conflict]).iter().map(core).collect(),
-            ))
+        Answer::Unsat(conflict) if options.all_conflicts => {
+            let found = problem.solver.conflicts(budget);
+            let stopped = found.as_ref().err().or(budget.is_cancelled().then_some(&Unknown::Cancelled)).map(word);
+            let found = found.ok().filter(|all| !all.is_empty()).unwrap_or_else(|| vec![conflict]);
+            Ok(Finding::Refuted(found.iter().map(core).collect(), stopped))
         }
+        Answer::Unsat(conflict) => Ok(Finding::Refuted(vec![core(&conflict)], None)),
         Answer::Unknown(why) => Err(why),
     }
 }
@@ -140,7 +153,7 @@ fn solve_regular(set: &RegularSet<Span>, budget: &Budget) -> Result<Finding, Unk
         RegularAnswer::Unsat { core, minimal } => {
             let message = "no choice of constants for the indexed variables satisfies these lines together".to_owned();
             let steps = core.into_iter().map(|line| (line, "this line takes part".to_owned())).collect();
-            Ok(Finding::Refuted(vec![Core { message, steps, minimal }]))
+            Ok(Finding::Refuted(vec![Core { message, steps, minimal }], None))
         }
         RegularAnswer::Unknown(why) => Err(why),
     }

@@ -19,12 +19,13 @@ impl Report<'_> {
         out.extend([&printable(&self.problem.name), ": ", self.status().word()]);
         match &self.finding {
             Finding::Unknown(reason) => _ = writeln!(out, " ({reason})"),
+            Finding::Refuted(_, Some(reason)) => _ = writeln!(out, " (there may be more conflicts: {reason})"),
             Finding::Solved(solution, None) => _ = writeln!(out, "{}", optimality(solution)),
             _ => out.push('\n'),
         }
         match &self.finding {
             Finding::Verdict(_) | Finding::Unknown(_) => {}
-            Finding::Refuted(cores) => {
+            Finding::Refuted(cores, _) => {
                 cores.iter().for_each(|core| _ = writeln!(out, "{}", self.diagnostic(core).render(colour)))
             }
             Finding::SolvedRegular(solution) => self.write_automaton(&mut out, solution),

@@ -34,6 +34,8 @@ pub struct Diagnostic {
     pub labels: Vec<Label>,
     /// Further lines: hints and reasons.
     pub notes: Vec<String>,
+    /// The system refused memory, so the input may be good.
+    pub is_out_of_memory: bool,
 }
 
 /// One place of a [`Diagnostic`].
@@ -51,7 +53,13 @@ pub struct Label {
 impl Diagnostic {
     /// A message with no place yet.
     pub fn new(message: impl Into<String>) -> Diagnostic {
-        Diagnostic { severity: Severity::Error, message: message.into(), labels: Vec::new(), notes: Vec::new() }
+        Diagnostic {
+            severity: Severity::Error,
+            message: message.into(),
+            labels: Vec::new(),
+            notes: Vec::new(),
+            is_out_of_memory: false,
+        }
     }
 
     /// Makes it a warning or a note.

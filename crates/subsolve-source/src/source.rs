@@ -75,10 +75,13 @@ impl Source {
 
     /// Decodes what a byte-order mark says, or else UTF-8. Bad bytes become U+FFFD: see [`misencoded`](Self::misencoded).
     pub fn decode(name: impl Into<String>, bytes: Vec<u8>) -> Source {
+        if bytes.is_ascii() {
+            // Nothing to decode, and so nothing to copy or to keep.
+            return Source::new(name, String::from_utf8(bytes).unwrap_or_default());
+        }
         let (text, encoding, has_bad_bytes) = encoding_rs::UTF_8.decode(&bytes);
         let text = text.into_owned();
-        let bytes = (encoding.is_ascii_compatible() && !bytes.is_ascii()).then(|| Arc::new(bytes));
-        Source::of(name.into(), text, has_bad_bytes, bytes)
+        Source::of(name.into(), text, has_bad_bytes, encoding.is_ascii_compatible().then(|| Arc::new(bytes)))
     }
 
     /// The same file, with all from `offset` on decoded in an encoding that the file itself names there.
@@ -137,7 +140,10 @@ impl Source {
             })
         };
         match read {
-            Err(error) => Err(Diagnostic::new(format!("cannot read {name}: {error}"))),
+            Err(error) => Err(Diagnostic {
+                is_out_of_memory: error.kind() == std::io::ErrorKind::OutOfMemory,
+                ..Diagnostic::new(format!("cannot read {name}: {error}"))
+            }),
             Ok(size) if size > MAX_FILE_BYTES => {
                 Err(Diagnostic::new(format!("{name} is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20)))
             }

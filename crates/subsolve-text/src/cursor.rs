@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use logos::{Lexer, Logos};
 use subsolve_source::{Diagnostic, Source, Span};
 
 use crate::token::{self, Token};
@@ -13,10 +14,9 @@ pub(crate) type Parsed<T> = Result<T, Box<Diagnostic>>;
 pub(crate) struct Cursor<'a> {
     pub source: &'a Source,
     file: &'a str,
-    /// Where the statement ends.
-    end: usize,
+    /// Over the file up to the end of the statement.
+    lexer: Lexer<'a, Token>,
     pub token: Token,
-    span: Span,
     /// Where the token before this one ended.
     pub consumed: u32,
 }
@@ -24,21 +24,27 @@ pub(crate) struct Cursor<'a> {
 impl<'a> Cursor<'a> {
     #[inline(always)]
     pub fn new(source: &'a Source, statement: Span) -> Cursor<'a> {
-        let (file, end, span) = (source.text(), statement.end as usize, Span { end: statement.start, ..statement });
-        let mut cursor = Cursor { source, file, end, token: Token::End, span, consumed: statement.start };
+        let file = source.text();
+        let mut lexer = Token::lexer(&file.as_bytes()[..statement.end as usize]);
+        lexer.bump(statement.start as usize);
+        let mut cursor = Cursor { source, file, lexer, token: Token::End, consumed: statement.start };
         cursor.advance();
         cursor
     }
 
     #[inline(always)]
     pub fn advance(&mut self) {
-        let (token, start, end) = token::next(self.file, self.span.end as usize..self.end);
-        (self.consumed, self.token, self.span) = (self.span.end, token, (start..end).into());
+        self.consumed = self.lexer.span().end as u32;
+        self.token = token::next(self.file, &mut self.lexer);
     }
 
     #[inline]
     pub fn span(&self) -> Span {
-        if self.token == Token::End { Span { start: self.consumed, end: self.consumed } } else { self.span }
+        if self.token == Token::End {
+            Span { start: self.consumed, end: self.consumed }
+        } else {
+            self.lexer.span().into()
+        }
     }
 
     /// From the given place to the end of the last token that was consumed.
@@ -48,15 +54,19 @@ impl<'a> Cursor<'a> {
 
     #[inline]
     pub fn text(&self) -> &'a str {
-        &self.file[self.span.range()]
+        &self.file[self.span().range()]
     }
 
-    /// The present token's text without its opening quote: a variable's name.
+    /// The text of a token other than the end, which is quicker to have as bytes.
     #[inline(always)]
-    pub fn variable(&self) -> &'a str {
-        let Span { start, end } = self.span;
-        let quote = if self.file.as_bytes()[start as usize].is_ascii() { 1 } else { '‘'.len_utf8() };
-        &self.file[start as usize + quote..end as usize]
+    pub fn bytes(&self) -> &'a [u8] {
+        self.lexer.slice()
+    }
+
+    /// The present token without its opening quote: a variable's name.
+    #[inline(always)]
+    pub fn variable(&self) -> &'a [u8] {
+        self.bytes().strip_prefix(b"'").unwrap_or_else(|| &self.bytes()['‘'.len_utf8()..])
     }
 
     #[inline]
@@ -74,7 +84,7 @@ impl<'a> Cursor<'a> {
 
     /// Takes the run of characters, from the present token on, that `belongs` accepts.
     pub fn take_while(&mut self, belongs: impl Fn(char) -> bool) -> &'a str {
-        let (start, whole) = (self.span().start as usize, &self.file[..self.end]);
+        let (start, whole) = (self.span().start as usize, &self.file[..self.lexer.source().len()]);
         let run = &whole[start..whole.len() - whole[start..].trim_start_matches(belongs).len()];
         *self = Cursor::new(self.source, (start + run.len()..whole.len()).into());
         run
@@ -88,23 +98,18 @@ impl<'a> Cursor<'a> {
     #[inline(always)]
     pub fn name(&mut self, wanted: &str) -> Parsed<(Cow<'a, str>, Span)> {
         let name = match self.token {
-            Token::Name => self.text().into(),
-            Token::Quoted if self.source.misencoded(self.span).is_none() => self.unquoted(),
+            Token::Name => self.file[self.lexer.span()].into(),
+            Token::Quoted => self.unquoted()?,
             _ => return Err(self.unexpected(wanted)),
         };
-        let span = self.span();
+        let span = self.lexer.span().into();
         self.advance();
         Ok((name, span))
     }
 
-    fn unquoted(&self) -> Cow<'a, str> {
-        let mut inner = self.variable().chars();
-        match inner.next_back() {
-            Some('"') if memchr::memchr(b'"', inner.as_str().as_bytes()).is_some() => {
-                inner.as_str().replace("\"\"", "\"").into()
-            }
-            _ => inner.as_str().into(),
-        }
+    fn unquoted(&self) -> Parsed<Cow<'a, str>> {
+        let name = token::unquoted(self.text()).filter(|_| self.source.misencoded(self.span()).is_none());
+        name.ok_or_else(|| self.error(self.span(), "an escape in this name is no character"))
     }
 
     /// Reads sides with relations between them, to the end of the statement, and replaces `pairs` by their inequalities.

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashSet;
 use subsolve::{Head, Pattern, Signature, SignatureBuilder, SignatureError, SignatureFault, Variance};
-use subsolve_source::{Diagnostic, Source, Span};
+use subsolve_source::{Diagnostic, Severity, Source, Span};
 
 use crate::MOST_ERRORS;
 use crate::cursor::{Cursor, Parsed};
@@ -34,7 +35,23 @@ enum Arguments {
     Types,
 }
 
-pub(crate) struct Declarations {
+/// What a file and its includes declare.
+#[derive(Debug)]
+pub(crate) struct Declared {
+    pub signature: Signature,
+    pub warnings: Vec<Diagnostic>,
+    recursive: Option<(bool, usize)>,
+    included: FxHashSet<PathBuf>,
+}
+
+impl Declared {
+    pub fn is_recursive(&self) -> bool {
+        self.recursive.is_some_and(|(recursive, _)| recursive)
+    }
+}
+
+pub(crate) struct Declarations<'a> {
+    path: Option<&'a Path>,
     builder: SignatureBuilder,
     files: Vec<Source>,
     mentions: Vec<Mention>,
@@ -42,15 +59,17 @@ pub(crate) struct Declarations {
     supertypes: Vec<(Head, usize)>,
     /// The files that are being read, and all that have been.
     including: Vec<PathBuf>,
-    included: rustc_hash::FxHashSet<PathBuf>,
+    included: FxHashSet<PathBuf>,
     /// What the outermost file that says so says, and how deeply it is included.
     recursive: Option<(bool, usize)>,
-    pub errors: Vec<Diagnostic>,
+    errors: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
 }
 
-impl Declarations {
-    pub fn new(source: &Source, path: Option<&Path>) -> Declarations {
+impl<'a> Declarations<'a> {
+    pub fn new(source: &Source, path: Option<&'a Path>) -> Declarations<'a> {
         Declarations {
+            path,
             builder: Signature::builder(),
             files: vec![source.clone()],
             mentions: Vec::with_capacity(USUAL_MENTIONS),
@@ -59,27 +78,55 @@ impl Declarations {
             included: Default::default(),
             recursive: None,
             errors: Vec::new(),
+            warnings: Vec::new(),
         }
     }
 
-    pub fn is_recursive(&self) -> bool {
-        self.recursive.is_some_and(|(recursive, _)| recursive)
+    /// Reads these statements of the file.
+    pub fn declare(self, statements: &[(Keyword, Span)]) -> Result<Declared, Vec<Diagnostic>> {
+        self.declare_with(statements, Self::signature)
     }
 
-    /// Reads a statement of the file with this number if it is a declaration, and says whether it is.
-    pub fn read(&mut self, source: &Source, file: u32, path: Option<&Path>, statement: Span) -> bool {
-        let Some(keyword) = keyword(&source.text()[statement.range()]).filter(|&word| word != Keyword::Problem) else {
-            return false;
-        };
-        let mut cursor = Cursor::new(source, statement);
+    /// The same, given what the includes before the first `type` statement declare.
+    pub fn declare_after(
+        mut self,
+        includes: &Declared,
+        statements: &[(Keyword, Span)],
+    ) -> Result<Declared, Vec<Diagnostic>> {
+        (self.included, self.recursive) = (includes.included.clone(), includes.recursive);
+        if statements.iter().all(|(keyword, _)| *keyword != Keyword::Type) {
+            return self.declare_with(statements, |_| Ok(includes.signature.clone()));
+        }
+        self.builder = includes.signature.extend();
+        self.declare(statements)
+    }
+
+    fn declare_with(
+        mut self,
+        statements: &[(Keyword, Span)],
+        signature: impl FnOnce(&mut Self) -> Result<Signature, Vec<Diagnostic>>,
+    ) -> Result<Declared, Vec<Diagnostic>> {
+        let source = self.files[0].clone();
+        statements
+            .iter()
+            .for_each(|&(keyword, statement)| self.read(keyword, Cursor::new(&source, statement), 0, self.path));
+        if !self.errors.is_empty() {
+            return Err(self.errors);
+        }
+        let signature = signature(&mut self)?;
+        Ok(Declared { signature, warnings: self.warnings, recursive: self.recursive, included: self.included })
+    }
+
+    /// Reads a statement of the file with this number.
+    fn read(&mut self, keyword: Keyword, mut cursor: Cursor, file: u32, path: Option<&Path>) {
         cursor.advance();
         let read = match keyword {
             Keyword::Type => self.chain(&mut cursor, file),
             Keyword::Types => self.depth(&mut cursor),
-            _ => self.include(&mut cursor, path),
+            Keyword::Include => self.include(&mut cursor, path),
+            Keyword::Problem => Ok(()),
         };
         self.errors.extend(read.err().filter(|_| self.errors.len() < MOST_ERRORS).map(|error| *error));
-        true
     }
 
     fn depth(&mut self, cursor: &mut Cursor) -> Parsed<()> {
@@ -98,9 +145,7 @@ impl Declarations {
     }
 
     fn include(&mut self, cursor: &mut Cursor, from: Option<&Path>) -> Parsed<()> {
-        let (name, span) = cursor.name("a file's name in double quotes")?;
-        cursor.expect(Token::End, "the end of the statement")?;
-        let path = from.and_then(Path::parent).unwrap_or(Path::new("")).join(&*name);
+        let (path, span) = included_path(cursor, from)?;
         let unreadable =
             |why: &dyn std::fmt::Display| cursor.error(span, format!("cannot read {}: {why}", path.display()));
         let identity = path.canonicalize().map_err(|error| unreadable(&error))?;
@@ -115,18 +160,42 @@ impl Declarations {
             return Err(unreadable(&"it is not a plain file"));
         }
         if self.included.insert(identity.clone()) {
-            let source = Source::read(&path).map_err(|error| cursor.error(span, error.message))?;
-            let file = self.files.len() as u32;
-            self.files.push(source.clone());
+            let source = Source::read(&path).map_err(|error| error.label(cursor.source, span, ""))?;
             self.including.push(identity);
-            let skipped = split(source.text()).filter(|&statement| !self.read(&source, file, Some(&path), statement));
-            let unclosed = skipped.last().filter(|last| is_unclosed(&source.text()[last.range()]));
+            let read = self.read_included(&source, &path);
             self.including.pop();
-            // An included file's constraints are not read, but this one may have swallowed declarations.
-            if let Some(Span { start, .. }) = unclosed {
-                let error = Diagnostic::new("a bracket of this statement is never closed");
-                return Err(Box::new(error.label(&source, Span { start, end: start }, "")));
+            return read;
+        }
+        Ok(())
+    }
+
+    fn read_included(&mut self, source: &Source, path: &Path) -> Parsed<()> {
+        let file = self.files.len() as u32;
+        self.files.push(source.clone());
+        let (mut in_problem, mut loose, mut last_skipped) = (false, None, None);
+        for statement in split(source.text()) {
+            match keyword(source, statement) {
+                None => (loose, last_skipped) = (loose.or((!in_problem).then_some(statement)), Some(statement)),
+                Some(Keyword::Problem) => (in_problem, last_skipped) = (true, Some(statement)),
+                Some(keyword) => self.read(keyword, Cursor::new(source, statement), file, Some(path)),
             }
+        }
+        // An included file's constraints are not read, but this one may have swallowed declarations.
+        if let Some(Span { start, .. }) = last_skipped.filter(|last| is_unclosed(&source.text()[last.range()])) {
+            let error = Diagnostic::new("a bracket of this statement is never closed");
+            return Err(Box::new(error.label(source, Span { start, end: start }, "")));
+        }
+        if let Some(statement) = loose {
+            // Declarations in another encoding would pass for constraints.
+            let mut cursor = Cursor::new(source, statement);
+            while cursor.token != Token::End {
+                source.misencoded(cursor.span()).map_or(Ok(()), Err)?;
+                cursor.advance();
+            }
+            let warning = Diagnostic::new("`include` takes only declarations, so this file's constraints are left out");
+            let warning = warning.severity(Severity::Warning).label(source, statement, "");
+            self.warnings
+                .push(warning.note("copy them into each problem that needs them, or give them a `problem` line"));
         }
         Ok(())
     }
@@ -199,10 +268,7 @@ impl Declarations {
         Ok(())
     }
 
-    pub fn finish(&mut self) -> Result<Signature, Vec<Diagnostic>> {
-        if !self.errors.is_empty() {
-            return Err(std::mem::take(&mut self.errors));
-        }
+    fn signature(&mut self) -> Result<Signature, Vec<Diagnostic>> {
         let mut builder = std::mem::replace(&mut self.builder, Signature::builder());
         if !self.supertypes.is_empty() {
             let names = builder.clone().build().map_err(|error| vec![self.place(error)])?;
@@ -246,12 +312,18 @@ impl Declarations {
     /// The mention of `high` in a statement that puts `low` directly below it.
     fn edge(&self, low: Head, high: Head) -> Option<&Mention> {
         let find = |low: Option<Head>, high: Option<Head>| {
-            let groups: rustc_hash::FxHashSet<u32> =
-                self.mentions.iter().filter(|m| m.head == low).map(|m| m.group + 1).collect();
+            let groups: FxHashSet<u32> = self.mentions.iter().filter(|m| m.head == low).map(|m| m.group + 1).collect();
             self.mentions.iter().rfind(|mention| mention.head == high && groups.contains(&mention.group))
         };
         find(Some(low), Some(high)).or_else(|| find(None, Some(high))).or_else(|| find(Some(low), None))
     }
+}
+
+/// Reads what follows `include`.
+pub(crate) fn included_path(cursor: &mut Cursor, from: Option<&Path>) -> Parsed<(PathBuf, Span)> {
+    let (name, span) = cursor.name("a file's name in double quotes")?;
+    cursor.expect(Token::End, "the end of the statement")?;
+    Ok((from.and_then(Path::parent).unwrap_or(Path::new("")).join(&*name), span))
 }
 
 fn variance(token: Token) -> Option<Variance> {
@@ -301,8 +373,8 @@ impl<'a> Target<'a> for Patterns<'_> {
         self.0
     }
 
-    fn variable(&mut self, name: &str, _: Span) -> Pattern {
-        Pattern::label(name)
+    fn variable(&mut self, name: &[u8], _: Span) -> Pattern {
+        Pattern::label(&String::from_utf8_lossy(name))
     }
 
     fn apply(&mut self, head: Head, args: impl Iterator<Item = Pattern>) -> Pattern {

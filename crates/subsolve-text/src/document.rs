@@ -7,7 +7,8 @@ use subsolve_source::{Diagnostic, Source, Span};
 
 use crate::MOST_ERRORS;
 use crate::cursor::{Cursor, Parsed};
-use crate::declarations::Declarations;
+use crate::declarations::{Declarations, Declared};
+use crate::includes::Includes;
 use crate::problem::Problem;
 use crate::statements::{Keyword, keyword, split};
 use crate::token::Token;
@@ -25,6 +26,7 @@ pub struct Document {
     statements: Vec<Span>,
     /// Each problem's name, and the index of its first statement.
     problems: Vec<(String, usize)>,
+    warnings: Vec<Diagnostic>,
 }
 
 impl Document {
@@ -35,12 +37,29 @@ impl Document {
 
     /// Reads text. Includes are found beside `path`, or without one in the working directory.
     pub fn parse(source: &Source, path: Option<&Path>) -> Result<Document, Vec<Diagnostic>> {
-        let mut declarations = Declarations::new(source, path);
-        let (mut statements, mut problems) = (Vec::new(), Vec::new());
+        Document::parse_among(source, path, None)
+    }
+
+    /// Reads text as [`parse`](Document::parse) does, and shares what it includes with the other files of a run.
+    pub fn parse_sharing(
+        source: &Source,
+        path: Option<&Path>,
+        includes: &Includes,
+    ) -> Result<Document, Vec<Diagnostic>> {
+        Document::parse_among(source, path, Some(includes))
+    }
+
+    fn parse_among(
+        source: &Source,
+        path: Option<&Path>,
+        includes: Option<&Includes>,
+    ) -> Result<Document, Vec<Diagnostic>> {
+        let (mut statements, mut problems, mut declarations, mut errors) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         // It is only a hint, so a size that cannot be had is no error.
         _ = statements.try_reserve(source.text().len() / USUAL_STATEMENT);
         for statement in split(source.text()) {
-            match keyword(&source.text()[statement.range()]) {
+            match keyword(source, statement) {
                 None => {
                     if problems.is_empty() {
                         problems.push(("main".to_owned(), 0));
@@ -49,15 +68,25 @@ impl Document {
                 }
                 Some(Keyword::Problem) => match problem_name(&mut Cursor::new(source, statement)) {
                     Ok(name) => problems.push((name, statements.len())),
-                    Err(error) => {
-                        declarations.errors.extend((declarations.errors.len() < MOST_ERRORS).then_some(*error))
-                    }
+                    Err(error) => errors.extend((errors.len() < MOST_ERRORS).then_some(*error)),
                 },
-                Some(_) => _ = declarations.read(source, 0, path, statement),
+                Some(keyword) => declarations.push((keyword, statement)),
             }
         }
-        let (signature, recursive) = (declarations.finish()?, declarations.is_recursive());
-        Ok(Document { source: source.clone(), signature, recursive, statements, problems })
+        let shared = includes.and_then(|includes| includes.declare(source, path, &declarations));
+        match shared.map_or_else(|| Declarations::new(source, path).declare(&declarations), Ok) {
+            Ok(declared) if errors.is_empty() => {
+                let (source, recursive) = (source.clone(), declared.is_recursive());
+                let Declared { signature, warnings, .. } = declared;
+                Ok(Document { source, signature, recursive, statements, problems, warnings })
+            }
+            declared => Err(declared.err().into_iter().flatten().chain(errors).take(MOST_ERRORS).collect()),
+        }
+    }
+
+    /// What was accepted, and may not be what was meant.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 
     /// The file's text.
@@ -87,15 +116,23 @@ impl Document {
 
     /// Reads the problem at this index among [`problem_names`](Document::problem_names).
     pub fn problem(&self, index: usize) -> Result<Problem, Vec<Diagnostic>> {
-        self.problem_with(index, |_| true)
+        self.read_problem(index, None)
     }
 
     /// Reads a problem with only those of its constraints that `keep` accepts, such as the lines of a core.
     pub fn problem_with(&self, index: usize, keep: impl Fn(Span) -> bool) -> Result<Problem, Vec<Diagnostic>> {
+        self.read_problem(index, Some(&keep))
+    }
+
+    fn read_problem(&self, index: usize, keep: Option<&dyn Fn(Span) -> bool>) -> Result<Problem, Vec<Diagnostic>> {
         let missing = || vec![Diagnostic::new(format!("{} has no problem number {}", self.source.name(), index + 1))];
-        let (name, first) = self.problems.get(index).ok_or_else(missing)?;
-        let end = self.problems.get(index + 1).map_or(self.statements.len(), |next| next.1);
-        Problem::read(self, name, &self.statements[*first..end], &keep)
+        Problem::read(self, &self.problems.get(index).ok_or_else(missing)?.0, self.statements(index), keep)
+    }
+
+    /// The statements of the problem at this index, in order.
+    pub fn statements(&self, index: usize) -> &[Span] {
+        let start = |index: usize| self.problems.get(index).map_or(self.statements.len(), |problem| problem.1);
+        &self.statements[start(index)..start(index.saturating_add(1))]
     }
 
     /// Reads every problem. Fails with the first errors of them all.
@@ -130,5 +167,5 @@ fn problem_name(cursor: &mut Cursor) -> Parsed<String> {
 }
 
 fn is_in_problem_name(c: char) -> bool {
-    c.is_alphanumeric() || "_.$-".contains(c) || !(c.is_ascii() || c.is_whitespace() || c.is_control())
+    c.is_alphanumeric() || matches!(c, '_' | '.' | '$' | '-') || !(c.is_ascii() || c.is_whitespace() || c.is_control())
 }

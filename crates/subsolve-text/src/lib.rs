@@ -14,16 +14,16 @@
 mod cursor;
 mod declarations;
 mod document;
-mod names;
+mod includes;
 mod problem;
 mod regular;
 mod rigid;
-mod scan;
 mod statements;
 mod term;
 mod token;
 
 pub use document::Document;
+pub use includes::Includes;
 pub use problem::Problem;
 
 /// After this many errors, the rest of a file goes unreported.

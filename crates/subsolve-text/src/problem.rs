@@ -2,13 +2,12 @@
 
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use subsolve::regular::RegularSet;
 use subsolve::{Head, Preference, Signature, Solver, Type};
 use subsolve_source::{Diagnostic, Source, Span};
 
 use crate::cursor::{Cursor, Parsed};
-use crate::names::Names;
 use crate::regular::{RegularReader, looks_regular};
 use crate::term::{Target, TermReader};
 use crate::token::Token;
@@ -16,9 +15,6 @@ use crate::{Document, MOST_ERRORS};
 
 /// Each builds the signature again, and no timeout runs while a file is read.
 const MOST_RIGIDS: usize = 1000;
-/// The variables of more statements outgrow the processor's caches, so their names are looked at some statements ahead.
-const MANY_STATEMENTS: usize = 200_000;
-const AHEAD: usize = 8;
 
 /// One problem of a [`Document`].
 #[derive(Debug)]
@@ -30,6 +26,8 @@ pub struct Problem {
     pub solver: Solver<Span>,
     /// If it is a regular set, its lines; `solver` then has none. The set numbers the variables in their order.
     pub regular: Option<RegularSet<Span>>,
+    /// Its `prefer` lines, which `solver` has too.
+    pub preferences: Vec<(Type, Preference)>,
     /// The file that it stands in.
     pub source: Source,
     /// In the order of their first mention, each with the place of its name.
@@ -53,18 +51,15 @@ impl Problem {
         document: &Document,
         name: &str,
         statements: &[Span],
-        keep: &dyn Fn(Span) -> bool,
+        keep: Option<&dyn Fn(Span) -> bool>,
     ) -> Result<Problem, Vec<Diagnostic>> {
         let cursor = |span| Cursor::new(document.source(), span);
+        let keep = |span| keep.is_none_or(|keep| keep(span));
         let mut scope = Scope::new(document, name, statements.len());
         scope.problem.solver.reserve(statements.len());
         scope.problem.variables.reserve(statements.len() / 2);
         let mut reader = Reader { scope, terms: TermReader::new(), pairs: Vec::new(), rigids: 0 };
-        let mut later = if statements.len() > MANY_STATEMENTS { &statements[AHEAD..] } else { &[] }.iter();
-        let errors = first_errors(statements, |span| {
-            later.next().inspect(|&&later| reader.scope.by_name.prefetch(document.source().text().as_bytes(), later));
-            reader.statement(document.source(), span, keep(span))
-        });
+        let errors = first_errors(statements, |span| reader.statement(document.source(), span, keep(span)));
         if errors.is_empty() {
             return Ok(reader.scope.problem);
         }
@@ -82,7 +77,16 @@ impl Problem {
 }
 
 fn first_errors(statements: &[Span], mut read: impl FnMut(Span) -> Parsed<()>) -> Vec<Diagnostic> {
-    statements.iter().filter_map(|&span| read(span).err()).map(|error| *error).take(MOST_ERRORS).collect()
+    let mut errors = Vec::new();
+    for &span in statements {
+        if let Err(error) = read(span) {
+            errors.push(*error);
+            if errors.len() == MOST_ERRORS {
+                break;
+            }
+        }
+    }
+    errors
 }
 
 struct Reader<'a> {
@@ -93,14 +97,14 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    /// A constraint that is not `kept` is read all the same, for its variables.
+    #[inline(always)]
     fn statement(&mut self, source: &'a Source, span: Span, kept: bool) -> Parsed<()> {
         let cursor = &mut Cursor::new(source, span);
         let start = cursor.span().start;
-        match if cursor.token == Token::Name { cursor.text() } else { "" } {
-            "prefer" if take_keyword(cursor) => return self.preference(cursor),
-            "instance" if cursor.take(Token::Name) => return self.instance(cursor, start, kept),
-            "rigid" if take_keyword(cursor) => {
+        match cursor.bytes() {
+            b"prefer" if take_keyword(cursor) => return self.preference(cursor),
+            b"instance" if kept && cursor.take(Token::Name) => return self.instance(cursor, start),
+            b"rigid" if take_keyword(cursor) => {
                 self.rigids += 1;
                 if self.rigids > MOST_RIGIDS {
                     let message = format!("a problem may have {MOST_RIGIDS} rigid types, and this is one more");
@@ -108,14 +112,15 @@ impl<'a> Reader<'a> {
                 }
                 return crate::rigid::declare(cursor, &mut self.scope.problem.solver, start);
             }
+            _ if !kept => return Ok(()),
             _ => {}
         }
         cursor.chain(&mut self.pairs, |cursor| self.terms.read(cursor, &mut self.scope))?;
-        self.scope.problem.solver.subtypes(self.pairs.iter().copied().filter(|_| kept), cursor.since(start));
+        self.scope.problem.solver.subtypes(self.pairs.iter().copied(), cursor.since(start));
         Ok(())
     }
 
-    fn instance(&mut self, cursor: &mut Cursor<'a>, start: u32, kept: bool) -> Parsed<()> {
+    fn instance(&mut self, cursor: &mut Cursor<'a>, start: u32) -> Parsed<()> {
         let general = self.terms.read(cursor, &mut self.scope)?;
         if !cursor.take(Token::Below) {
             return Err(cursor.unexpected("`<:`"));
@@ -124,9 +129,7 @@ impl<'a> Reader<'a> {
         if cursor.token != Token::End {
             return Err(cursor.unexpected("the end of the line"));
         }
-        if kept {
-            self.scope.problem.solver.instance(general, high, cursor.since(start));
-        }
+        self.scope.problem.solver.instance(general, high, cursor.since(start));
         Ok(())
     }
 
@@ -142,6 +145,7 @@ impl<'a> Reader<'a> {
             }
             let variable = self.scope.variable(cursor.variable(), cursor.span());
             self.scope.problem.solver.prefer(variable, preference);
+            self.scope.problem.preferences.push((variable, preference));
             cursor.advance();
             if !cursor.take(Token::Comma) && cursor.token == Token::End {
                 return Ok(());
@@ -159,7 +163,7 @@ fn take_keyword(cursor: &mut Cursor) -> bool {
 
 pub(crate) struct Scope<'a> {
     problem: Problem,
-    by_name: Names<'a>,
+    by_name: FxHashMap<&'a [u8], Type>,
 }
 
 impl Scope<'_> {
@@ -167,8 +171,16 @@ impl Scope<'_> {
         let mut solver = Solver::new(document.signature());
         solver.set_recursive(document.is_recursive());
         let (name, source) = (name.to_owned(), document.source().clone());
-        let problem = Problem { name, solver, regular: None, source, variables: Vec::new(), by_type: OnceLock::new() };
-        Scope { problem, by_name: Names::new(statements) }
+        let problem = Problem {
+            name,
+            solver,
+            regular: None,
+            preferences: Vec::new(),
+            source,
+            variables: Vec::new(),
+            by_type: OnceLock::new(),
+        };
+        Scope { problem, by_name: FxHashMap::with_capacity_and_hasher(statements, FxBuildHasher) }
     }
 }
 
@@ -180,8 +192,8 @@ impl<'a> Target<'a> for Scope<'a> {
     }
 
     #[inline(always)]
-    fn variable(&mut self, name: &'a str, span: Span) -> Type {
-        *self.by_name.entry(name).get_or_insert_with(|| {
+    fn variable(&mut self, name: &'a [u8], span: Span) -> Type {
+        *self.by_name.entry(name).or_insert_with(|| {
             let variable = self.problem.solver.fresh();
             self.problem.variables.push((Span { start: span.end - name.len() as u32, ..span }, variable));
             variable

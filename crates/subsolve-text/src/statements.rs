@@ -1,65 +1,85 @@
 //! Cutting a file into statements, without reading them. Problems can then be read apart, and in parallel.
 
-use subsolve_source::Span;
+use logos::Logos;
+use memchr::{memchr, memchr3};
+use subsolve_source::{Source, Span};
 
-use crate::scan::find;
+use crate::cursor::Cursor;
 use crate::token::is_blank;
-
-/// The bytes at which something happens. `0xe2` begins a curly quote.
-const SPECIAL: &[u8] = b"#\"()[]{}\xe2";
 
 /// Each statement, from its first visible character. It ends with the first line on which no bracket is open.
 pub(crate) fn split(text: &str) -> impl Iterator<Item = Span> {
-    let (bytes, mut at) = (text.as_bytes(), 0);
-    std::iter::from_fn(move || {
+    Statements { text, at: 0, bracket: 0 }
+}
+
+struct Statements<'a> {
+    text: &'a str,
+    at: usize,
+    /// The next opening bracket, unless this is behind.
+    bracket: usize,
+}
+
+impl Iterator for Statements<'_> {
+    type Item = Span;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Span> {
+        let (text, bytes) = (self.text, self.text.as_bytes());
         loop {
-            let mut start = at + usize::from(bytes.get(at) == Some(&b'\n'));
+            let mut start = self.at;
             if !bytes.get(start)?.is_ascii_graphic() {
                 start = text.len() - text[start..].trim_ascii_start().trim_start_matches(is_blank).len();
             }
+            let rest = &bytes[start..];
+            let (first, found) = (*rest.first()?, |offset: Option<usize>| start + offset.unwrap_or(rest.len()));
+            if self.bracket <= start {
+                self.bracket = found(memchr3(b'(', b'[', b'{', rest));
+            }
             // Most lines open no bracket, and then neither quotes nor comments matter.
-            at = line_end_or(bytes, b"([{", start);
-            if bytes.get(at) != Some(&b'\n') {
-                at = end(text, start);
+            let mut end = found(memchr(b'\n', rest));
+            if self.bracket < end {
+                end = found(length(rest));
             }
-            if *bytes.get(start)? != b'#' {
-                return Some((start..at).into());
+            self.at = end + 1;
+            if first != b'#' {
+                return Some((start..end).into());
             }
-        }
-    })
-}
-
-/// Whether a statement would go on past the end of its line.
-pub(crate) fn is_unclosed(statement: &str) -> bool {
-    end(&format!("{statement}\n"), 0) > statement.len()
-}
-
-/// Where the statement that starts here ends.
-fn end(text: &str, mut at: usize) -> usize {
-    let (bytes, mut open) = (text.as_bytes(), 0usize);
-    loop {
-        at = line_end_or(bytes, SPECIAL, at) + 1;
-        match bytes.get(at - 1) {
-            None => return text.len(),
-            Some(b'\n') if open == 0 => return at - 1,
-            Some(b'#') => at = line_end_or(bytes, b"", at),
-            Some(b'"') => {
-                at = line_end_or(bytes, b"\"", at);
-                at += usize::from(bytes.get(at) == Some(&b'"'));
-            }
-            Some(0xe2) if text[at - 1..].starts_with('“') => {
-                at = text[at + 2..].find(['”', '\n']).map_or(text.len(), |length| at + 2 + length)
-            }
-            Some(b'(' | b'[' | b'{') => open += 1,
-            Some(b')' | b']' | b'}') => open = open.saturating_sub(1),
-            _ => {}
         }
     }
 }
 
-#[inline(always)]
-fn line_end_or(text: &[u8], others: &[u8], from: usize) -> usize {
-    find(text, from, |bytes| others.iter().fold(bytes.are(b'\n'), |found, &other| found | bytes.are(other)))
+/// Whether a statement would go on past the end of its line.
+pub(crate) fn is_unclosed(statement: &str) -> bool {
+    length(format!("{statement}\n").as_bytes()).is_none()
+}
+
+/// What decides where a statement ends. The bytes of other characters that start as a curly quote does are errors.
+#[derive(Logos)]
+#[logos(utf8 = false)]
+enum Layout {
+    #[regex(br##"[^\n#"(\[{}\])\xe2]+|"[^"\n]*"?"##)]
+    #[regex(br"#[^\n]*", allow_greedy = true)]
+    #[regex("“[^”\n]*")]
+    Other,
+    #[regex(r"[(\[{]")]
+    Open,
+    #[regex(r"[)\]}]")]
+    Close,
+    #[token("\n")]
+    LineBreak,
+}
+
+/// The place of the line break that ends the first statement.
+fn length(text: &[u8]) -> Option<usize> {
+    let (mut lexer, mut open) = (Layout::lexer(text), 0usize);
+    loop {
+        match lexer.next()? {
+            Ok(Layout::LineBreak) if open == 0 => return Some(lexer.span().start),
+            Ok(Layout::Open) => open += 1,
+            Ok(Layout::Close) => open = open.saturating_sub(1),
+            _ => {}
+        }
+    }
 }
 
 /// The statements that are no part of a problem.
@@ -73,17 +93,20 @@ pub(crate) enum Keyword {
 
 /// The keyword that a statement starts with, if it is a whole word there.
 #[inline]
-pub(crate) fn keyword(statement: &str) -> Option<Keyword> {
-    let starts = |word| {
-        statement
-            .strip_prefix(word)
-            .is_some_and(|rest| !rest.starts_with(|c: char| c.is_alphanumeric() || "_.$".contains(c)))
-    };
-    match statement.as_bytes().first()? {
-        b't' if starts("type") => Some(Keyword::Type),
-        b't' if starts("types") => Some(Keyword::Types),
-        b'i' if starts("include") => Some(Keyword::Include),
-        b'p' if starts("problem") => Some(Keyword::Problem),
+pub(crate) fn keyword(source: &Source, statement: Span) -> Option<Keyword> {
+    if !matches!(source.text().as_bytes()[statement.start as usize], b't' | b'i' | b'p') {
+        return None;
+    }
+    first_word(source, statement)
+}
+
+#[inline(never)]
+fn first_word(source: &Source, statement: Span) -> Option<Keyword> {
+    match Cursor::new(source, statement).bytes() {
+        b"type" => Some(Keyword::Type),
+        b"types" => Some(Keyword::Types),
+        b"include" => Some(Keyword::Include),
+        b"problem" => Some(Keyword::Problem),
         _ => None,
     }
 }

@@ -17,7 +17,7 @@ pub(crate) trait Target<'a> {
 
     /// The names that are declared, and how many arguments each takes.
     fn signature(&self) -> &Signature;
-    fn variable(&mut self, name: &'a str, span: Span) -> Self::Term;
+    fn variable(&mut self, name: &'a [u8], span: Span) -> Self::Term;
     /// A function, a tuple or a named constructor.
     fn apply(&mut self, head: Head, args: impl Iterator<Item = Self::Term>) -> Self::Term;
     /// A record or a variant.

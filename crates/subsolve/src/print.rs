@@ -10,15 +10,26 @@ use crate::terms::{Terms, Type, View};
 /// A shared type with more nodes than this gets a name, so that text never grows faster than its graph.
 const LARGEST_REPEATED: u32 = 24;
 
-/// A name as problem files write it: bare if it can be, and otherwise in double quotes, with its own doubled.
+/// The words that can start a statement of a problem file.
+const KEYWORDS: [&str; 9] = ["alias", "for", "include", "instance", "prefer", "problem", "rigid", "type", "types"];
+
+/// A name as problem files write it, so that it reads back as itself anywhere in a statement.
+///
+/// It is bare if it can be, and otherwise in double quotes, with its own doubled. A control character other than a tab
+/// stands between two quoted runs, as in `"a"\u{a}"b"`.
 pub fn quoted(name: &str) -> Cow<'_, str> {
+    if KEYWORDS.contains(&name) { format!("\"{name}\"").into() } else { label(name) }
+}
+
+/// A field or a tag never starts a statement, so it may be a keyword.
+fn label(name: &str) -> Cow<'_, str> {
     let mut chars = name.chars();
     if chars.next().is_some_and(char::is_alphabetic) && chars.all(|c| c.is_alphanumeric() || "_.$".contains(c)) {
         return name.into();
     }
     let escape = |c: char| match c {
         '"' => "\"\"".to_owned(),
-        _ if c.is_control() => c.escape_unicode().to_string(),
+        _ if c.is_control() && c != '\t' => format!("\"{}\"", c.escape_unicode()),
         _ => c.to_string(),
     };
     format!("\"{}\"", name.chars().map(escape).collect::<String>()).into()
@@ -74,7 +85,7 @@ pub(crate) fn write(
         todo.push(Item::Text(close.into()));
         for (position, (name, ty)) in items.into_iter().enumerate().rev() {
             todo.push(Item::Type(ty, position == 0 && separator == " -> "));
-            todo.extend(name.map(|name| Item::Text(format!("{}: ", quoted(name)).into())));
+            todo.extend(name.map(|name| Item::Text(format!("{}: ", label(name)).into())));
             todo.extend((position > 0).then(|| Item::Text(separator.into())));
         }
     }

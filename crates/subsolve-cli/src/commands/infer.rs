@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use subsolve_ml::{Inference, Lets, Options, Status, Term};
 use subsolve_source::{Diagnostic, Source};
 
-use crate::console::{self, Depth, Outcome, Timeout};
-use crate::parallel;
+use crate::console::{self, Depth, Outcome, Said, Timeout};
+use crate::parallel::{self, InOrder};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -73,20 +73,16 @@ pub fn run(args: &Args) -> Outcome {
             Status::Untypable => Outcome::Conflict,
             Status::Unknown(_) => Outcome::Unknown,
         };
-        (outcome, text)
+        Said::results(outcome, text)
     };
     let mut worst = Outcome::Good;
-    let emit = |result: Result<(Outcome, String), Diagnostic>| {
+    let output = InOrder::new(|said: Said| {
         progress.inc(1);
-        worst = worst.max(progress.suspend(|| match result {
-            Ok((outcome, text)) => {
-                console::print(&text);
-                outcome
-            }
-            Err(error) => console::refuse(&error),
-        }));
-    };
-    parallel::stream(&inputs, |&path| infer(path, args).map(render), emit);
+        worst = worst.max(progress.suspend(|| said.say()));
+    });
+    parallel::each(inputs.iter(), |file, &path| {
+        output.put(file, infer(path, args).map_or_else(|error| Said::remarks(vec![error]), render));
+    });
     progress.finish_and_clear();
     worst
 }

@@ -34,6 +34,7 @@ pub fn run(args: &Args) -> Outcome {
         Ok(document) => document,
         Err(errors) => return console::refuse_all(&errors),
     };
+    console::refuse_all(document.warnings());
     let report = console::waiting("orders", || OrderReport::new(document.signature(), &args.timeout.start()));
     let (text, outcome) = match report {
         Ok(report) if args.json => (report.json(), Outcome::Good),

@@ -75,7 +75,7 @@ pub fn run(args: &Args) -> Outcome {
     };
     match reduce(&source, Some(&args.file), target, &options, &budget) {
         Ok(reduced) => {
-            reduced.warnings.iter().for_each(|warning| console::warn(warning));
+            console::refuse_all(&reduced.warnings);
             console::print(&reduced.text);
             Outcome::Good
         }

@@ -1,22 +1,18 @@
 //! `subsolve solve`.
 
-use std::borrow::Cow;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use rayon::prelude::*;
 use subsolve::{Budget, Preference};
 use subsolve_report::{Options, Report, Status};
-use subsolve_source::Diagnostic;
-use subsolve_text::Problem;
+use subsolve_source::{Diagnostic, Severity};
+use subsolve_text::{Document, Includes, Problem};
 
-use crate::console::{self, Depth, Outcome, Timeout};
-use crate::parallel;
+use crate::console::{self, Depth, Outcome, Said, Timeout};
+use crate::parallel::{self, InOrder};
 
-/// Answers are written in batches, since a write for each costs as much as solving a small problem.
-const BATCH_TIME: Duration = Duration::from_millis(50);
-const BATCH_BYTES: usize = 1 << 16;
-/// For this long, each problem is solved as soon as it is read, while it is in the cache, and its memory is used again.
+/// For this long, a file's problems are solved as soon as each is read, while it is in the cache, and its memory is reused.
 /// That ends early, since a file's errors should not wait for its answers.
 const EAGER_TIME: Duration = Duration::from_millis(100);
 /// None is begun later than this, since one that is cut off is solved twice.
@@ -66,92 +62,91 @@ pub struct Args {
     timeout: Timeout,
 }
 
-/// A problem that has been read.
+/// One problem that has been read, or some that have been answered.
 enum Task {
-    Answered(Status, String),
+    Answered(Said),
     Open(Box<Problem>),
 }
 
-pub fn run(args: &Args) -> Outcome {
-    let (mut outcome, colour, early) = (Outcome::Good, console::colour(), args.timeout.at_most(EAGER_TIME).start());
-    let last_start = args.timeout.at_most(LAST_EAGER_START).start();
-    let task = |problem| try_early(problem, args, colour, (!last_start.is_cancelled()).then_some(&early));
-    let files = parallel::map(&args.files, |path| load(path, args, task));
-    let mut problems: Vec<&Task> = Vec::new();
-    for (path, file) in args.files.iter().zip(&files) {
-        match file {
-            Ok(read) if read.is_empty() => console::warn(&format!("{} has no constraints", path.display())),
-            Ok(read) => problems.extend(read),
-            Err(errors) => outcome = console::refuse_all(errors),
-        }
+impl Args {
+    fn preference(&self) -> Option<Preference> {
+        (self.least || self.greatest).then_some(if self.least { Preference::Low } else { Preference::High })
     }
-    let progress = console::progress(problems.len(), "problems");
-    let (mut batch, mut written) = (String::new(), Instant::now());
-    let emit = |(status, text): (Status, Cow<str>)| {
-        outcome = outcome.max(status.into());
-        progress.inc(1);
-        if batch.is_empty() {
-            batch = text.into_owned()
-        } else {
-            batch.push_str(&text)
-        }
-        if batch.len() > BATCH_BYTES || written.elapsed() > BATCH_TIME {
-            progress.suspend(|| console::print(&std::mem::take(&mut batch)));
-            written = Instant::now();
-        }
-    };
-    parallel::stream(&problems, |task| finish(task, args, colour), emit);
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let (mut outcome, colour, includes) = (Outcome::Good, console::colour(), Includes::default());
+    let progress = console::progress(0, "problems");
+    let output = InOrder::new(|said: Said| outcome = outcome.max(progress.suspend(|| said.say())));
+    parallel::each(args.files.iter(), |file, path| {
+        let loaded =
+            args.depth.read(path, &includes).and_then(|document| Ok((load(&document, path, args, colour)?, document)));
+        let (tasks, document) = match loaded {
+            Ok(loaded) => loaded,
+            Err(errors) => return output.put(file, Said::remarks(errors)),
+        };
+        // Freeing a large problem takes a noticeable time, which is wasted when the process is about to end.
+        let (count, is_last) = (tasks.len(), file + 1 == args.files.len());
+        progress.inc_length(count as u64 - 1);
+        parallel::each(tasks.into_iter(), |piece, task| match task {
+            Task::Answered(said) => {
+                output.put_piece(file, piece, count, said);
+                progress.inc((piece > 0).into());
+            }
+            Task::Open(problem) => {
+                output.put_piece(file, piece, count, answer(&problem, args, colour, &args.timeout.start()));
+                progress.inc(1);
+                std::mem::forget((is_last && piece + 1 == count).then_some(problem));
+            }
+        });
+        std::mem::forget(is_last.then_some(document));
+    });
     progress.finish_and_clear();
-    console::print(&batch);
-    // The process is about to end, and freeing a large problem takes a noticeable time.
-    std::mem::forget(files);
+    std::mem::forget(includes);
     outcome
 }
 
-fn load(path: &Path, args: &Args, task: impl Fn(Problem) -> Task + Sync) -> Result<Vec<Task>, Vec<Diagnostic>> {
-    let document = args.depth.read(path)?;
-    let indices: Vec<usize> = (0..document.problem_names().len()).collect();
+/// Reads a file's problems. The first task has its warnings, and the answers that are ready, to be written at once.
+fn load(document: &Document, path: &Path, args: &Args, colour: bool) -> Result<Vec<Task>, Vec<Diagnostic>> {
+    let [early, last_start] = [EAGER_TIME, LAST_EAGER_START].map(|time| args.timeout.at_most(time).start());
+    let count = document.problem_names().len();
+    let task = |problem| try_early(problem, args, colour, (count > 1 && !last_start.is_cancelled()).then_some(&early));
     // Errors are costly to word, and only the first are shown. After any, the file is read again in order.
-    let failed = OnceLock::new();
-    let read = |&index: &usize| match failed.get() {
-        None => document.problem(index).inspect_err(|_| _ = failed.set(())).ok().map(&task),
-        Some(()) => None,
-    };
-    let all: Option<Vec<Task>> = parallel::map(&indices, read).into_iter().collect();
-    all.map_or_else(|| Ok(document.problems()?.into_iter().map(&task).collect()), Ok)
+    let tasks: Option<Vec<Task>> =
+        (0..count).into_par_iter().map(|index| document.problem(index).ok().map(task)).collect();
+    let tasks = tasks.map_or_else(|| document.problems().map(|all| all.into_iter().map(task).collect()), Ok)?;
+    let mut ready = Said::remarks(document.warnings().to_vec());
+    let empty = || Diagnostic::new(format!("{} has no constraints", path.display())).severity(Severity::Warning);
+    ready.remarks.extend((count == 0).then(empty));
+    let mut tasks = tasks.into_iter().peekable();
+    while let Some(Task::Answered(said)) = tasks.next_if(|task| matches!(task, Task::Answered(_))) {
+        ready.outcome = ready.outcome.max(said.outcome);
+        ready.results += &said.results;
+    }
+    Ok(std::iter::once(Task::Answered(ready)).chain(tasks).collect())
 }
 
 fn try_early(mut problem: Problem, args: &Args, colour: bool, budget: Option<&Budget>) -> Task {
-    if args.least || args.greatest {
-        let preference = if args.least { Preference::Low } else { Preference::High };
+    if let Some(preference) = args.preference() {
         let variables: Vec<_> = problem.variables().map(|(_, variable)| variable).collect();
         variables.into_iter().for_each(|variable| problem.solver.prefer(variable, preference));
     }
     if let Some(budget) = budget {
-        let (status, text) = answer(&problem, args, colour, budget);
+        let said = answer(&problem, args, colour, budget);
         // An answer that was cut short may be worse than the real one.
         if !budget.is_cancelled() {
-            return Task::Answered(status, text);
+            return Task::Answered(said);
         }
     }
     Task::Open(Box::new(problem))
 }
 
-fn finish<'a>(task: &'a Task, args: &Args, colour: bool) -> (Status, Cow<'a, str>) {
-    match task {
-        Task::Answered(status, text) => (*status, text.into()),
-        Task::Open(problem) => {
-            let (status, text) = answer(problem, args, colour, &args.timeout.start());
-            (status, text.into())
-        }
-    }
-}
-
-fn answer(problem: &Problem, args: &Args, colour: bool, budget: &Budget) -> (Status, String) {
+fn answer(problem: &Problem, args: &Args, colour: bool, budget: &Budget) -> Said {
     let mut options = Options::default();
     options.verdict_only = args.no_solution;
     options.best_solutions = args.all.then_some(args.limit as usize);
     options.all_conflicts = args.conflicts;
+    options.preference = args.preference();
     let report = Report::new(problem, &options, budget, |why| args.timeout.reason(why));
     let text = match args {
         Args { json: true, .. } => report.json(),
@@ -159,7 +154,7 @@ fn answer(problem: &Problem, args: &Args, colour: bool, budget: &Budget) -> (Sta
         Args { files, .. } if files.len() > 1 => format!("{}: {}", problem.source.name(), report.text(colour)),
         _ => report.text(colour),
     };
-    (report.status(), text)
+    Said::results(report.status().into(), text)
 }
 
 impl From<Status> for Outcome {
