@@ -1,9 +1,13 @@
 //! The constraints of a call: by declarations, by inferred types, and of arithmetic.
 
+use super::Context;
+use super::aliases::Aliases;
 use super::clause::{Checker, Ending, LEVELS};
 use super::goal::{Call, Closure, Value};
 use super::system::Ty;
 use super::wording::Wanter;
+use crate::Rule;
+use crate::project::{Doubt, PredId};
 use crate::syntax::{Functor, Term, TermId, Text, atoms, deeper};
 use crate::types::{Direction, Effect, Kinds, Origin, Role, Type, Typing};
 
@@ -42,6 +46,7 @@ impl<'a> Checker<'a, '_> {
         let mut params = Vec::new();
         match call.typings {
             [] => {}
+            [typing] if typing.is_comment() && !self.mode.comments => {}
             // A comment that its own clauses contradict has been reported there.
             _ if call.inferred.is_some_and(|id| (self.summaries)(id).is_faulty) => {}
             [typing] => params = self.declared_call(call, typing),
@@ -84,7 +89,7 @@ impl<'a> Checker<'a, '_> {
                 }
                 (Role::Exact, _) => self.demand(arg, &param.ty, &params, wanter(position)),
                 (Role::Variable, Value::Term(term)) if self.var(arg).is_none() && !self.is_opaque(term) => {
-                    self.fault(term, Some(wanter(position)), "this is no variable", |this| {
+                    self.fault(Rule::TypeMismatch, term, Some(wanter(position)), "this is no variable", |this| {
                         format!(
                             "{} is bound, but {} wants a variable",
                             this.quote(arg),
@@ -136,6 +141,50 @@ impl<'a> Checker<'a, '_> {
                 self.demand(arg, &wanted.with_any_atom(), &[], wanter);
             } else {
                 self.demand(arg, wanted, &[], wanter);
+            }
+        }
+        if !self.is_question() {
+            summary.aliases.pairs().for_each(|(a, b)| self.unify(call.args[a], call.args[b], span));
+            self.pass_fields(call, id);
+        }
+    }
+
+    /// A fact such as `name(person(Name, _), Name)` gives a field and an argument the same type.
+    fn pass_fields(&mut self, call: &Call<'a>, id: PredId) {
+        let Context { program, declarations, .. } = self.context;
+        let (predicate, &Call { functor, span, .. }) = (&program.predicates[id], call);
+        let ([clause], false) =
+            (&predicate.clauses[..], predicate.extensible || self.assigns || !predicate.meta.is_empty())
+        else {
+            return;
+        };
+        let terms = &program.files[clause.file].terms;
+        let head = &terms.children(clause.head)[..terms.children(clause.head).len().min(Aliases::WIDTH)];
+        let wanter = |position| Wanter::Argument { functor, position, span, typing: None, inferred: Some(id) };
+        for (whole, &pattern) in head.iter().enumerate().filter(|_| declarations.functors.is_empty()) {
+            for (index, &field) in terms.children(pattern).iter().enumerate().take(Aliases::WIDTH) {
+                let Some(part) =
+                    head.iter().position(|&arg| terms.var(arg).is_some() && terms.var(arg) == terms.var(field))
+                else {
+                    continue;
+                };
+                let outer = self.type_of(call.args[whole]);
+                let inner = match (&outer, terms.get(pattern)) {
+                    (Type::Set(set), Term::List(items, _)) if index < items.len() => Some(set.element.clone()),
+                    (Type::Set(set), Term::Compound(name, args)) => {
+                        set.shape(Functor::new(name, args.len())).map(|args| args[index].clone())
+                    }
+                    _ => None,
+                };
+                self.demand(call.args[part], &inner.unwrap_or(Type::Unknown), &[], wanter(part));
+                let found = self.type_of(call.args[part]).truncated(LEVELS - 1);
+                if let Term::Compound(name, args) = terms.get(pattern)
+                    && !found.says_nothing()
+                    && !matches!(name, atoms::COLON | atoms::DOT)
+                {
+                    let fields = (0..args.len()).map(|at| if at == index { found.clone() } else { Type::Unknown });
+                    self.demand(call.args[whole], &Type::compound(name, fields), &[], wanter(whole));
+                }
             }
         }
     }
@@ -211,8 +260,11 @@ impl<'a> Checker<'a, '_> {
 
     fn not_evaluable(&mut self, term: TermId, name: String) -> Type {
         // Code that rewrites clauses may give arithmetic more functions.
-        if !self.context.program.modules[self.clause.clause.module].open {
-            self.fault(term, None, "evaluated here", |_| format!("{name} is not a number or an arithmetic function"));
+        let (program, module) = (self.context.program, self.clause.clause.module);
+        if self.terms.functor(term).is_none_or(|functor| program.doubt(module, functor.name) == Doubt::None) {
+            self.fault(Rule::TypeMismatch, term, None, "evaluated here", |_| {
+                format!("{name} is not a number or an arithmetic function")
+            });
         }
         Kinds::NUMBER.into()
     }

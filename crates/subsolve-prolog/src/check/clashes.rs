@@ -48,6 +48,6 @@ impl Checker<'_, '_> {
             || (set.kinds.has(Kinds::ATOM) && (set.atoms.is_some() || self.has_asked))
             || (set.kinds.has(Kinds::COMPOUND) && set.shapes.as_ref().is_none_or(|all| all.iter().any(is_function)))
             // Code that rewrites clauses may give arithmetic more functions.
-            || self.context.program.modules[self.clause.clause.module].open
+            || self.context.program.modules[self.clause.clause.module].gaps.is_open
     }
 }

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use subsolve_source::Span;
 
+use super::aliases::Aliases;
 use super::goal::{Goal, Lowered, Value};
 use super::modes::Flow;
 use super::system::{Mark, System, Ty, Verdict};
@@ -27,6 +28,8 @@ pub struct Mode {
     pub one_scope: bool,
     /// Only reads types from the constraints, since its callees' types are still growing.
     pub provisional: bool,
+    /// Takes PlDoc comments for declarations.
+    pub comments: bool,
 }
 
 /// Why a variable's type says nothing about the clause's callers.
@@ -106,6 +109,8 @@ pub struct Checker<'a, 's> {
     pub(super) assigns: bool,
     /// With one scope: the variables that a test has given a new type until its branch ends.
     pub(super) shadowed: Vec<(u32, Variable)>,
+    /// The variables that are equal whenever the clause succeeds.
+    unified: Vec<(u32, u32)>,
     deadline: Option<Instant>,
 }
 
@@ -153,6 +158,7 @@ impl<'a, 's> Checker<'a, 's> {
             has_asked: false,
             assigns: clause.assigns || clause.callees.iter().any(|&id| summaries(id).assigns),
             shadowed: Vec::new(),
+            unified: Vec::new(),
         }
     }
 
@@ -174,8 +180,10 @@ impl<'a, 's> Checker<'a, 's> {
         });
         let (args, returns) = (args.collect(), self.ending == Ending::Returns);
         let needs = if returns { self.needs } else { u64::MAX };
+        let variables: Vec<Option<u32>> = head.iter().take(Aliases::WIDTH).map(|&arg| self.var(arg)).collect();
         let summary = Summary {
             args,
+            aliases: if returns { Aliases::of(&variables, &self.unified, self.clause.variables) } else { Aliases::ALL },
             needs,
             flow: self.flow,
             returns,
@@ -276,6 +284,7 @@ impl<'a, 's> Checker<'a, 's> {
                     (self.has_unbound, self.is_certain) = (true, false);
                 }
             }
+            Goal::Shadow(var) => *self.change(*var) = Variable::NEW,
             Goal::Called(term) => {
                 let (value, wanter) = (Value::Term(*term), Wanter::Goal(self.terms.span(*term)));
                 self.needs_value(value, wanter);
@@ -398,7 +407,7 @@ impl<'a, 's> Checker<'a, 's> {
         self.demand(value, ty, &[], wanter);
     }
 
-    fn unify(&mut self, left: Value, right: Value, span: Span) {
+    pub(super) fn unify(&mut self, left: Value, right: Value, span: Span) {
         let mut pairs = vec![(left, right)];
         while let Some((left, right)) = pairs.pop() {
             if let (Value::Term(a), Value::Term(b)) = (left, right)
@@ -408,6 +417,7 @@ impl<'a, 's> Checker<'a, 's> {
                 pairs.extend(xs.iter().zip(ys).rev().map(|(&x, &y)| (Value::Term(x), Value::Term(y))));
             } else if left != right {
                 [left, right].into_iter().for_each(|side| self.mention(side));
+                self.unified.extend(self.var(left).zip(self.var(right)).filter(|_| self.branches == 0));
                 let (left, right) = if self.var(left).is_none() { (right, left) } else { (left, right) };
                 let literal = self.var(left).filter(|_| self.var(right).is_none());
                 if !literal.is_some_and(|var| self.through_binding(var, |this, bound| this.unify(bound, right, span))) {

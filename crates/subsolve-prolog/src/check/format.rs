@@ -1,5 +1,10 @@
 //! What the directives of a `format/2` template take.
 
+use subsolve_source::Diagnostic;
+
+use crate::project::File;
+use crate::syntax::TermId;
+
 /// What one argument must be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Wants {
@@ -38,4 +43,14 @@ pub fn arguments(template: &str) -> Option<Vec<(char, Wants)>> {
         wanted.extend(wants.iter().map(|&wants| (directive, wants)));
     }
     Some(wanted)
+}
+
+/// Takes a template and its arguments, each with its count. They are one term if no argument is given.
+pub fn mismatch(file: &File, (template, taken): (TermId, usize), (list, given): (TermId, usize)) -> Diagnostic {
+    let count = |n| format!("{n} argument{}", if n == 1 { "" } else { "s" });
+    let mut diagnostic = Diagnostic::new(format!("the format takes {}, but is given {given}", count(taken)));
+    if list != template {
+        diagnostic = diagnostic.label(&file.source, file.terms.span(list), count(given));
+    }
+    diagnostic.label(&file.source, file.terms.span(template), format!("takes {taken}"))
 }

@@ -5,9 +5,10 @@ use std::ops::Range;
 use subsolve_source::Span;
 
 use super::occurrences::Occurrences;
+use super::undefined::Unresolved;
 use super::wording::Wanter;
 use crate::Report;
-use crate::project::{Clause, FileId, PredId};
+use crate::project::{Clause, Library, PredId};
 use crate::syntax::{Functor, TermId, Terms};
 use crate::types::{Type, Typing};
 
@@ -46,6 +47,8 @@ pub enum Goal<'a> {
     /// Asks whether the value has this type.
     Is(Value, Type, Wanter<'a>),
     IsUnbound(Value),
+    /// A lambda's parameter is a variable of its own, whatever its name.
+    Shadow(u32),
     /// A goal that is not written out.
     Called(TermId),
     Call(Box<Call<'a>>),
@@ -62,6 +65,8 @@ pub struct Call<'a> {
     pub span: Span,
     /// More than one overload it.
     pub typings: &'a [Typing],
+    /// What a built-in really refuses.
+    pub enforced: Option<&'a Typing>,
     /// The predicate, if its type is inferred from its clauses.
     pub inferred: Option<PredId>,
     pub closures: Vec<Closure<'a>>,
@@ -74,6 +79,21 @@ pub struct Closure<'a> {
     pub goal: Goal<'a>,
     /// The hidden variables that are added to it.
     pub extra: Range<u32>,
+}
+
+/// A goal or a head, with its predicate.
+#[derive(Clone, Copy, Debug)]
+pub struct Mention {
+    pub term: TermId,
+    pub functor: Functor,
+    pub referent: Referent,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Referent {
+    Defined(PredId),
+    /// With the name that it has there.
+    Library(&'static Library, Functor),
 }
 
 #[derive(Debug)]
@@ -90,6 +110,13 @@ pub struct Lowered<'a> {
     pub assigns: bool,
     /// Whether it has a cut or an if-then, so that it is no pure relation.
     pub commits: bool,
+    /// The goals under `\+` and `catch/3`, and the body of a test that is meant to fail.
+    pub expected_failures: Vec<Span>,
+    /// Whether it calls a predicate whose comment gives types.
+    pub calls_documented: bool,
+    pub unresolved: Vec<Unresolved>,
+    /// Its goals, if references are wanted.
+    pub mentions: Vec<Mention>,
     /// What was found wrong without types.
     pub reports: Vec<Report>,
 }
@@ -115,9 +142,8 @@ impl Lowered<'_> {
         Some((position, self.head[position] == Value::Term(first)))
     }
 
-    /// Hands over the reports, and drops the goals one at a time, since they may nest deeply.
-    pub fn dismantle(self, reports: &mut Vec<(FileId, Report)>) {
-        reports.extend(self.reports.into_iter().map(|report| (self.clause.file, report)));
+    /// Drops the goals one at a time, since they may nest deeply.
+    pub fn dismantle(self) {
         let mut rest = vec![self.body];
         while let Some(goal) = rest.pop() {
             match goal {

@@ -11,16 +11,18 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use subsolve::Unknown;
 
+use super::aliases::Aliases;
+use super::certainty::Certainty;
 use super::clause::{Checker, LARGEST, Mode, Outcome};
-use super::goal::Lowered;
+use super::goal::{Lowered, Mention, Referent};
 use super::lower::lower;
 use super::modes::Flow;
 use super::system::System;
-use super::{Context, habits};
-use crate::Report;
+use super::{Context, grading, lints, undefined};
 use crate::project::{FileId, Meta, PredId};
 use crate::syntax::deeper;
 use crate::types::Type;
+use crate::{Report, Rule};
 
 /// A type that is still growing after this many rounds is given up for unknown.
 const MOST_ROUNDS: u32 = 12;
@@ -31,6 +33,7 @@ pub struct Summary {
     pub args: Vec<Type>,
     /// The arguments that must be bound, a bit each.
     pub needs: u64,
+    pub aliases: Aliases,
     pub flow: Flow,
     pub returns: bool,
     /// Whether it may assign to arguments of terms.
@@ -41,13 +44,20 @@ pub struct Summary {
 
 impl Summary {
     fn nothing(arity: u32) -> Summary {
-        Summary { args: vec![Type::never(); arity as usize], needs: u64::MAX, returns: false, ..Summary::unknown(0) }
+        Summary {
+            args: vec![Type::never(); arity as usize],
+            needs: u64::MAX,
+            aliases: Aliases::ALL,
+            returns: false,
+            ..Summary::unknown(0)
+        }
     }
 
     fn unknown(arity: u32) -> Summary {
         Summary {
             args: vec![Type::Unknown; arity as usize],
             needs: 0,
+            aliases: Aliases::NONE,
             flow: Flow::default(),
             returns: true,
             assigns: false,
@@ -62,11 +72,21 @@ pub struct Findings {
     pub summaries: Vec<Summary>,
     pub reports: Vec<(FileId, Report)>,
     pub undecided: Vec<(FileId, Unknown)>,
+    pub mentions: Vec<(FileId, Mention)>,
+}
+
+/// What one thread has found: the reports are by clause, and have no final rule yet.
+#[derive(Default)]
+struct Part<'a, 'i> {
+    reports: Vec<(&'i Lowered<'a>, Vec<Report>)>,
+    undecided: Vec<(FileId, Unknown)>,
 }
 
 pub fn check(context: Context) -> Findings {
-    let program = context.program;
+    let (program, given) = (context.program, context.given);
     let lower_all = |clauses| -> Vec<Lowered> { <[_]>::iter(clauses).map(|clause| lower(context, clause)).collect() };
+    let loose: Vec<Lowered> =
+        program.loose.par_iter().filter(|it| it.file < given).map(|it| lower(context, it)).collect();
     let inference = Inference {
         context,
         clauses: program.predicates.par_iter().map(|predicate| lower_all(&predicate.clauses)).collect(),
@@ -74,28 +94,42 @@ pub fn check(context: Context) -> Findings {
         spent: program.files.iter().map(|_| AtomicU64::new(0)).collect(),
         done: AtomicUsize::new(0),
     };
-    let mut parts: Vec<Findings> = Vec::new();
-    let waves = inference.waves();
+    let (mut parts, waves, is_needed) = (Vec::new(), inference.waves(), inference.needed(&loose));
     for wave in &waves {
-        parts.par_extend(wave.par_iter().map(|group| inference.group(group)));
+        parts.par_extend(wave.par_iter().map(|group| inference.group(group, is_needed[group[0]])));
     }
-    parts.par_extend(program.loose.par_iter().map(|clause| {
-        let (mut worker, clause) = (Worker::new(&inference), lower(context, clause));
-        worker.check(&clause, None);
-        clause.dismantle(&mut worker.findings.reports);
-        worker.findings
+    parts.par_extend(loose.par_iter().map(|clause| {
+        let mut worker = Worker::new(&inference);
+        worker.check(clause, None);
+        worker.found
     }));
 
-    let Inference { clauses, summaries, .. } = inference;
-    let mut all =
-        Findings { summaries: summaries.into_iter().filter_map(OnceLock::into_inner).collect(), ..Findings::default() };
+    let summaries = inference.summaries.iter().filter_map(OnceLock::get).cloned().collect();
+    let mut all = Findings { summaries, ..Findings::default() };
     let groups: Vec<&[PredId]> = waves.iter().flatten().map(Vec::as_slice).collect();
-    all.reports = habits::check(context, &clauses, &all.summaries, &groups);
-    clauses.into_iter().flatten().for_each(|clause| clause.dismantle(&mut all.reports));
+    all.reports = lints::check(context, &inference.clauses, &all.summaries, &groups);
+    let own = || inference.clauses.iter().flatten().chain(&loose).filter(|it| it.clause.file < given);
+    let mut by_clause: Vec<_> = own().filter(|it| !it.reports.is_empty()).map(|it| (it, it.reports.clone())).collect();
     for part in parts {
-        all.reports.extend(part.reports);
+        by_clause.extend(part.reports);
         all.undecided.extend(part.undecided);
     }
+    let mut certainty = Certainty::new(context, &inference.clauses);
+    for (clause, mut reports) in by_clause {
+        grading::grade(&mut certainty, clause, &mut reports);
+        all.reports.extend(reports.into_iter().map(|report| (clause.clause.file, report)));
+    }
+    all.mentions.extend(own().flat_map(|it| it.mentions.iter().map(|&mention| (it.clause.file, mention))));
+    for (id, predicate) in program.predicates.iter().enumerate().filter(|_| context.options.references) {
+        let head = |term| Mention { term, functor: predicate.functor, referent: Referent::Defined(id) };
+        all.mentions.extend(predicate.clauses.iter().filter(|it| it.file < given).map(|it| (it.file, head(it.head))));
+    }
+    let mut unresolved = vec![Vec::new(); given];
+    own().for_each(|clause| unresolved[clause.clause.file].extend_from_slice(&clause.unresolved));
+    all.reports.par_extend(unresolved.par_iter().enumerate().flat_map_iter(|(file, calls)| {
+        undefined::reports(context, file, calls).into_iter().map(move |report| (file, report))
+    }));
+    inference.clauses.into_iter().flatten().chain(loose).for_each(Lowered::dismantle);
     all
 }
 
@@ -109,7 +143,21 @@ struct Inference<'a> {
     done: AtomicUsize,
 }
 
-impl Inference<'_> {
+impl<'a> Inference<'a> {
+    /// By predicate: whether the given files have it or call it, however indirectly.
+    fn needed(&self, loose: &[Lowered]) -> Vec<bool> {
+        let is_given = |&id: &PredId| self.clauses[id].iter().any(|it| it.clause.file < self.context.given);
+        let called = loose.iter().flat_map(|clause| &clause.callees).copied();
+        let mut rest: Vec<PredId> = (0..self.clauses.len()).filter(is_given).chain(called).collect();
+        let mut is_needed = vec![false; self.clauses.len()];
+        while let Some(id) = rest.pop() {
+            if !std::mem::replace(&mut is_needed[id], true) {
+                rest.extend(self.callees(id));
+            }
+        }
+        is_needed
+    }
+
     fn callees(&self, id: PredId) -> impl Iterator<Item = PredId> {
         self.clauses[id].iter().flat_map(|clause| &clause.callees).copied()
     }
@@ -134,13 +182,18 @@ impl Inference<'_> {
         waves
     }
 
-    fn group(&self, group: &[PredId]) -> Findings {
-        let (program, mut worker) = (self.context.program, Worker::new(self));
+    fn group(&self, group: &[PredId], is_needed: bool) -> Part<'a, '_> {
+        let (program, done) = (self.context.program, self.done.fetch_add(group.len(), Ordering::Relaxed));
+        self.context.options.progress.inspect(|progress| progress(done + group.len(), self.clauses.len()));
+        let arity = |id: PredId| program.predicates[id].functor.arity;
+        if !is_needed {
+            group.iter().for_each(|&id| _ = self.summaries[id].set(Summary::unknown(arity(id))));
+            return Part::default();
+        }
+        let mut worker = Worker::new(self);
         for &id in group {
-            let arity = program.predicates[id].functor.arity;
-            worker
-                .growing
-                .insert(id, if self.is_closed(id) { Summary::nothing(arity) } else { Summary::unknown(arity) });
+            let start = if self.is_closed(id) { Summary::nothing } else { Summary::unknown };
+            worker.growing.insert(id, start(arity(id)));
         }
         if group.iter().any(|&id| self.callees(id).any(|callee| worker.growing.contains_key(&callee))) {
             worker.iterate(group);
@@ -156,17 +209,17 @@ impl Inference<'_> {
             }
             self.summaries[id].get_or_init(|| summary);
         }
-        let done = self.done.fetch_add(group.len(), Ordering::Relaxed) + group.len();
-        self.context.options.progress.inspect(|progress| progress(done, self.clauses.len()));
-        worker.findings
+        for (id, clause) in group.iter().flat_map(|&id| self.clauses[id].iter().map(move |clause| (id, clause))) {
+            worker.check_comments(clause, id);
+        }
+        worker.found
     }
 
     /// Whether the clauses at hand are all that the predicate has.
     fn is_closed(&self, id: PredId) -> bool {
         let predicate = &self.context.program.predicates[id];
-        !predicate.extensible
-            && !predicate.clauses.is_empty()
-            && !self.context.program.modules[predicate.module].partial
+        let is_whole = |clause: &crate::project::Clause| !self.context.program.files[clause.file].is_cut_short;
+        !predicate.extensible && predicate.clauses.last().is_some_and(is_whole)
     }
 }
 
@@ -175,19 +228,19 @@ struct Worker<'a, 'i> {
     system: System<'a>,
     /// The types so far of the group at hand.
     growing: FxHashMap<PredId, Summary>,
-    findings: Findings,
+    found: Part<'a, 'i>,
 }
 
 impl<'a, 'i> Worker<'a, 'i> {
     fn new(inference: &'i Inference<'a>) -> Self {
         let system = System::new(&inference.context.declarations.hierarchy, &inference.context.program.atoms);
-        Worker { inference, system, growing: FxHashMap::default(), findings: Findings::default() }
+        Worker { inference, system, growing: FxHashMap::default(), found: Part::default() }
     }
 
     /// Starts from no success at all, and checks a clause again whenever the type of one of its callees has grown.
     fn iterate(&mut self, group: &[PredId]) {
         let inference = self.inference;
-        let clauses: Vec<(PredId, &Lowered)> =
+        let clauses: Vec<(PredId, &'i Lowered<'a>)> =
             group.iter().flat_map(|&id| inference.clauses[id].iter().map(move |clause| (id, clause))).collect();
         let mut callers: FxHashMap<PredId, Vec<usize>> = FxHashMap::default();
         for (index, (_, clause)) in clauses.iter().enumerate() {
@@ -238,12 +291,15 @@ impl<'a, 'i> Worker<'a, 'i> {
         grown |= clause.assigns && !so_far.assigns;
         let flow = so_far.flow | clause.flow;
         grown |= std::mem::replace(&mut so_far.flow, flow) != flow;
+        let aliases = so_far.aliases & clause.aliases;
+        grown |= std::mem::replace(&mut so_far.aliases, aliases) != aliases;
         so_far.needs &= clause.needs;
         so_far.assigns |= clause.assigns;
         so_far.is_faulty |= clause.is_faulty;
         for (position, (all, one)) in so_far.args.iter_mut().zip(&clause.args).enumerate() {
             // A meta-argument gets a `module:` prefix on its way in.
             let is_meta = program.predicates[id].meta.get(position).is_some_and(|&meta| meta != Meta::Plain);
+            so_far.aliases = if is_meta { Aliases::NONE } else { so_far.aliases };
             let joined = if is_meta && !one.is_never() { Type::Unknown } else { declarations.hierarchy.join(all, one) };
             let joined = joined.trimmed(LARGEST);
             grown |= joined != *all;
@@ -253,7 +309,7 @@ impl<'a, 'i> Worker<'a, 'i> {
     }
 
     /// Checks a clause whose callees' types are final, and explains its conflicts.
-    fn check(&mut self, clause: &Lowered<'a>, of: Option<PredId>) -> Outcome {
+    fn check(&mut self, clause: &'i Lowered<'a>, of: Option<PredId>) -> Outcome {
         let mut outcome = self.run(clause, of, Mode::default());
         if outcome.conflicted {
             outcome = self.run(clause, of, Mode { explaining: true, ..Mode::default() });
@@ -263,8 +319,35 @@ impl<'a, 'i> Worker<'a, 'i> {
                 outcome.reports = self.run(clause, of, Mode { explaining: true, ..one_scope }).reports;
             }
         }
-        self.findings.reports.extend(outcome.reports.drain(..).map(|report| (clause.clause.file, report)));
+        self.keep(clause, std::mem::take(&mut outcome.reports));
         outcome
+    }
+
+    fn keep(&mut self, clause: &'i Lowered<'a>, reports: Vec<Report>) {
+        if !reports.is_empty() && clause.clause.file < self.inference.context.given {
+            self.found.reports.push((clause, reports));
+        }
+    }
+
+    /// Comments have no part in inference, since working code often contradicts them. They get a run of their own.
+    fn check_comments(&mut self, clause: &'i Lowered<'a>, id: PredId) {
+        let context = self.inference.context;
+        let is_documented =
+            || context.declarations.own.get(&id).is_some_and(|all| all.iter().any(|it| it.is_comment()));
+        if !context.shows(Rule::CommentMismatch)
+            || clause.clause.file >= context.given
+            || !(clause.calls_documented || is_documented())
+        {
+            return;
+        }
+        let mode = Mode { comments: true, ..Mode::default() };
+        if self.run(clause, Some(id), mode).conflicted {
+            let mut reports = self.run(clause, Some(id), Mode { explaining: true, ..mode }).reports;
+            let own = self.run(clause, Some(id), Mode { explaining: true, ..Mode::default() }).reports;
+            reports.retain(|report| own.iter().all(|it| it.blamed().span != report.blamed().span));
+            reports.iter_mut().for_each(|report| report.rule = Rule::CommentMismatch);
+            self.keep(clause, reports);
+        }
     }
 
     fn run(&mut self, clause: &Lowered<'a>, of: Option<PredId>, mode: Mode) -> Outcome {
@@ -278,12 +361,14 @@ impl<'a, 'i> Worker<'a, 'i> {
         let declared = of.and_then(|id| {
             let predicate = &context.program.predicates[id];
             let is_typed = !context.declarations.untyped.contains(&(predicate.module, predicate.functor));
-            Some((predicate.functor, context.declarations.own.get(&id).filter(|_| is_typed)?.as_slice()))
+            let typings =
+                context.declarations.own.get(&id).filter(|it| is_typed && (mode.comments || !it[0].is_comment()))?;
+            Some((predicate.functor, typings.as_slice()))
         });
         let mut outcome = deeper(|| Checker::new(*context, clause, &summary, &mut self.system, mode).run(declared));
         if let Some(why) = outcome.undecided.take() {
             (outcome.summary, outcome.conflicted) = (Summary::unknown(clause.head.len() as u32), false);
-            self.findings.undecided.push((file, why));
+            self.found.undecided.push((file, why));
         }
         spent[file].fetch_add(started.elapsed().as_nanos() as u64, Ordering::Relaxed);
         outcome

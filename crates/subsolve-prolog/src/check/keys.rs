@@ -7,7 +7,7 @@ use super::{Context, format};
 use crate::project::File;
 use crate::syntax::{Functor, Term};
 use crate::types::{Role, Type, Typing};
-use crate::{Kind, Report};
+use crate::{Report, Rule};
 
 pub fn misplaced(context: Context, file: &File, call: &Call, typing: &Typing) -> Option<Report> {
     let mut keyed =
@@ -44,5 +44,5 @@ fn misplaced_from(context: Context, file: &File, call: &Call, typing: &Typing, o
     let diagnostic = Diagnostic::new(message)
         .label(&file.source, file.terms.span(stray), format!("this belongs in argument {}", own + 1))
         .label(&file.source, file.terms.span(usurper), "");
-    Some(Report::new(Kind::Type, diagnostic))
+    Some(Report::new(Rule::SwappedArguments, diagnostic).with_swap(file.terms.span(stray), file.terms.span(usurper)))
 }

@@ -1,28 +1,18 @@
-//! Translates a clause into goals, and reports the calls that nothing defines.
-
-use subsolve_source::{Diagnostic, Span};
+//! Translates a clause into goals.
 
 use super::format::{self, Wants};
-use super::goal::{Call, Closure, Goal, Lowered, Value};
+use super::goal::{Call, Closure, Goal, Lowered, Mention, Referent, Value};
 use super::occurrences::Occurrences;
+use super::undefined::Unresolved;
 use super::wording::Wanter;
 use super::{Context, keys};
 use crate::project::{Callee, Clause, File, Library, Meta, Neck};
 use crate::syntax::{Atom, Functor, Term, TermId, Terms, Text, atoms, deeper};
-use crate::types::{Kinds, Origin, Role, Typing};
-use crate::{Kind, Report};
+use crate::types::{Kinds, Origin, Role, Type, Typing};
+use crate::{Report, Rule};
 
-/// A clause that calls one of these finds out, or changes, what is defined while it runs.
-const REFLECTIVE: [&str; 8] = [
-    "current_predicate",
-    "predicate_property",
-    "use_module",
-    "ensure_loaded",
-    "load_files",
-    "consult",
-    "use_foreign_library",
-    "load_foreign_library",
-];
+/// A clause that calls one of these finds out what is defined while it runs.
+const REFLECTIVE: [&str; 2] = ["current_predicate", "predicate_property"];
 
 pub fn lower<'a>(context: Context<'a>, clause: &'a Clause) -> Lowered<'a> {
     let file = &context.program.files[clause.file];
@@ -37,10 +27,14 @@ pub fn lower<'a>(context: Context<'a>, clause: &'a Clause) -> Lowered<'a> {
         callees: Vec::new(),
         assigns: false,
         commits: false,
+        expected_failures: Vec::new(),
+        calls_documented: false,
+        unresolved: Vec::new(),
+        mentions: Vec::new(),
         reports: Vec::new(),
     };
     let mut lowering =
-        Lowering { context, file, terms, qualifier: None, undefined: Vec::new(), reflects: false, lowered };
+        Lowering { context, file, terms, qualifier: None, catches: 0, closures: 0, reflects: false, lowered };
     lowering.lowered.body = lowering.body(clause);
     lowering.finish()
 }
@@ -51,7 +45,9 @@ struct Lowering<'a> {
     terms: &'a Terms,
     /// The innermost `module:` around the goal at hand.
     qualifier: Option<TermId>,
-    undefined: Vec<(Functor, Span)>,
+    /// How many `catch/3` that may catch an unknown procedure, and how many closures, stand around it.
+    catches: u32,
+    closures: u32,
     reflects: bool,
     lowered: Lowered<'a>,
 }
@@ -72,17 +68,11 @@ impl<'a> Lowering<'a> {
     }
 
     fn finish(mut self) -> Lowered<'a> {
-        let (program, clause) = (self.context.program, self.lowered.clause);
-        let is_certain = |functor: Functor| {
-            !program.modules[clause.module].open || program.is_plain_namesake(clause.module, functor)
-        };
-        for &(functor, span) in &self.undefined {
-            if !self.reflects && !clause.conditional && is_certain(functor) {
-                let message = format!("`{}` is not defined", program.atoms.indicator(functor));
-                let diagnostic = Diagnostic::new(message).label(&self.file.source, span, "called here");
-                let missing = Some((clause.module, functor));
-                self.lowered.reports.push(Report { missing, ..Report::new(Kind::Undefined, diagnostic) });
-            }
+        let clause = self.lowered.clause;
+        let is_guarded = self.reflects || clause.conditional || clause.expects_failure;
+        self.lowered.unresolved.iter_mut().for_each(|call| call.is_guarded |= is_guarded);
+        if clause.expects_failure {
+            self.lowered.expected_failures.push(self.terms.span(clause.sentence.term));
         }
         self.lowered.callees.sort_unstable();
         self.lowered.callees.dedup();
@@ -119,13 +109,57 @@ impl<'a> Lowering<'a> {
                 Goal::Any(branches.into_iter().map(|branch| self.goal(branch, &[])).collect(), span)
             }
             ("->" | "*->", &[condition, then], []) => Goal::All(vec![self.condition(condition), self.goal(then, &[])]),
-            ("\\+", &[goal], []) => Goal::Aside(Box::new(self.condition(goal))),
+            ("\\+", &[goal], []) => Goal::Aside(Box::new(self.failing(goal))),
             ("!" | "true", [], []) | (".", [_, _], _) => Goal::TRUE,
             (":", &[module, goal], _) => self.qualified(module, |this| this.goal(goal, extra)),
             ("^", &[_, goal], []) => self.goal(goal, &[]),
             (">>", &[params, body], _) => self.lambda(params, body, extra),
-            _ => self.call(name, args.iter().copied().map(Value::Term).chain(extra.iter().copied()).collect(), span),
+            ("\\", &[body], [_, ..]) | ("+\\", &[_, body], _) => self.curried(body, extra),
+            _ => {
+                let goal =
+                    self.call(name, args.iter().copied().map(Value::Term).chain(extra.iter().copied()).collect(), term);
+                self.with_dicts(term, goal)
+            }
         })
+    }
+
+    /// `Dict.key` in a goal's arguments needs a dict, or a list of pairs.
+    fn with_dicts(&self, term: TermId, goal: Goal<'a>) -> Goal<'a> {
+        let is_plain =
+            matches!(&goal, Goal::Unify(..)) || matches!(&goal, Goal::Call(call) if call.closures.is_empty());
+        if !is_plain || !self.file.flags.is_swi() || !self.file.text(term).contains('.') {
+            return goal;
+        }
+        let dict = |access: TermId| {
+            let (dict, key) = self.terms.infix(access, atoms::DOT)?;
+            self.terms
+                .var(dict)
+                .and(self.terms.callable(key))
+                .filter(|_| self.terms.span(dict).start == self.terms.span(access).start)?;
+            let ty = self.context.declarations.hierarchy.join(&Type::compound(atoms::DICT, []), &Kinds::LIST.into());
+            Some(Goal::Has(Value::Term(dict), ty, Wanter::Access(self.terms.span(access))))
+        };
+        let is_data = |&arg: &TermId| {
+            self.terms.infix(arg, atoms::COMMA).is_none() && self.terms.infix(arg, atoms::SEMICOLON).is_none()
+        };
+        let parts = self.terms.children(term).iter().copied().filter(is_data).flat_map(|arg| self.terms.subterms(arg));
+        Goal::All(parts.filter_map(dict).chain([goal]).collect())
+    }
+
+    /// A goal that is meant to fail, or to raise an error.
+    fn failing(&mut self, term: TermId) -> Goal<'a> {
+        self.lowered.expected_failures.push(self.terms.span(term));
+        self.condition(term)
+    }
+
+    fn caught(&mut self, goal: TermId, catcher: TermId) -> Goal<'a> {
+        let formal = self.terms.children(catcher).first().copied().unwrap_or(catcher);
+        let catches =
+            u32::from(self.terms.callable(formal).is_none_or(|(name, _)| self.name(name) == "existence_error"));
+        self.catches += catches;
+        let goal = self.failing(goal);
+        self.catches -= catches;
+        goal
     }
 
     fn condition(&mut self, term: TermId) -> Goal<'a> {
@@ -137,8 +171,24 @@ impl<'a> Lowering<'a> {
         let list = self.terms.infix(params, atoms::SLASH).map_or(params, |(_, list)| list);
         let Term::List(params, None) = self.terms.get(list) else { return Goal::TRUE };
         let Some(passed_on) = extra.get(params.len()..) else { return Goal::TRUE };
+        self.applied(params, extra, body, passed_on)
+    }
+
+    /// `\X^Y^Body`, of `library(lambda)` and `library(yall)`.
+    fn curried(&mut self, mut body: TermId, extra: &[Value]) -> Goal<'a> {
+        let mut params = Vec::new();
+        while let Some((param, rest)) = self.terms.infix(body, atoms::CARET).filter(|_| params.len() < extra.len()) {
+            params.push(param);
+            body = rest;
+        }
+        self.applied(&params, extra, body, &extra[params.len()..])
+    }
+
+    fn applied(&mut self, params: &[TermId], extra: &[Value], body: TermId, passed_on: &[Value]) -> Goal<'a> {
+        let own = params.iter().flat_map(|&param| self.terms.subterms(param)).filter_map(|part| self.terms.var(part));
+        let mut goals: Vec<Goal> = own.filter(|_| self.closures > 0).map(Goal::Shadow).collect();
         let unify = |(&param, &value)| Goal::Unify(Value::Term(param), value, self.terms.span(param));
-        let mut goals: Vec<Goal> = params.iter().zip(extra).map(unify).collect();
+        goals.extend(params.iter().zip(extra).map(unify));
         goals.push(self.goal(body, passed_on));
         Goal::All(goals)
     }
@@ -184,6 +234,7 @@ impl<'a> Lowering<'a> {
             }
             ("\\+", &[body]) => {
                 let rest = self.hidden();
+                self.lowered.expected_failures.push(span);
                 let condition = Goal::Condition(Box::new(self.grammar(body, before, rest)));
                 Goal::All(vec![Goal::Aside(Box::new(condition)), nothing_read()])
             }
@@ -199,8 +250,8 @@ impl<'a> Lowering<'a> {
         matches!(part, Some(("!", 0) | ("{}" | "\\+", 1)))
     }
 
-    fn call(&mut self, name: Atom, args: Vec<Value>, span: Span) -> Goal<'a> {
-        let Context { program, declarations, .. } = self.context;
+    fn call(&mut self, name: Atom, args: Vec<Value>, term: TermId) -> Goal<'a> {
+        let (Context { program, declarations, .. }, span) = (self.context, self.terms.span(term));
         let (module, functor) = (self.lowered.clause.module, Functor::new(name, args.len()));
         self.reflects |= REFLECTIVE.contains(&self.name(name));
         let callee = match self.qualifier.map(|module| self.terms.atom(module)) {
@@ -208,7 +259,14 @@ impl<'a> Lowering<'a> {
             Some(None) => Callee::Unknown,
             qualifier => program.resolve(module, qualifier.flatten(), functor),
         };
-        let mut call = Call { functor, args, span, typings: &[], inferred: None, closures: Vec::new() };
+        let referent = match callee {
+            _ if !self.context.options.references => None,
+            Callee::Defined(id) => Some(Referent::Defined(id)),
+            Callee::Library(library, there) => Some(Referent::Library(library, there)),
+            _ => None,
+        };
+        self.lowered.mentions.extend(referent.map(|referent| Mention { term, functor, referent }));
+        let mut call = Call { functor, args, span, typings: &[], enforced: None, inferred: None, closures: Vec::new() };
         // A copy of a library that is among the files is known from outside by its shipped types.
         let library = match callee {
             Callee::Library(library, functor) => Some((library, functor)),
@@ -222,7 +280,9 @@ impl<'a> Lowering<'a> {
         let shipped = library.and_then(|(library, functor)| declarations.shipped(program, library, functor));
         match (declarations.external.get(&(module, functor)), shipped, callee) {
             (Some(typings), ..) => call.typings = typings,
-            (_, _, Callee::Undefined) => self.undefined.push((functor, span)),
+            (_, _, Callee::Undefined(module)) => {
+                self.lowered.unresolved.push(Unresolved { module, functor, term, is_guarded: self.catches > 0 })
+            }
             (_, Some(typing), _) => {
                 if let Some(report) = keys::misplaced(self.context, self.file, &call, typing) {
                     self.lowered.reports.push(report);
@@ -232,6 +292,7 @@ impl<'a> Lowering<'a> {
                     return goal;
                 }
                 call.typings = std::slice::from_ref(typing);
+                call.enforced = library.and_then(|(library, functor)| declarations.enforced(program, library, functor));
             }
             (_, _, Callee::Defined(id)) => {
                 let predicate = &program.predicates[id];
@@ -240,10 +301,28 @@ impl<'a> Lowering<'a> {
                     let is_declared = call.typings.iter().any(|typing| matches!(typing.origin, Origin::Declared(_)));
                     call.inferred = (!is_declared).then_some(id);
                     self.lowered.callees.extend(call.inferred);
+                    self.lowered.calls_documented |= !is_declared && call.typings.iter().any(Typing::gives_types);
                 }
                 if !call.typings.iter().flat_map(|typing| &typing.params).any(|param| param.role != Role::Value) {
                     predicate.meta.iter().enumerate().for_each(|(at, &meta)| self.closure(&mut call, at, meta));
                 }
+                // A helper that negates or catches its goal is how a test expects failure.
+                let tries = |clause: &Clause| {
+                    let body = clause.body.map_or("", |body| program.files[clause.file].text(body));
+                    ["\\+", "catch(", "fail", "false"].iter().any(|word| body.contains(word))
+                };
+                if !call.closures.is_empty() && predicate.clauses.iter().any(tries) {
+                    let goals = call
+                        .closures
+                        .iter()
+                        .filter(|it| it.extra.is_empty())
+                        .filter_map(|it| call.args[it.position].term());
+                    self.lowered.expected_failures.extend(goals.map(|goal| self.terms.span(goal)));
+                }
+            }
+            (_, _, Callee::Library(library, there)) => {
+                let marks = library.meta(self.name(there.name), there.arity);
+                marks.enumerate().for_each(|(at, meta)| self.closure(&mut call, at, meta));
             }
             _ => {}
         }
@@ -258,7 +337,7 @@ impl<'a> Lowering<'a> {
                 Role::Closure { extra, .. } => self.closure(&mut call, at, Meta::Closure(extra.len() as u16)),
                 Role::Grammar => self.closure(&mut call, at, Meta::Grammar),
                 Role::Changed => self.lowered.assigns = true,
-                Role::Template => formatted = self.formatted(&call.args[at..]).unwrap_or_default(),
+                Role::Template => formatted = self.formatted(&call, at).unwrap_or_default(),
                 _ => {}
             }
         }
@@ -272,7 +351,9 @@ impl<'a> Lowering<'a> {
             Meta::Plain | Meta::Qualified => return,
             Meta::Closure(extra) => {
                 let extra: Vec<Value> = (0..extra).map(|_| self.hidden()).collect();
+                self.closures += 1;
                 let goal = self.goal(term, &extra);
+                self.closures -= 1;
                 return call.closures.push(Closure { position, goal, extra: first..first + extra.len() as u32 });
             }
             Meta::Grammar => {
@@ -288,15 +369,17 @@ impl<'a> Lowering<'a> {
         use Value::Term as T;
         let (span, functor) = (call.span, call.functor);
         let wanter = |position| Wanter::Argument { functor, position, span, typing: Some(typing), inferred: None };
-        Some(match (library.module, self.name(functor.name), &call.args[..]) {
+        let module = if library.is_built_in() { "system" } else { library.module };
+        Some(match (module, self.name(functor.name), &call.args[..]) {
             ("system", "=", &[left, right]) => Goal::Unify(left, right, span),
             ("system", "==", &[left, right]) => Goal::Condition(Box::new(Goal::Unify(left, right, span))),
+            ("system", "=..", &[_, T(list)]) => return self.composed(list, wanter(1)),
             ("system", "var" | "attvar", &[value]) => Goal::IsUnbound(value),
             ("system", "call" | "once" | "$", [T(goal), extra @ ..]) => self.goal(*goal, extra),
-            ("system", "not", &[T(goal)]) => Goal::Aside(Box::new(self.condition(goal))),
+            ("system", "not", &[T(goal)]) => Goal::Aside(Box::new(self.failing(goal))),
             ("system", "ignore", &[T(goal)]) => Goal::Any(vec![self.condition(goal), Goal::TRUE], span),
-            ("system", "catch" | "catch_with_backtrace", &[T(goal), _, T(recovery)]) => {
-                Goal::Any(vec![self.condition(goal), self.goal(recovery, &[])], span)
+            ("system", "catch" | "catch_with_backtrace", &[T(goal), T(catcher), T(recovery)]) => {
+                Goal::Any(vec![self.caught(goal, catcher), self.goal(recovery, &[])], span)
             }
             ("system", "forall", &[T(each), T(goal)]) => {
                 Goal::Aside(Box::new(Goal::All(vec![self.condition(each), self.goal(goal, &[])])))
@@ -338,26 +421,35 @@ impl<'a> Lowering<'a> {
         })
     }
 
+    /// The list of `=..` starts with a name. Returns a goal only if it does not.
+    fn composed(&mut self, list: TermId, wanter: Wanter<'a>) -> Option<Goal<'a>> {
+        let Term::List(&[name, ..], _) = self.terms.get(list) else { return None };
+        let is_compound =
+            self.terms.functor(name).is_some_and(|it| it.arity > 0 && !matches!(it.name, atoms::DOT | atoms::COLON));
+        let atomic = Kinds(Kinds::ALL.0 & !Kinds::COMPOUND.0);
+        is_compound.then(|| Goal::Has(Value::Term(name), atomic.into(), wanter))
+    }
+
     /// What a template wants of the arguments after it, if both are written out.
-    fn formatted(&mut self, args: &[Value]) -> Option<Vec<Goal<'a>>> {
-        let &[Value::Term(template), Value::Term(list), ..] = args else { return None };
+    fn formatted(&mut self, call: &Call, at: usize) -> Option<Vec<Goal<'a>>> {
+        let template = call.args[at].term()?;
+        let list = call.args.get(at + 1).map_or(Some(template), |list| list.term())?;
         let wanted = match self.terms.get(template) {
             Term::Atom(text) | Term::Text(_, text) => format::arguments(self.name(text))?,
             Term::List([], None) => Vec::new(),
             _ => return None,
         };
         let given = match self.terms.get(list) {
+            _ if list == template => &[],
             Term::List(items, None) => items,
             Term::Atom(_) | Term::Integer | Term::Float | Term::Text(Text::String, _) => std::slice::from_ref(&list),
             _ => return None,
         };
         if wanted.len() != given.len() {
-            let count = |n| format!("{n} argument{}", if n == 1 { "" } else { "s" });
-            let message = format!("the format takes {}, but is given {}", count(wanted.len()), given.len());
-            let diagnostic = Diagnostic::new(message)
-                .label(&self.file.source, self.terms.span(list), count(given.len()))
-                .label(&self.file.source, self.terms.span(template), format!("takes {}", wanted.len()));
-            self.lowered.reports.push(Report::new(Kind::Type, diagnostic));
+            // The others print only when they are asked to.
+            let rule = if self.name(call.functor.name) == "format" { Rule::FormatError } else { Rule::FormatMismatch };
+            let diagnostic = format::mismatch(self.file, (template, wanted.len()), (list, given.len()));
+            self.lowered.reports.push(Report::new(rule, diagnostic));
             return None;
         }
         let goal = |((directive, wants), &arg)| {

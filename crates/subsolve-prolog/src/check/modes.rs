@@ -6,6 +6,7 @@ use super::Summary;
 use super::clause::Checker;
 use super::goal::{Call, Value};
 use super::wording::Wanter;
+use crate::Rule;
 use crate::project::PredId;
 use crate::types::{Direction, Origin, Role, Side, Typing};
 
@@ -66,7 +67,7 @@ impl<'a> Checker<'a, '_> {
         match (value, self.clause.head_argument(self.terms, value)) {
             _ if self.delays > 0 => {}
             (Value::Term(term), _) if self.clause.is_new(value) || (!is_test && self.is_unmade(value)) => {
-                self.fault(term, Some(wanter), "nothing has bound this", |this| {
+                self.fault(Rule::UnboundArgument, term, Some(wanter), "nothing has bound this", |this| {
                     format!("{} is unbound, but {} needs a value", this.quote(value), this.describe(wanter))
                 })
             }
@@ -86,7 +87,7 @@ impl<'a> Checker<'a, '_> {
         let Some((_, part)) = unmade(Side::Part).filter(|_| self.delays == 0) else { return };
         let Call { functor, span, .. } = *call;
         let wanter = Wanter::Argument { functor, position, span, typing: Some(typing), inferred: None };
-        self.fault(term, Some(wanter), "nothing has bound this", |this| {
+        self.fault(Rule::UnboundArgument, term, Some(wanter), "nothing has bound this", |this| {
             let (whole, part, name) =
                 (this.quote(whole), this.quote(part), this.context.program.atoms.indicator(functor));
             format!("{whole} and {part} are both unbound, but `{name}` needs a value for one of them")

@@ -2,12 +2,13 @@
 
 use subsolve_source::{Diagnostic, Span};
 
+use super::Context;
 use super::clause::Checker;
 use super::goal::Value;
-use crate::project::{Place, PredId};
+use crate::project::{Place, PredId, is_slip};
 use crate::syntax::{Functor, Term, TermId};
-use crate::types::{Origin, Type, Typing};
-use crate::{Kind, Report};
+use crate::types::{Kinds, Origin, Type, Typing};
+use crate::{Report, Rule};
 
 /// Terms longer than this are not quoted in a message.
 const LONGEST_QUOTED: usize = 40;
@@ -27,6 +28,8 @@ pub enum Wanter<'a> {
     Arithmetic(Functor, Span),
     Format(char, Span),
     Grammar(Span),
+    /// `Dict.key`.
+    Access(Span),
     Goal(Span),
     Branches(Span),
     /// The other side of a unification.
@@ -41,7 +44,7 @@ impl Wanter<'_> {
     fn span(self) -> Span {
         match self {
             Wanter::Argument { span, .. } | Wanter::Arithmetic(_, span) | Wanter::Format(_, span) => span,
-            Wanter::Each(span) | Wanter::Goal(span) => span,
+            Wanter::Each(span) | Wanter::Goal(span) | Wanter::Access(span) => span,
             Wanter::Grammar(span) | Wanter::Branches(span) | Wanter::Equal(_, span) | Wanter::List(span) => span,
         }
     }
@@ -93,22 +96,65 @@ impl<'a> Checker<'a, '_> {
         diagnostic = story.iter().fold(diagnostic, |diagnostic, step| self.cite(diagnostic, step.wanter));
         // The earlier steps have already said what their built-ins give.
         diagnostic.notes.truncate(notes);
-        let disputed = std::iter::once(last).chain(story).find_map(|step| match step.wanter {
+        let disputed = std::iter::once(last).chain(story.iter().copied()).find_map(|step| match step.wanter {
             Wanter::Argument { typing: Some(Typing { origin: Origin::Documented(place), .. }), position, .. } => {
                 Some((*place, position))
             }
             _ => None,
         });
-        self.reports.push(Report { disputed, ..Report::new(Kind::Type, diagnostic) });
+        self.reports.push(Report { disputed, ..Report::new(self.rule(last, &story), diagnostic) });
+    }
+
+    /// Some conflicts are as often meant as not.
+    fn rule(&self, last: &Step<'a>, story: &[&Step]) -> Rule {
+        let Context { program, declarations, options, .. } = self.context;
+        let is_compound = matches!(&last.found, Type::Set(set) if set.kinds == Kinds::COMPOUND);
+        let is_made_here = story.iter().any(|step| matches!(step.wanter, Wanter::Equal(..)));
+        let is_tail =
+            |term: TermId| self.file.source.text()[..self.terms.span(term).start as usize].trim_end().ends_with('|');
+        match last.wanter {
+            _ if options.strict => Rule::TypeMismatch,
+            _ if is_compound
+                && last.subject.term().is_some_and(|term| is_tail(term) && self.terms.var(term).is_none()) =>
+            {
+                Rule::ImproperList
+            }
+            Wanter::Argument { functor, position: 1, .. }
+                if is_compound && is_made_here && &program.atoms[functor.name] == "append" =>
+            {
+                Rule::ImproperList
+            }
+            Wanter::Argument { inferred: Some(id), .. }
+                if program.predicates[id].clauses.iter().all(|it| it.body.is_none()) =>
+            {
+                let (Type::Set(found), Type::Set(held)) = (&last.found, &last.wanted) else {
+                    return Rule::TypeMismatch;
+                };
+                let [asked, held] =
+                    [found, held].map(|set| set.atoms.iter().flat_map(|all| all.iter()).map(|&it| &program.atoms[it]));
+                let is_misspelt = asked.clone().any(|asked| held.clone().any(|held| is_slip(asked, held)));
+                let lacks_an_atom = found.kinds == Kinds::ATOM
+                    && !declarations.hierarchy.meet(&last.found, &last.wanted.with_any_atom()).is_never();
+                if lacks_an_atom && !is_misspelt { Rule::MissingFact } else { Rule::TypeMismatch }
+            }
+            _ => Rule::TypeMismatch,
+        }
     }
 
     /// Notes a conflict that needs no story.
-    pub(super) fn fault(&mut self, at: TermId, wanter: Option<Wanter>, label: &str, message: impl Fn(&Self) -> String) {
+    pub(super) fn fault(
+        &mut self,
+        rule: Rule,
+        at: TermId,
+        wanter: Option<Wanter>,
+        label: &str,
+        message: impl Fn(&Self) -> String,
+    ) {
         self.conflict();
         if self.mode.explaining {
             let diagnostic = Diagnostic::new(message(self)).label(&self.file.source, self.terms.span(at), label);
             let diagnostic = wanter.into_iter().fold(diagnostic, |diagnostic, wanter| self.cite(diagnostic, wanter));
-            self.reports.push(Report::new(Kind::Type, diagnostic));
+            self.reports.push(Report::new(rule, diagnostic));
         }
     }
 
@@ -122,7 +168,7 @@ impl<'a> Checker<'a, '_> {
             let wanter = Wanter::Argument { functor, position: 0, span, typing: Some(typing), inferred: None };
             diagnostic = self.cite(diagnostic, wanter);
         }
-        self.reports.push(Report::new(Kind::Type, diagnostic));
+        self.reports.push(Report::new(Rule::TypeMismatch, diagnostic));
     }
 
     fn show(&self, ty: &Type) -> String {
@@ -166,6 +212,7 @@ impl<'a> Checker<'a, '_> {
             Wanter::Format(directive, _) => format!("the format's `~{directive}`"),
             Wanter::Grammar(_) => "a grammar's terminal".into(),
             Wanter::Goal(_) => "a call".into(),
+            Wanter::Access(_) => "the access to a key".into(),
             Wanter::List(_) => "the list".into(),
             Wanter::Branches(_) | Wanter::Equal(..) | Wanter::Each(_) => "the clause".into(),
         }

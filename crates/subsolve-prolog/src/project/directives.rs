@@ -1,5 +1,7 @@
 //! The directives that change how the rest of a file is read.
 
+use subsolve_source::Span;
+
 use crate::syntax::{Atoms, Operator, Term, TermId, Terms, atoms};
 
 /// How a directive brings in another file.
@@ -18,11 +20,13 @@ pub struct FileSpec {
     pub path: String,
 }
 
+/// A file's name at its place; `None` if a running program computes it.
+type Named = (Option<FileSpec>, Span);
+
 #[derive(Clone, Copy)]
 pub struct Directives<'a> {
     pub terms: &'a Terms,
     pub atoms: &'a Atoms,
-    pub text: &'a str,
 }
 
 impl<'a> Directives<'a> {
@@ -31,6 +35,23 @@ impl<'a> Directives<'a> {
         let Term::Compound(atoms::NECK | atoms::QUERY, &[body]) = self.terms.get(sentence) else { return None };
         let is_list = matches!(self.terms.get(body), Term::List(..));
         Some(if is_list { vec![body] } else { self.terms.members(body) })
+    }
+
+    /// The goals that run as parts of a goal, through control constructs, from left to right.
+    pub fn nested_goals(self, goal: TermId) -> Vec<TermId> {
+        let (mut found, mut rest) = (Vec::new(), vec![goal]);
+        while let Some(goal) = rest.pop() {
+            match self.call(goal) {
+                Some(("," | ";" | "|" | "->" | "*->" | "forall", &[left, right])) => rest.extend([right, left]),
+                Some(("\\+" | "once" | "ignore" | "call" | "{}", &[inner]) | ("initialization", &[inner, ..])) => {
+                    rest.push(inner)
+                }
+                Some(("catch", &[inner, _, recovery])) => rest.extend([recovery, inner]),
+                Some(("setup_call_cleanup", parts)) => rest.extend(parts.iter().rev()),
+                _ => found.push(goal),
+            }
+        }
+        found
     }
 
     /// A goal's name and arguments, whatever its module.
@@ -44,7 +65,7 @@ impl<'a> Directives<'a> {
         let mut found = Vec::new();
         for goal in self.terms.members(goals) {
             let Some(("op", &[priority, kind, names])) = self.call(goal) else { continue };
-            let (Some(priority), Some(kind)) = (self.terms.natural(priority, self.text), self.terms.atom(kind)) else {
+            let (Some(priority), Some(kind)) = (self.terms.natural(priority), self.terms.atom(kind)) else {
                 continue;
             };
             let names = self.terms.unqualified(names).1;
@@ -58,27 +79,33 @@ impl<'a> Directives<'a> {
         found
     }
 
-    /// What a goal loads, and its import list. A name that is computed at run time is `None`.
-    pub fn loads(self, goal: TermId) -> Option<(Loading, Vec<Option<FileSpec>>, Option<TermId>)> {
+    pub fn may_load(name: &str) -> bool {
+        matches!(name, "use_module" | "ensure_loaded" | "consult" | "reconsult" | "load_files")
+    }
+
+    /// What a goal loads, and its import list.
+    pub fn loads(self, goal: TermId) -> Option<(Loading, Vec<Named>, Option<TermId>)> {
         let (loading, files, imports) = match self.call(goal) {
             None if matches!(self.terms.get(goal), Term::List(..)) => (Loading::Import, goal, None),
             Some(("use_module", [files, rest @ ..])) => (Loading::Import, *files, rest.first().copied()),
             Some(("autoload", [files, rest @ ..])) => (Loading::Autoload, *files, rest.first().copied()),
             Some(("reexport", [files, rest @ ..])) => (Loading::Reexport, *files, rest.first().copied()),
-            Some(("ensure_loaded" | "consult" | "include", &[files]) | ("load_files", &[files] | &[files, _])) => {
-                (Loading::Import, files, None)
-            }
+            Some(
+                ("ensure_loaded" | "consult" | "reconsult" | "include", &[files])
+                | ("load_files", &[files] | &[files, _]),
+            ) => (Loading::Import, files, None),
             Some(("expects_dialect", &[dialect])) => {
                 let path = format!("dialect/{}", self.path(dialect).filter(|name| name != "swi")?);
-                return Some((Loading::Import, vec![Some(FileSpec { alias: Some("library".into()), path })], None));
+                let spec = FileSpec { alias: Some("library".into()), path };
+                return Some((Loading::Import, vec![(Some(spec), self.terms.span(dialect))], None));
             }
             _ => return None,
         };
         let files = self.terms.members(self.terms.unqualified(files).1);
-        Some((loading, files.into_iter().map(|file| self.file(file)).collect(), imports))
+        Some((loading, files.into_iter().map(|file| (self.file(file), self.terms.span(file))).collect(), imports))
     }
 
-    fn file(self, spec: TermId) -> Option<FileSpec> {
+    pub fn file(self, spec: TermId) -> Option<FileSpec> {
         let spec = self.terms.unqualified(spec).1;
         match self.terms.get(spec) {
             Term::Compound(alias, &[path]) => {

@@ -1,82 +1,41 @@
-//! Finds the files to check and those that they load, and reads them in parallel.
+//! Reads the files of a program, and those that they load, in parallel.
 
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use subsolve_source::{Diagnostic, Source};
+use subsolve_source::{Source, Span};
 
 use super::directives::{FileSpec, Loading};
-use super::file::{Load, Surroundings, Target};
-use super::{File, FileId, Library};
-use crate::Options;
-use crate::syntax::{Atoms, Operator};
-
-/// The extensions of the files that are checked in a folder.
-const EXTENSIONS: [&str; 3] = ["pl", "prolog", "plt"];
-
-/// The Prolog files in a folder and below it, sorted; any other path stands for itself.
-/// Hidden entries and links to folders are passed over.
-pub fn find_files(path: &Path) -> Vec<Result<PathBuf, Diagnostic>> {
-    if !path.is_dir() {
-        return vec![Ok(path.to_owned())];
-    }
-    let (mut files, mut errors, mut folders) = (Vec::new(), Vec::new(), vec![path.to_owned()]);
-    while let Some(folder) = folders.pop() {
-        match folder.read_dir().and_then(Iterator::collect::<Result<Vec<_>, _>>) {
-            Err(error) => errors.push(Diagnostic::new(format!("cannot read {}: {error}", folder.display()))),
-            Ok(entries) => {
-                for entry in entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")) {
-                    let path = entry.path();
-                    if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-                        folders.push(path);
-                    } else if path.extension().is_some_and(|it| EXTENSIONS.iter().any(|&e| it == e)) && path.is_file() {
-                        files.push(path);
-                    }
-                }
-            }
-        }
-    }
-    if files.is_empty() && errors.is_empty() {
-        errors.push(Diagnostic::new(format!("{} holds no .pl, .prolog or .plt file", path.display())));
-    }
-    files.sort();
-    files.into_iter().map(Ok).chain(errors.into_iter().map(Err)).collect()
-}
+use super::file::{Load, Target};
+use super::reading::{Start, Surroundings};
+use super::search::{Search, copy_of};
+use super::{File, FileId, Library, language};
+use crate::syntax::{Atoms, Dialect, Flags, Operator, Term, atoms};
+use crate::{Options, Project};
 
 /// The files given, then those that they load.
 pub struct Loaded {
     pub files: Vec<File>,
     pub atoms: Atoms,
     pub ids: FxHashMap<PathBuf, FileId>,
-    /// The files that are a copy of one of SWI-Prolog's libraries.
+    /// The files that are a copy of one of their dialect's libraries.
     pub libraries: FxHashMap<FileId, &'static Library>,
 }
 
 /// Reads the sources and, from the disk, what they load. A source's name is its path.
-pub fn load(sources: &[Source], options: &Options) -> Loaded {
-    let mut paths: Vec<PathBuf> = sources.iter().map(|source| canonical(Path::new(source.name()))).collect();
-    let loader = Loader::new(sources, &paths);
+pub fn load(project: &Project, sources: &[Source], options: &Options) -> Loaded {
+    let loader = Loader::new(project, sources, options);
+    let mut paths = loader.paths.clone();
     let mut ids: FxHashMap<PathBuf, FileId> = paths.iter().cloned().zip(0..sources.len()).rev().collect();
-    let read = |source: &Source, path: &Path, inherited: &[Operator]| {
-        let deadline = options.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        let around = Around { loader: &loader, path, header_only: false };
-        let (mut file, atoms) = File::read(source, inherited, &around, deadline);
-        let side_file = path.with_extension("typ");
-        if side_file != path && side_file.is_file() {
-            file.loads.push(Load { target: Target::File(side_file), loading: Loading::Import, imports: None });
-        }
-        (file, atoms)
-    };
-
     let mut done: Vec<(File, Atoms)> = Vec::new();
     let mut waiting = sources.to_vec();
     while !waiting.is_empty() {
         let first = done.len();
-        done.par_extend(waiting.par_iter().zip(&paths[first..]).map(|(source, path)| read(source, path, &[])));
+        let read = |(source, path): (&Source, &PathBuf)| loader.read(source, path, loader.flags(source), &[]);
+        done.par_extend(waiting.par_iter().zip(&paths[first..]).map(read));
         waiting.clear();
         for load in done[first..].iter().flat_map(|(file, _)| &file.loads) {
             if let Target::File(path) = &load.target
@@ -89,41 +48,50 @@ pub fn load(sources: &[Source], options: &Options) -> Loaded {
             }
         }
     }
-
-    // A file that is no module is read with the operators of the file that loads it.
-    for loading in 0..done.len() {
-        let parts = done[loading].0.loads.iter().filter_map(|load| match &load.target {
-            Target::File(path) => ids.get(path).copied(),
-            _ => None,
-        });
-        for part in parts.collect::<Vec<_>>() {
-            let file = &done[part].0;
-            if file.header.is_none() && !file.errors.is_empty() && part != loading {
-                done[part] = read(&file.source, &paths[part], &done[loading].0.operators);
-            }
-        }
+    loader.inherit_syntax(&mut done, &paths, &ids);
+    if loader.chosen.is_none() {
+        skip_answer_sets(&mut done, &paths);
     }
 
-    let mut atoms = Atoms::default();
-    let merge = |(mut file, own): (File, Atoms)| {
+    let (mut atoms, mut libraries) = (Atoms::default(), FxHashMap::default());
+    let merge = |(id, (mut file, own)): (FileId, (File, Atoms))| {
+        let module = file.header.and_then(|name| file.terms.atom(name));
+        libraries
+            .extend(module.and_then(|name| copy_of(&paths[id], &own[name], file.flags.dialect)).map(|it| (id, it)));
         let renamed = atoms.absorb(own);
         file.terms.rename(&renamed);
         file.documentation.terms.rename(&renamed);
         file
     };
-    let files = done.into_iter().map(merge).collect();
-    let library = |path: &Path| Library::at(path.to_str()?.rsplit_once("/library/")?.1.strip_suffix(".pl")?);
-    let libraries = paths.iter().enumerate().filter_map(|(id, path)| Some((id, library(path)?))).collect();
+    let files = done.into_iter().enumerate().map(merge).collect();
     Loaded { files, atoms, ids, libraries }
 }
 
-fn canonical(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+/// A file that does not exist yet still gets the real path of its folder.
+pub fn canonical(path: &Path) -> PathBuf {
+    let in_folder = || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
 }
 
 /// A path as messages show it: relative, if it is below the working folder.
-fn shown(path: &Path) -> &Path {
+pub(crate) fn shown(path: &Path) -> &Path {
     std::env::current_dir().ok().and_then(|here| path.strip_prefix(here).ok()).unwrap_or(path)
+}
+
+/// Many answer set programs are Prolog too. So where most of a folder's files are plainly such, its others may be.
+fn skip_answer_sets(done: &mut [(File, Atoms)], paths: &[PathBuf]) {
+    let mut folders: FxHashMap<Option<&Path>, (usize, usize)> = FxHashMap::default();
+    for ((file, _), path) in done.iter().zip(paths) {
+        let (plainly, all) = folders.entry(path.parent()).or_default();
+        (*plainly, *all) = (*plainly + usize::from(file.signs.of_answer_sets()), *all + 1);
+    }
+    for ((file, _), path) in done.iter_mut().zip(paths) {
+        let (plainly, all) = folders[&path.parent()];
+        let is_among_them = plainly > 1 && 2 * plainly >= all && !file.signs.of_prolog && file.skipped.is_none();
+        if file.signs.of_answer_sets() || is_among_them {
+            *file = File { skipped: Some(language::ANSWER_SETS), ..File::empty(&file.source, file.flags) };
+        }
+    }
 }
 
 /// What a file gives to the reader of a file that loads it.
@@ -133,41 +101,94 @@ struct Offer {
     passed_on: Vec<Target>,
 }
 
-struct Loader {
-    /// The given files, by their name without folder and extension.
-    given: FxHashMap<OsString, Vec<(PathBuf, Source)>>,
+pub struct Loader<'a> {
+    options: &'a Options<'a>,
+    paths: Vec<PathBuf>,
+    search: Search,
+    /// The dialect that the user names, and the one that most files show.
+    chosen: Option<Dialect>,
+    usual: Dialect,
     offers: Mutex<FxHashMap<PathBuf, Arc<Offer>>>,
 }
 
-impl Loader {
-    fn new(sources: &[Source], paths: &[PathBuf]) -> Loader {
-        let mut given: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for (source, path) in sources.iter().zip(paths) {
-            let stem = path.file_stem().unwrap_or_default().to_owned();
-            given.entry(stem).or_default().push((path.clone(), source.clone()));
+impl<'a> Loader<'a> {
+    pub fn new(project: &Project, sources: &[Source], options: &'a Options) -> Loader<'a> {
+        let paths: Vec<PathBuf> = sources.iter().map(|source| canonical(Path::new(source.name()))).collect();
+        let shown: Vec<_> = sources.iter().filter_map(|source| language::dialect_by_imports(source.text())).collect();
+        let scryer = shown.iter().filter(|&&dialect| dialect == Dialect::Scryer).count();
+        let usual =
+            if 2 * scryer > shown.len() && 5 * scryer >= sources.len() { Dialect::Scryer } else { Dialect::Swi };
+        let (search, chosen) = (Search::new(project, sources, &paths), options.dialect.or(project.settings().dialect));
+        Loader { options, paths, search, chosen, usual, offers: Mutex::default() }
+    }
+
+    fn flags(&self, source: &Source) -> Flags {
+        Flags::of(self.chosen.or_else(|| language::dialect_by_imports(source.text())).unwrap_or(self.usual))
+    }
+
+    /// The files that a source loads.
+    pub fn loaded_by(&self, source: &Source) -> Vec<PathBuf> {
+        let (file, _) = self.read(source, &canonical(Path::new(source.name())), self.flags(source), &[]);
+        let path = |load: Load| if let Target::File(path) = load.target { Some(path) } else { None };
+        file.loads.into_iter().filter_map(path).collect()
+    }
+
+    fn read(&self, source: &Source, path: &Path, flags: Flags, operators: &[Operator]) -> (File, Atoms) {
+        let deadline = self.options.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        let around = Around { loader: self, path, dialect: flags.dialect, header_only: false };
+        let (mut file, atoms) = File::read(source, Start { flags, operators, deadline }, &around);
+        let is_unreadable = file.unread.len() >= file.sentences.len().max(1);
+        if let Some(language) = is_unreadable.then(|| language::other_language(source.text())).flatten() {
+            return (File { skipped: Some(language), ..File::empty(source, flags) }, Atoms::default());
         }
-        Loader { given, offers: Mutex::default() }
+        // Declarations stand beside their file, and PlUnit loads the tests there into its module.
+        for side_file in ["typ", "plt"].map(|extension| path.with_extension(extension)) {
+            if path.extension().is_some_and(|it| it != "typ") && side_file != path && side_file.is_file() {
+                let (target, span) = (Target::File(side_file), Span::default());
+                file.loads.push(Load { target, loading: Loading::Import, imports: None, span, is_certain: false });
+            }
+        }
+        (file, atoms)
     }
 
-    /// The given files whose path ends like this, extension aside.
-    fn ending_in(&self, end: &Path) -> impl Iterator<Item = &(PathBuf, Source)> {
-        let same_name = end.file_stem().and_then(|stem| self.given.get(stem));
-        let folder = end.parent().unwrap_or(end);
-        same_name.into_iter().flatten().filter(move |(path, _)| path.parent().is_some_and(|it| it.ends_with(folder)))
-    }
-
-    /// Search paths are set by running code, so an alias is matched against the folders of the given files.
-    fn search(&self, alias: &str, path: &str) -> Target {
-        let path = path.strip_suffix(".pl").unwrap_or(path);
-        let library = if alias == "library" { Library::at(path) } else { Library::at(&format!("{alias}/{path}")) };
-        let given = |end: String| {
-            let end = PathBuf::from(end);
-            let mut found = self.ending_in(&end);
-            found.next().filter(|_| found.next().is_none()).map(|(path, _)| Target::File(path.clone()))
-        };
-        match library {
-            Some(library) => given(format!("library/{}", library.path)).unwrap_or(Target::Library(library)),
-            None => given(format!("{alias}/{path}")).or_else(|| given(path.to_owned())).unwrap_or(Target::Missing),
+    /// Reads again the files whose syntax depends on the ones that load them.
+    fn inherit_syntax(&self, done: &mut [(File, Atoms)], paths: &[PathBuf], ids: &FxHashMap<PathBuf, FileId>) {
+        let mut loaders: Vec<Vec<FileId>> = vec![Vec::new(); done.len()];
+        for (id, (file, _)) in done.iter().enumerate() {
+            for load in &file.loads {
+                let Target::File(path) = &load.target else { continue };
+                ids.get(path).into_iter().filter(|&&part| part != id).for_each(|&part| loaders[part].push(id));
+            }
+        }
+        let mut anywhere = None;
+        for id in 0..done.len() {
+            let (file, source) = (&done[id].0, done[id].0.source.clone());
+            // A file that is no module goes on with the flags of the one that loads it.
+            let own = self.flags(&source);
+            let inherits = file.header.is_none() && own.dialect == self.usual && !source.name().ends_with(".typ");
+            let flags = loaders[id].first().filter(|_| inherits).map_or(own, |&loader| done[loader].0.flags);
+            if file.skipped.is_some() || file.timed_out || (file.unread.is_empty() && flags == own) {
+                continue;
+            }
+            let inherited = inherited_operators(done, &loaders, id);
+            if flags != own || !inherited.is_empty() {
+                let again = self.read(&source, &paths[id], flags, &inherited);
+                if again.0.unread.len() <= done[id].0.unread.len() {
+                    done[id] = again;
+                }
+            }
+            // Only running the program would tell whether these are in force. They are tried where one is missed.
+            let anywhere = anywhere.get_or_insert_with(|| operators_anywhere(done));
+            let (file, atoms) = &done[id];
+            let is_missed = |it: &Operator| file.unread.iter().any(|unread| unread.error.operators.contains(&it.name));
+            if anywhere.iter().any(is_missed) {
+                let is_used = |it: &&Operator| atoms.get(&it.name).is_some();
+                let operators: Vec<Operator> = anywhere.iter().filter(is_used).cloned().chain(inherited).collect();
+                let again = self.read(&source, &paths[id], flags, &operators);
+                if again.0.unread.len() < file.unread.len() {
+                    done[id] = again;
+                }
+            }
         }
     }
 
@@ -176,9 +197,11 @@ impl Loader {
         if let Some(known) = offers().get(path) {
             return known.clone();
         }
-        let given = self.ending_in(path).find(|(given, _)| given == path).map(|(_, source)| source.clone());
-        let offer = given.or_else(|| Source::read(path).ok()).map_or_else(Offer::default, |source| {
-            let (file, _) = File::read(&source, &[], &Around { loader: self, path, header_only: true }, None);
+        let source = self.search.source(path).cloned().or_else(|| Source::read(path).ok());
+        let offer = source.map_or_else(Offer::default, |source| {
+            let flags = self.flags(&source);
+            let around = Around { loader: self, path, dialect: flags.dialect, header_only: true };
+            let (file, _) = File::read(&source, Start { flags, operators: &[], deadline: None }, &around);
             let passed_on = file.loads.into_iter().filter(|load| match load.loading {
                 Loading::Reexport => true,
                 Loading::Import => file.header.is_none(),
@@ -190,21 +213,49 @@ impl Loader {
     }
 }
 
+/// The operators of the module that a file is a part of, and those that its loaders declare for all modules.
+fn inherited_operators(done: &[(File, Atoms)], loaders: &[Vec<FileId>], id: FileId) -> Vec<Operator> {
+    let (mut found, mut seen) = (Vec::new(), FxHashSet::from_iter([id]));
+    let mut rest = vec![(id, done[id].0.header.is_none())];
+    while let Some((part, shares_module)) = rest.pop() {
+        for &loader in loaders[part].iter().filter(|&&loader| seen.insert(loader)) {
+            let file = &done[loader].0;
+            if shares_module || file.header.is_none() {
+                found.extend_from_slice(&file.operators);
+            }
+            rest.push((loader, shares_module && file.header.is_none()));
+        }
+    }
+    found
+}
+
+/// The operators that some file declares for `user`, or has in a clause that may declare them when it runs.
+fn operators_anywhere(done: &[(File, Atoms)]) -> Vec<Operator> {
+    let mut found = Vec::new();
+    for (file, names) in done {
+        let (terms, syntax) = (&file.terms, file.directives(names));
+        let is_operator = |&term: &_| matches!(terms.get(term), Term::Compound(atoms::OP, [_, _, _]));
+        for (sentence, _) in &file.sentences {
+            let goals = syntax.goals(sentence.term).filter(|_| file.header.is_some()).unwrap_or_default();
+            let is_local =
+                |goal| file.exports.contains(&goal) || (goals.contains(&goal) && !file.text(goal).contains("user:"));
+            let declared = terms.subterms(sentence.term).filter(is_operator).filter(|&goal| !is_local(goal));
+            found.extend(declared.flat_map(|goal| syntax.operators(goal)).filter(|operator| operator.priority > 0));
+        }
+    }
+    found
+}
+
 struct Around<'a> {
-    loader: &'a Loader,
+    loader: &'a Loader<'a>,
     path: &'a Path,
+    dialect: Dialect,
     header_only: bool,
 }
 
 impl Surroundings for Around<'_> {
-    fn locate(&self, spec: &FileSpec) -> Target {
-        if let Some(alias) = &spec.alias {
-            return self.loader.search(alias, &spec.path);
-        }
-        let folder = self.path.parent().unwrap_or(Path::new(""));
-        let names = [".pl", ".prolog", ""].map(|extension| folder.join(format!("{}{extension}", spec.path)));
-        let exists = |path: &&PathBuf| path.is_file() || self.loader.ending_in(path).any(|(given, _)| given == *path);
-        names.iter().find(exists).map_or(Target::Missing, |path| Target::File(canonical(path)))
+    fn locate(&self, spec: FileSpec) -> Target {
+        self.loader.search.locate(spec, self.path, self.dialect)
     }
 
     fn operators(&self, target: &Target) -> Vec<Operator> {

@@ -1,14 +1,24 @@
 //! Files, the modules that they form, and what each call refers to.
 
+mod conditions;
 mod directives;
 mod file;
+mod gaps;
+mod language;
 mod library;
 mod loader;
 mod modules;
+mod reading;
 mod resolve;
+mod search;
+mod spelling;
 
-pub use file::{File, FileId, Place};
+pub use directives::FileSpec;
+pub use file::{File, FileId, Place, Target};
+pub use gaps::{Cause, Doubt};
 pub use library::Library;
-pub use loader::{find_files, load};
+pub(crate) use loader::shown;
+pub use loader::{Loader, canonical, load};
 pub use modules::{Clause, Meta, ModuleId, Neck, PredId, Program};
 pub use resolve::Callee;
+pub use spelling::{NearMiss, is_slip};

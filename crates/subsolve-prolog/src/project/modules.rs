@@ -1,24 +1,29 @@
 //! Sorts clauses into predicates, and predicates into modules.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use subsolve_source::Span;
 
 use super::directives::Directives;
 use super::file::Target;
+use super::gaps::{Expansion, Gaps};
 use super::loader::Loaded;
 use super::resolve::Provider;
-use super::{File, FileId, Library, Place};
-use crate::syntax::{Atom, Atoms, Functor, Sentence, Term, TermId, atoms};
+use super::{Callee, Cause, File, FileId, Library, Place};
+use crate::syntax::{Atom, Atoms, Dialect, Functor, Sentence, Term, TermId, atoms};
 
 pub type ModuleId = usize;
 pub type PredId = usize;
 
 /// Directives that say that clauses may come from elsewhere.
 const EXTENDING: [&str; 4] = ["dynamic", "multifile", "thread_local", "volatile"];
-/// Directives that define nothing.
-const INERT: &str = "module use_module autoload reexport ensure_loaded consult include load_files op if elif else \
-    endif discontiguous public module_transparent initialization thread_initialization set_prolog_flag \
-    create_prolog_flag style_check encoding license predicate_options set_module det begin_tests end_tests at_halt \
-    debug nodebug type order typeof untyped setting format writeln write print nl halt main";
+/// Directives that the compiler or a common library takes for itself. They define nothing, and need not be predicates.
+const INERT: &str = "module use_module autoload reexport ensure_loaded consult include load_files op export import \
+    discontiguous public module_transparent set_prolog_flag create_prolog_flag style_check encoding license \
+    predicate_options set_module det expects_dialect require char_conversion mode non_counted_backtracking html_meta \
+    rdf_meta setting noprofile license use_class_template";
+/// The libraries' directives that make predicates, or that exist only for an expansion to find.
+const GENERATING: &str = "record persistent json_object lazy_list_iterator chr_constraint chr_type chr_option attribute \
+    pce_begin_class pce_end_class pce_extend_class pce_global pce_group block coinductive compile_aux_clauses";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Neck {
@@ -39,8 +44,10 @@ pub struct Clause {
     /// The guard of a `=>` rule, or what a grammar rule pushes back.
     pub beside_head: Option<TermId>,
     pub body: Option<TermId>,
-    /// Whether it stands under `:- if`.
+    /// Whether it stands under an `:- if` that may not hold.
     pub conditional: bool,
+    /// Whether it is a test that is meant to fail or to raise an error.
+    pub expects_failure: bool,
 }
 
 #[derive(Debug)]
@@ -51,6 +58,9 @@ pub struct Predicate {
     pub clauses: Vec<Clause>,
     /// Whether its clauses here may not be all that it has.
     pub extensible: bool,
+    /// Whether a directive says so, rather than an expansion or unread text.
+    pub is_dynamic: bool,
+    pub is_tabled: bool,
     /// Its `meta_predicate` declaration, a mark for each argument.
     pub meta: Vec<Meta>,
 }
@@ -70,12 +80,12 @@ pub enum Meta {
 pub struct Module {
     pub(super) defined: FxHashMap<Functor, PredId>,
     pub(super) imported: FxHashMap<Functor, (Provider, Functor)>,
-    /// Whether it may have predicates that its source does not show: foreign, generated, or from a missing file.
-    pub open: bool,
-    /// Whether code rewrites its clauses as they load.
-    pub expanded: bool,
-    /// Whether it loads code in another language, or has a clause that could not be read.
-    pub partial: bool,
+    pub gaps: Gaps,
+    /// Whether it has an expansion for all modules.
+    pub(super) expands_others: bool,
+    /// Whether its file is among those read, rather than only clauses for it.
+    pub(super) has_source: bool,
+    pub dialect: Dialect,
     pub library: Option<&'static Library>,
 }
 
@@ -91,8 +101,13 @@ pub struct Program {
     pub declarations: Vec<(FileId, TermId)>,
     pub(super) named: FxHashMap<Atom, ModuleId>,
     pub(super) copies: FxHashMap<&'static str, ModuleId>,
-    /// What a running program may reach through `user`, or may assert.
-    pub(super) global: FxHashSet<Functor>,
+    /// What a running program may assert, or reach through `user`.
+    pub(super) asserted: FxHashSet<Functor>,
+    /// What a file exports, or defines outside any module: it is there if that file has been loaded.
+    pub elsewhere: FxHashMap<Functor, FileId>,
+    /// The names that expansions for all modules may make or change.
+    pub(super) rewritten: FxHashSet<Atom>,
+    pub reductions: Vec<(Place, Cause)>,
 }
 
 impl Program {
@@ -101,7 +116,10 @@ impl Program {
         let loaded_file = |target: &Target| if let Target::File(path) = target { ids.get(path).copied() } else { None };
         let module_of = share_modules(&files, loaded_file);
         let mut program = Program {
-            modules: files.iter().map(|_| Module::default()).collect(),
+            modules: files
+                .iter()
+                .map(|file| Module { has_source: true, dialect: file.flags.dialect, ..Module::default() })
+                .collect(),
             files: Vec::new(),
             atoms,
             module_of,
@@ -110,7 +128,10 @@ impl Program {
             declarations: Vec::new(),
             named: FxHashMap::default(),
             copies: FxHashMap::default(),
-            global: FxHashSet::default(),
+            asserted: FxHashSet::default(),
+            elsewhere: FxHashMap::default(),
+            rewritten: FxHashSet::default(),
+            reductions: Vec::new(),
         };
         for (id, file) in files.iter().enumerate() {
             let module = program.module_of[id];
@@ -122,13 +143,58 @@ impl Program {
                 program.copies.entry(library.path).or_insert(module);
             }
         }
-        let names = std::mem::take(&mut program.atoms);
+        let (names, mut pending) = (std::mem::take(&mut program.atoms), Pending::default());
         for (id, file) in files.iter().enumerate() {
-            Sorter { program: &mut program, id, file, syntax: file.directives(&names), in_tests: false }.sort();
+            let syntax = file.directives(&names);
+            Sorter { program: &mut program, pending: &mut pending, id, file, syntax, section: None }.sort();
         }
         program.atoms = names;
         program.import(&files, loaded_file);
-        Program { files, ..program }
+        program.files = files;
+        program.follow_expansions(&pending.expansions);
+        program.follow_assertions(&pending.building);
+        program.spread_expansions(loaded_file);
+        pending.directives.into_iter().for_each(|directive| program.note_directive(directive));
+        program
+    }
+
+    /// A module that loads an expansion for all modules, however indirectly, is loaded through it.
+    fn spread_expansions(&mut self, loaded_file: impl Fn(&Target) -> Option<FileId>) {
+        let mut loaders: Vec<Vec<ModuleId>> = vec![Vec::new(); self.modules.len()];
+        for (file, &module) in self.files.iter().zip(&self.module_of) {
+            let parts = file.loads.iter().filter_map(|load| loaded_file(&load.target));
+            parts.for_each(|part| loaders[self.module_of[part]].push(module));
+        }
+        let mut rest: Vec<ModuleId> = (0..self.modules.len()).filter(|&id| self.modules[id].expands_others).collect();
+        while let Some(id) = rest.pop() {
+            self.modules[id].gaps.is_generated = true;
+            rest.append(&mut loaders[id]);
+        }
+    }
+
+    /// A directive that is a plain call of a library's predicate defines nothing. Any other may define what it names.
+    fn note_directive(&mut self, (file, goal): (FileId, TermId)) {
+        let (terms, module) = (&self.files[file].terms, self.module_of[file]);
+        let Some(functor) = terms.functor(terms.unqualified(goal).1) else { return };
+        let is_generating = GENERATING.split(' ').any(|it| it == &self.atoms[functor.name]);
+        let is_operator = self.files[file].operators.iter().any(|it| it.name == self.atoms[functor.name]);
+        match self.resolve(module, None, functor) {
+            _ if is_generating => {}
+            Callee::Library(..) => return,
+            _ if functor.arity == 0 => return,
+            _ => {}
+        }
+        let gaps = &mut self.modules[module].gaps;
+        let parts = terms.children(terms.unqualified(goal).1).iter().flat_map(|&arg| terms.subterms(arg));
+        let before = gaps.stems.len();
+        gaps.stems.extend(parts.filter_map(|part| terms.functor(part)).map(|it| it.name));
+        if gaps.stems.len() > before {
+            self.reductions.push((Place { file, span: terms.span(goal) }, Cause::Directive));
+        }
+        if is_generating || is_operator {
+            gaps.is_generated = true;
+            self.asserted.insert(functor);
+        }
     }
 
     pub fn defined(&self, module: ModuleId, functor: Functor) -> Option<PredId> {
@@ -157,15 +223,26 @@ fn share_modules(files: &[File], loaded_file: impl Fn(&Target) -> Option<FileId>
     (0..files.len()).map(|file| root(&mut parent, file)).collect()
 }
 
+/// What can only be followed up once all clauses are sorted.
+#[derive(Default)]
+struct Pending {
+    expansions: Vec<Expansion>,
+    directives: Vec<(FileId, TermId)>,
+    /// The modules that assert clauses which they have built.
+    building: FxHashSet<ModuleId>,
+}
+
 struct Sorter<'a> {
     program: &'a mut Program,
+    pending: &'a mut Pending,
     id: FileId,
     file: &'a File,
     syntax: Directives<'a>,
-    in_tests: bool,
+    /// What follows `begin_` in the directive that opened the section at hand.
+    section: Option<&'a str>,
 }
 
-impl Sorter<'_> {
+impl<'a> Sorter<'a> {
     fn home(&self) -> ModuleId {
         self.program.module_of[self.id]
     }
@@ -175,31 +252,53 @@ impl Sorter<'_> {
         &mut self.program.modules[home]
     }
 
+    fn reduce(&mut self, span: Span, cause: Cause) {
+        self.program.reductions.push((Place { file: self.id, span }, cause));
+    }
+
     fn sort(mut self) {
-        // A clause that could not be read may be all that a predicate has.
-        if !self.file.errors.is_empty() || self.file.timed_out {
-            (self.module().open, self.module().partial) = (true, true);
+        let (file, atoms) = (self.file, self.syntax.atoms);
+        self.module().gaps.is_open |= file.is_cut_short;
+        for unread in &file.unread {
+            self.module().gaps.names.extend(unread.names.iter().filter_map(|name| atoms.get(name)));
+            self.reduce(unread.error.span, Cause::UnreadText);
         }
-        for &(sentence, conditional) in &self.file.sentences {
-            let (file, module, head) = (self.id, self.home(), sentence.term);
-            let fact =
-                Clause { file, module, sentence, neck: Neck::Rule, head, beside_head: None, body: None, conditional };
+        for &condition in &file.undecided {
+            // A condition often asks whether a predicate exists.
+            let names = file.terms.subterms(condition).filter_map(|part| file.terms.indicator(part));
+            self.program.asserted.extend(names);
+            self.reduce(file.terms.span(condition), Cause::Condition);
+        }
+        for &(sentence, conditional) in &file.sentences {
+            let fact = Clause {
+                file: self.id,
+                module: self.home(),
+                sentence,
+                neck: Neck::Rule,
+                head: sentence.term,
+                beside_head: None,
+                body: None,
+                conditional,
+                expects_failure: false,
+            };
             match self.syntax.goals(sentence.term) {
                 Some(goals) => goals.into_iter().for_each(|goal| self.directive(goal, fact)),
                 None => self.clause(fact),
             }
-            self.note_assertions(sentence.term);
         }
+        file.terms.all().for_each(|term| self.note_side_effect(term));
     }
 
     fn clause(&mut self, mut clause: Clause) {
         let terms = &self.file.terms;
         let (outer, whole) = terms.unqualified(clause.head);
-        if let Term::Compound(neck @ (atoms::NECK | atoms::GRAMMAR | atoms::SINGLE_SIDED), &[head, body]) =
-            terms.get(whole)
+        // `==>` is a grammar rule that commits, unless the program has made it an operator of its own.
+        let is_own = |neck| self.file.operators.iter().any(|operator| operator.name == neck);
+        if let Some((neck @ (":-" | "-->" | "=>" | "==>"), &[head, body])) = self.syntax.call(whole)
+            && (matches!(neck, ":-" | "-->") || !is_own(neck))
         {
             (clause.head, clause.body) = (head, Some(body));
-            clause.neck = if neck == atoms::GRAMMAR { Neck::Grammar } else { Neck::Rule };
+            clause.neck = if matches!(neck, "-->" | "==>") { Neck::Grammar } else { Neck::Rule };
             if let Some((head, beside)) = terms.infix(head, atoms::COMMA) {
                 (clause.head, clause.beside_head) = (head, Some(beside));
             }
@@ -210,20 +309,31 @@ impl Sorter<'_> {
         let Some((name, args)) = terms.callable(head) else { return };
         let functor = Functor::new(name, args.len() + if clause.neck == Neck::Grammar { 2 } else { 0 });
         match (&self.syntax.atoms[name], args) {
-            ("term_expansion" | "goal_expansion", _) => (self.module().open, self.module().expanded) = (true, true),
-            // A test may be meant to fail or to raise an error.
-            ("test", &[_, options]) if self.in_tests && self.expects_failure(options) => return,
+            ("term_expansion" | "goal_expansion", [_, _, ..]) => {
+                self.note_expansion(clause.sentence.term, inner.or(outer))
+            }
+            ("test", &[_, options]) if self.section == Some("tests") => {
+                clause.expects_failure = self.expects_failure(options)
+            }
             // A method of a dict gets two more arguments.
-            (":=", [_, _]) => return self.module().open = true,
+            (":=", &[method, _]) if terms.infix(method, atoms::DOT).is_some() => return,
             _ => {}
         }
+        let is_embedded = self.section.is_some_and(|section| section != "tests");
         let predicate = self.predicate(inner.or(outer), functor, head);
-        predicate.clauses.push(clause);
+        if is_embedded { predicate.extensible = true } else { predicate.clauses.push(clause) }
+    }
+
+    fn note_expansion(&mut self, clause: TermId, qualifier: Option<TermId>) {
+        let is_global = qualifier.is_some() || self.file.header.is_none();
+        self.pending.expansions.push(Expansion { file: self.id, module: self.home(), clause, is_global });
     }
 
     fn expects_failure(&self, options: TermId) -> bool {
-        let is_negative =
-            |option| matches!(self.syntax.call(option), Some(("fail" | "error" | "throws" | "blocked", _)));
+        let is_negative = |option| match self.syntax.call(option) {
+            Some(("all" | "set", &[answers])) => self.file.text(answers).ends_with("[]"),
+            other => matches!(other, Some(("fail" | "false" | "error" | "throws" | "blocked" | "fixme", _))),
+        };
         self.file.terms.members(options).into_iter().any(is_negative)
     }
 
@@ -232,9 +342,11 @@ impl Sorter<'_> {
         if name == atoms::USER && self.file.header.is_none() {
             return self.home();
         }
-        let modules = &mut self.program.modules;
+        let (modules, dialect) = (&mut self.program.modules, self.file.flags.dialect);
         *self.program.named.entry(name).or_insert_with(|| {
-            modules.push(Module { open: true, ..Module::default() });
+            let mut module = Module { dialect, ..Module::default() };
+            module.gaps.is_open = true;
+            modules.push(module);
             modules.len() - 1
         })
     }
@@ -242,7 +354,7 @@ impl Sorter<'_> {
     fn predicate(&mut self, qualifier: Option<TermId>, functor: Functor, at: TermId) -> &mut Predicate {
         let (module, home) = (self.owner(qualifier), self.home());
         let place = Place { file: self.id, span: self.file.terms.span(at) };
-        let Program { predicates, modules, global, .. } = self.program;
+        let Program { predicates, modules, asserted, elsewhere, .. } = self.program;
         let id = *modules[module].defined.entry(functor).or_insert_with(|| {
             predicates.push(Predicate {
                 functor,
@@ -250,14 +362,19 @@ impl Sorter<'_> {
                 place,
                 clauses: Vec::new(),
                 extensible: false,
+                is_dynamic: false,
+                is_tabled: false,
                 meta: Vec::new(),
             });
-            if module != home || self.file.header.is_none() {
-                global.insert(functor);
+            if module != home {
+                asserted.insert(functor);
+            } else if self.file.header.is_none() {
+                elsewhere.entry(functor).or_insert(self.id);
             }
             predicates.len() - 1
         });
         predicates[id].extensible |= module != home;
+        predicates[id].is_dynamic |= module != home;
         &mut predicates[id]
     }
 
@@ -271,33 +388,23 @@ impl Sorter<'_> {
             (_, &[names, ..]) if EXTENDING.contains(&name) => return self.extend(qualifier, names),
             ("meta_predicate", &[heads]) => return self.meta(heads),
             ("table", &[specs]) => return self.table(specs),
-            ("begin_tests" | "end_tests", _) => return self.in_tests = name == "begin_tests",
-            ("initialization", [_] | [_, _]) => {}
-            ("use_foreign_library", _) => return (self.module().open, self.module().partial) = (true, true),
+            _ if name.starts_with("begin_") => return self.begin(&name["begin_".len()..], goal),
+            _ if name.starts_with("end_") && self.section.is_some() => return self.section = None,
             _ if INERT.split(' ').any(|inert| inert == name) => return,
-            // What it calls, or what expands it, may define predicates.
-            _ if self.may_define(name, args.len()) => {
-                let (terms, text) = (&self.file.terms, self.syntax.text);
-                let named = |part| {
-                    let head = terms.callable(part).map(|(name, args)| Functor::new(name, args.len()));
-                    terms.indicator(part, text).or(head)
-                };
-                self.program.global.extend(args.iter().flat_map(|&arg| terms.members(arg)).filter_map(named));
-                return self.module().open = true;
-            }
-            _ => {}
+            _ => self.pending.directives.extend(self.syntax.nested_goals(goal).into_iter().map(|goal| (self.id, goal))),
         }
-        self.program.loose.push(Clause { neck: Neck::Directive, body: Some(goal), ..whole });
+        if self.section.is_none_or(|section| section == "tests") {
+            self.program.loose.push(Clause { neck: Neck::Directive, body: Some(goal), ..whole });
+        }
     }
 
-    /// Whether a directive is anything but a call of a predicate above it, or of a built-in that loads nothing.
-    fn may_define(&self, name: &str, arity: usize) -> bool {
-        let functor = self.syntax.atoms.get(name).map(|name| Functor::new(name, arity));
-        let is_own = functor.is_some_and(|functor| self.program.defined(self.home(), functor).is_some());
-        let is_plain = Library::providing(name, arity as u32).is_some_and(|library| library.module == "system")
-            && !matches!(name, "import" | "add_import_module" | "compile_aux_clauses")
-            && !matches!(name, ";" | "->" | "catch" | "forall" | "ignore" | "once" | "call");
-        !is_own && !is_plain
+    fn begin(&mut self, section: &'a str, goal: TermId) {
+        if section == "tests" || self.syntax.atoms.get(&format!("end_{section}")).is_some() {
+            self.section = Some(section);
+        }
+        if self.section.is_some_and(|section| section != "tests") {
+            self.reduce(self.file.terms.span(goal), Cause::EmbeddedLanguage);
+        }
     }
 
     fn extend(&mut self, qualifier: Option<TermId>, names: TermId) {
@@ -306,10 +413,11 @@ impl Sorter<'_> {
         while let Some((outer, names)) = rest.pop() {
             let (inner, names) = terms.unqualified(names);
             let qualifier = inner.or(outer);
-            match terms.indicator(names, self.syntax.text) {
+            match terms.indicator(names) {
                 Some(functor) => {
                     let qualifier = terms.unqualified(terms.children(names)[0]).0.or(qualifier);
-                    self.predicate(qualifier, functor, names).extensible = true;
+                    let predicate = self.predicate(qualifier, functor, names);
+                    (predicate.extensible, predicate.is_dynamic) = (true, true);
                 }
                 None => rest.extend(terms.children(names).iter().map(|&part| (qualifier, part))),
             }
@@ -320,10 +428,12 @@ impl Sorter<'_> {
     fn table(&mut self, specs: TermId) {
         for spec in self.file.terms.members(specs) {
             let spec = if let Some(("as", &[spec, _])) = self.syntax.call(spec) { spec } else { spec };
-            if let (None, Term::Compound(name, args)) =
-                (self.file.terms.indicator(spec, self.syntax.text), self.file.terms.get(spec))
-            {
-                self.predicate(None, Functor::new(name, args.len()), spec).extensible = true;
+            for spec in self.file.terms.members(spec) {
+                let (terms, (qualifier, spec)) = (&self.file.terms, self.file.terms.unqualified(spec));
+                let Some(functor) = terms.indicator(spec).or(terms.functor(spec)) else { continue };
+                let predicate = self.predicate(qualifier, functor, spec);
+                predicate.is_tabled = true;
+                predicate.extensible |= terms.indicator(spec).is_none();
             }
         }
     }
@@ -333,7 +443,7 @@ impl Sorter<'_> {
         for head in terms.members(heads) {
             let (qualifier, head) = terms.unqualified(head);
             let Some((name, args)) = terms.callable(head) else { continue };
-            let mark = |&arg: &TermId| match (terms.natural(arg, self.syntax.text), self.syntax.call(arg)) {
+            let mark = |&arg: &TermId| match (terms.natural(arg), self.syntax.call(arg)) {
                 (Some(extra @ 0..=9), _) => Meta::Closure(extra),
                 (_, Some(("^", []))) => Meta::Closure(0),
                 (_, Some(("//", []))) => Meta::Grammar,
@@ -345,17 +455,35 @@ impl Sorter<'_> {
         }
     }
 
-    /// Asserting a clause makes its predicate, with no need of a `dynamic` declaration.
-    fn note_assertions(&mut self, sentence: TermId) {
+    /// Notes a goal that makes predicates when it runs. Asserting needs no `dynamic` declaration.
+    fn note_side_effect(&mut self, goal: TermId) {
         let terms = &self.file.terms;
-        for term in terms.subterms(sentence) {
-            let Term::Compound(name, &[clause] | &[clause, _]) = terms.get(term) else { continue };
-            if matches!(&self.syntax.atoms[name], "assert" | "asserta" | "assertz" | "retractall" | "dynamic") {
-                let clause = terms.unqualified(clause).1;
-                let head = terms.unqualified(terms.infix(clause, atoms::NECK).map_or(clause, |(head, _)| head)).1;
-                let called = terms.callable(head).map(|(name, args)| Functor::new(name, args.len()));
-                self.program.global.extend(terms.indicator(head, self.syntax.text).or(called));
+        let Term::Compound(name, &[first] | &[first, _]) = terms.get(goal) else { return };
+        match &self.syntax.atoms[name] {
+            "use_foreign_library" | "load_foreign_library" | "use_foreign_module" | "load_foreign_resource" => {
+                self.module().gaps.is_open = true;
+                self.reduce(terms.span(goal), Cause::ForeignCode);
             }
+            "assert" | "asserta" | "assertz" | "retractall" | "dynamic" | "import" | "compile_aux_clauses" => {
+                for clause in terms.members(first) {
+                    let (outer, whole) = terms.unqualified(clause);
+                    let (inner, head) =
+                        terms.unqualified(terms.infix(whole, atoms::NECK).map_or(whole, |(head, _)| head));
+                    match (terms.indicator(head).or(terms.functor(head)), self.syntax.call(head)) {
+                        (_, Some(("term_expansion" | "goal_expansion", _))) => {
+                            self.note_expansion(clause, inner.or(outer))
+                        }
+                        // What a directive declares is known to belong to its module.
+                        (Some(functor), _)
+                            if self.program.defined(self.home(), functor).is_some()
+                                && outer.or(inner).is_none()
+                                && self.file.header.is_some() => {}
+                        (Some(functor), _) => _ = self.program.asserted.insert(functor),
+                        (None, _) => _ = self.pending.building.insert(self.home()),
+                    }
+                }
+            }
+            _ => {}
         }
     }
 }

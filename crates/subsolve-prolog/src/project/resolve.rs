@@ -1,11 +1,10 @@
 //! Imports, and what a call refers to.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use subsolve_source::closest;
 
 use super::directives::Loading;
 use super::file::{Load, Target};
-use super::{File, FileId, Library, ModuleId, PredId, Program};
+use super::{Cause, File, FileId, Library, ModuleId, Place, PredId, Program};
 use crate::syntax::{Atom, Functor, atoms};
 
 /// How many modules a name is followed through.
@@ -25,7 +24,8 @@ pub enum Callee {
     Library(&'static Library, Functor),
     /// It may exist, and nothing more is known.
     Unknown,
-    Undefined,
+    /// With the module that lacks it.
+    Undefined(ModuleId),
 }
 
 impl Program {
@@ -33,7 +33,7 @@ impl Program {
         let mut exports = FxHashMap::default();
         for (id, file) in files.iter().enumerate() {
             let module = self.module_of[id];
-            self.global.extend(file.exported());
+            file.exported().for_each(|functor| _ = self.elsewhere.entry(functor).or_insert(id));
             for load in &file.loads {
                 let (provider, (offered, complete)) = match (&load.target, loaded_file(&load.target)) {
                     (_, Some(part)) if files[part].header.is_none() => continue,
@@ -45,7 +45,19 @@ impl Program {
                     _ => (Provider::Missing, (Vec::new(), false)),
                 };
                 let (names, is_listed) = self.selected(file, load, offered);
-                self.modules[module].open |= !complete && !is_listed;
+                if !complete && !is_listed {
+                    let cause =
+                        if let Target::Missing(None) = load.target { Cause::ComputedLoad } else { Cause::MissingFile };
+                    self.reductions.push((Place { file: id, span: load.span }, cause));
+                    let gaps = &mut self.modules[module].gaps;
+                    (gaps.is_open, gaps.lacks_a_file) = (true, gaps.lacks_a_file || load.loading != Loading::Autoload);
+                }
+                // Every module inherits what `user` imports.
+                let loads_modules =
+                    || file.loads.iter().filter_map(|it| loaded_file(&it.target)).any(|it| files[it].header.is_some());
+                if file.header.is_none() && loads_modules() {
+                    self.asserted.extend(names.iter().map(|&(here, _)| here));
+                }
                 for (here, there) in names {
                     self.modules[module].imported.entry(here).or_insert((provider, there));
                 }
@@ -98,7 +110,7 @@ impl Program {
                 Some(("as", &[name, alias])) => (name, file.terms.atom(alias)),
                 _ => (item, None),
             };
-            let Some(there) = file.terms.indicator(name, syntax.text) else { continue };
+            let Some(there) = file.terms.indicator(name) else { continue };
             if !is_listed {
                 offered.retain(|&functor| functor != there);
             }
@@ -114,19 +126,19 @@ impl Program {
 
     /// What a call in `module` refers to, under a `qualifier:` if it has one.
     pub fn resolve(&self, module: ModuleId, qualifier: Option<Atom>, functor: Functor) -> Callee {
-        let name = &self.atoms[functor.name];
         let Some(qualifier) = qualifier else { return self.resolve_in(module, functor) };
-        let library = Library::of_module(&self.atoms[qualifier]).filter(|it| it.exports(name, functor.arity));
-        let found = match (self.named.get(&qualifier), library) {
-            (Some(&module), _) if qualifier != atoms::SYSTEM => self.resolve_in(module, functor),
-            (_, Some(library)) => Callee::Library(library, functor),
-            _ => Callee::Unknown,
-        };
-        // Any file may add to another module, and many modules of one name may exist.
-        match found {
-            Callee::Undefined if self.named.get(&qualifier).is_some_and(|&it| self.modules[it].open) => Callee::Unknown,
-            found => found,
+        match self.named.get(&qualifier).filter(|_| qualifier != atoms::SYSTEM) {
+            Some(&named) if self.modules[named].has_source => return self.resolve_in(named, functor),
+            Some(&named) => {
+                if let Some(id) = self.defined(named, functor) {
+                    return Callee::Defined(id);
+                }
+            }
+            None => {}
         }
+        let index = self.modules[module].dialect.index();
+        let library = index.of_module(&self.atoms[qualifier], &self.atoms[functor.name], functor.arity);
+        library.map_or(Callee::Unknown, |library| Callee::Library(library, functor))
     }
 
     fn resolve_in(&self, mut module: ModuleId, mut functor: Functor) -> Callee {
@@ -135,15 +147,21 @@ impl Program {
                 return Callee::Defined(id);
             }
             let name = &self.atoms[functor.name];
-            let provided = || Library::providing(name, functor.arity).map(|it| (Provider::Library(it), functor));
+            let provided = || {
+                self.modules[module]
+                    .dialect
+                    .index()
+                    .providing(name, functor.arity)
+                    .map(|it| (Provider::Library(it), functor))
+            };
             let provider;
             (provider, functor) = match self.modules[module].imported.get(&functor).copied() {
                 Some(import) => import,
                 None if hops > 0 => break,
                 None => match provided() {
                     Some(import) => import,
-                    None if self.global.contains(&functor) || name.starts_with('$') => break,
-                    None => return Callee::Undefined,
+                    None if self.asserted.contains(&functor) || name.starts_with('$') => return Callee::Unknown,
+                    None => return Callee::Undefined(module),
                 },
             };
             module = match provider {
@@ -159,35 +177,5 @@ impl Program {
             Some(library) => Callee::Library(library, functor),
             None => Callee::Unknown,
         }
-    }
-
-    /// Whether the module has clauses for this name with one argument more or less, and is not rewritten as it loads.
-    /// A call then has the wrong arity, even if the module may get predicates from elsewhere.
-    pub fn is_plain_namesake(&self, module: ModuleId, functor: Functor) -> bool {
-        let arities = [functor.arity.wrapping_sub(1), functor.arity + 1];
-        !self.modules[module].expanded
-            && !self.modules[module].partial
-            && arities.iter().any(|&arity| self.defined(module, Functor { arity, ..functor }).is_some())
-    }
-
-    /// What the writer of a call to an undefined predicate may have meant.
-    pub fn near_miss(&self, module: ModuleId, functor: Functor) -> Option<String> {
-        let Functor { name, arity } = functor;
-        let (text, module) = (&self.atoms[name], &self.modules[module]);
-        let visible = || {
-            let own = module.defined.keys().chain(module.imported.keys());
-            own.map(|functor| (&self.atoms[functor.name], functor.arity)).chain(Library::provided())
-        };
-        let namesakes = visible().filter(|&(other, _)| other == text).map(|(_, other)| other);
-        if let Some(arity) = namesakes.min_by_key(|&other| (other.abs_diff(arity), other)) {
-            return Some(format!("`{}` exists", self.atoms.indicator(Functor { name, arity })));
-        }
-        let name = |library: &Library| library.path.trim_start_matches("clp/");
-        if let Some(library) = Library::exporting(text, arity).map(name).min_by_key(|name| name.len()) {
-            return Some(format!("`library({library})` exports it"));
-        }
-        let same_arity = visible().filter(|&(_, other)| other == arity).map(|(name, _)| name);
-        // Any short name is one slip away from many others.
-        closest(text, same_arity).filter(|_| text.len() > 2).map(|near| format!("`{near}/{arity}` exists"))
     }
 }

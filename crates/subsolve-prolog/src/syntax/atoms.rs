@@ -5,6 +5,8 @@ use std::fmt::Write;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use super::characters::needs_quotes;
+
 /// A name's index in [`Atoms`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Atom(u32);
@@ -33,9 +35,10 @@ macro_rules! fixed_atoms {
 
 // These have the same index in every table.
 fixed_atoms! {
-    COMMA "," BAR "|" SEMICOLON ";" NECK ":-" QUERY "?-" GRAMMAR "-->" SINGLE_SIDED "=>" COLON ":" DOT "."
+    COMMA "," BAR "|" SEMICOLON ";" NECK ":-" QUERY "?-" COLON ":" DOT "."
     CURLY "{}" SQUARE "[]" MINUS "-" PLUS "+" STAR "*" SLASH "/" SLASHES "//" DICT "dict" USER "user"
     SYSTEM "system" ANONYMOUS "_" FINDALL "findall" BAGOF "bagof" SETOF "setof" FLATTEN "flatten"
+    OP "op" CARET "^"
 }
 
 /// A table of names. Each file is read with its own, and they are merged in order, so indices never depend on threads.
@@ -65,10 +68,7 @@ impl Atoms {
 
     /// The atom as `writeq/1` would write it.
     pub fn quoted(&self, atom: Atom) -> String {
-        let text = &self[atom];
-        let word = text.starts_with(char::is_lowercase) && text.chars().all(|c| c.is_alphanumeric() || c == '_');
-        let symbols = !text.is_empty() && text.bytes().all(super::lexer::is_symbol) && !text.contains("/*");
-        if word || (symbols && text != ".") { text.to_owned() } else { self.in_quotes(atom) }
+        if needs_quotes(&self[atom]) { self.in_quotes(atom) } else { self[atom].to_owned() }
     }
 
     pub fn in_quotes(&self, atom: Atom) -> String {
@@ -77,7 +77,7 @@ impl Atoms {
             match c {
                 '\'' | '\\' => out.extend(['\\', c]),
                 '\n' => out.push_str("\\n"),
-                _ if c.is_control() => write!(out, "\\x{:x}\\", c as u32).expect("a String takes any text"),
+                _ if c.is_control() || c == char::REPLACEMENT_CHARACTER => _ = write!(out, "\\x{:x}\\", c as u32),
                 _ => out.push(c),
             }
         }

@@ -1,13 +1,20 @@
-//! Reads ISO and SWI-Prolog syntax into an arena of terms.
+//! Reads Prolog text into an arena of terms.
 
 pub mod atoms;
+mod canonical;
+mod characters;
+mod flags;
 mod lexer;
+mod numbers;
 mod operators;
 mod parser;
+mod precedence;
 mod quoted;
 mod terms;
 
 pub use atoms::{Atom, Atoms, Functor};
+pub use canonical::canonical;
+pub use flags::{Dialect, Flags};
 pub use operators::Operator;
 pub use parser::{Parser, Sentence};
 pub use terms::{Term, TermId, Terms, Text};
@@ -19,6 +26,14 @@ use subsolve_source::Span;
 pub struct SyntaxError {
     pub span: Span,
     pub message: String,
+    /// The names at the place, any of which would mend it by being an operator.
+    pub operators: Vec<String>,
+}
+
+impl SyntaxError {
+    pub fn new(span: impl Into<Span>, message: impl Into<String>) -> SyntaxError {
+        SyntaxError { span: span.into(), message: message.into(), operators: Vec::new() }
+    }
 }
 
 /// Runs one step of a recursion over terms, on a new stack if this one is nearly full.

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Atom, Atoms};
+use super::{Atom, Atoms, Dialect};
 
 /// One `op/3` declaration. It holds its name as text, so that it can pass from file to file.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Operator {
     pub priority: u16,
     pub kind: String,
@@ -27,24 +27,37 @@ pub(super) struct Roles {
     pub postfix: Option<Binding>,
 }
 
-const STANDARD: &[(u16, &str, &str)] = &[
-    (1200, "xfx", ":- --> => ==>"),
+type Table = &'static [(u16, &'static str, &'static str)];
+
+const ISO: Table = &[
+    (1200, "xfx", ":- -->"),
     (1200, "fx", ":- ?-"),
-    (1150, "fx", "dynamic discontiguous initialization meta_predicate module_transparent multifile public"),
-    (1150, "fx", "table thread_initialization thread_local volatile"),
-    (1105, "xfy", "|"),
     (1100, "xfy", ";"),
-    (1050, "xfy", "-> *->"),
+    (1050, "xfy", "->"),
     (1000, "xfy", ","),
-    (900, "fy", "\\+ tnot"),
-    (800, "xfx", ":="),
-    (700, "xfx", "< = =.. =@= \\=@= =:= =< == =\\= > >= @< @=< @> @>= \\= \\== as is >:< :<"),
+    (900, "fy", "\\+"),
+    (700, "xfx", "< = =.. =:= =< == =\\= > >= @< @=< @> @>= \\= \\== is"),
     (600, "xfy", ":"),
     (500, "yfx", "+ - /\\ \\/"),
-    (400, "yfx", "* / // mod rdiv << >> rem div xor"),
+    (400, "yfx", "* / // mod << >> rem div"),
     (200, "xfx", "**"),
     (200, "xfy", "^"),
     (200, "fy", "- + \\"),
+];
+
+/// The standard lets a system make the bar an operator, and its part on grammar rules needs that.
+const GRAMMAR: Table = &[(1105, "xfy", "|")];
+
+const SCRYER: Table = &[(700, "fx", "non_counted_backtracking"), (400, "yfx", "rdiv")];
+
+const SWI: Table = &[
+    (1200, "xfx", "=> ==>"),
+    (1150, "fx", "dynamic discontiguous initialization meta_predicate module_transparent multifile public"),
+    (1150, "fx", "table thread_initialization thread_local volatile"),
+    (1050, "xfy", "*->"),
+    (800, "xfx", ":="),
+    (700, "xfx", "=@= \\=@= as >:< :<"),
+    (400, "yfx", "rdiv xor"),
     (100, "yfx", "."),
     (1, "fx", "$"),
 ];
@@ -53,9 +66,14 @@ const STANDARD: &[(u16, &str, &str)] = &[
 pub(super) struct Operators(FxHashMap<Atom, Roles>);
 
 impl Operators {
-    pub fn standard(atoms: &mut Atoms) -> Operators {
+    pub fn standard(dialect: Dialect, atoms: &mut Atoms) -> Operators {
         let mut table = Operators(FxHashMap::default());
-        for &(priority, kind, names) in STANDARD {
+        let own = match dialect {
+            Dialect::Swi => SWI,
+            Dialect::Scryer => SCRYER,
+            Dialect::Iso => &[],
+        };
+        for &(priority, kind, names) in [ISO, GRAMMAR, own].into_iter().flatten() {
             names.split(' ').for_each(|name| table.declare(priority, kind, atoms.intern(name)));
         }
         table

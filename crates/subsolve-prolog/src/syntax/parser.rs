@@ -1,15 +1,16 @@
-//! Operator precedence parsing. A faulty sentence is dropped, and reading goes on after its full stop.
+//! Reads sentences. A faulty one is dropped, and reading goes on after its full stop.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use subsolve_source::Span;
 
 use super::lexer::{Kind, Lexer, Token};
-use super::operators::{Operators, Roles};
+use super::operators::Operators;
+use super::precedence::{Operand, Waiting};
 use super::terms::Shape;
-use super::{Atom, Atoms, Operator, SyntaxError, TermId, Terms, Text, atoms, deeper};
+use super::{Atom, Atoms, Flags, Operator, SyntaxError, Term, TermId, Terms, atoms, deeper};
 
 /// How deeply a term may nest. Each goal of a conjunction counts as a level; the elements of a list do not.
-pub const MAX_DEPTH: u32 = 50_000;
+const MAX_DEPTH: u16 = 50_000;
 
 /// These open a directive without being operators, so they stay ordinary atoms everywhere else.
 const DECLARATION_WORDS: [&str; 4] = ["type", "order", "typeof", "untyped"];
@@ -21,49 +22,76 @@ pub struct Sentence {
     pub variables: u32,
 }
 
-/// What ends the term being read, besides a closing bracket.
+/// What the term being read is a part of, with the bracket that closes it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Within {
-    Brackets,
-    Arguments,
+pub(super) enum Within {
+    Sentence,
+    Brackets(u8),
+    Arguments(u8),
     List,
 }
 
-type Parsed<T> = Result<T, SyntaxError>;
+impl Within {
+    /// What may follow a term.
+    pub(super) fn wanted(self) -> &'static str {
+        match self {
+            Within::Sentence => "an operator or a full stop",
+            Within::Brackets(b')') => "an operator or `)`",
+            Within::Brackets(_) => "an operator or `}`",
+            Within::Arguments(b')') => "`,` or `)`",
+            Within::Arguments(_) => "`,` or `}`",
+            Within::List => "`,`, `|` or `]`",
+        }
+    }
+}
+
+pub(super) type Parsed<T> = Result<T, SyntaxError>;
 
 pub struct Parser<'a> {
     pub atoms: Atoms,
     pub terms: Terms,
-    /// What `"text"` stands for; `None` is an atom.
-    pub double_quotes: Option<Text>,
     text: &'a str,
     lexer: Lexer<'a>,
-    operators: Operators,
+    pub(super) operators: Operators,
     tokens: Vec<Token>,
     next: usize,
-    depth: u32,
+    open_brackets: u16,
+    /// By term: how many levels lie below it.
+    depths: Vec<u16>,
     named: FxHashMap<&'a str, u32>,
     variables: u32,
     /// The finished children of the terms that are still open.
-    pending: Vec<TermId>,
+    pub(super) pending: Vec<TermId>,
+    pub(super) waiting: Vec<Waiting>,
+    pub(super) operands: Vec<Operand>,
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(text: &'a str, mut atoms: Atoms) -> Parser<'a> {
+    pub fn new(text: &'a str, flags: Flags, mut atoms: Atoms) -> Parser<'a> {
         Parser {
-            operators: Operators::standard(&mut atoms),
+            operators: Operators::standard(flags.dialect, &mut atoms),
             atoms,
             terms: Terms::default(),
-            double_quotes: Some(Text::String),
             text,
-            lexer: Lexer::new(text),
+            lexer: Lexer::new(text, flags),
             tokens: Vec::new(),
             next: 0,
-            depth: 0,
+            open_brackets: 0,
+            depths: Vec::new(),
             named: FxHashMap::default(),
             variables: 0,
             pending: Vec::new(),
+            waiting: Vec::new(),
+            operands: Vec::new(),
         }
+    }
+
+    pub fn flags(&self) -> Flags {
+        self.lexer.flags
+    }
+
+    pub fn set_flags(&mut self, flags: Flags) {
+        self.lexer.flags = flags;
     }
 
     pub fn declare(&mut self, operator: &Operator) {
@@ -78,14 +106,25 @@ impl<'a> Parser<'a> {
         std::mem::take(&mut self.lexer.comments)
     }
 
+    /// The tokens of the last sentence, read or not, each with its name if it is an atom.
+    pub fn last_tokens(&self) -> impl DoubleEndedIterator<Item = (Span, Option<&str>)> {
+        self.tokens.iter().map(|token| (token.span, self.name_of(token)))
+    }
+
+    fn name_of(&self, token: &Token) -> Option<&str> {
+        if let Kind::Name(name) | Kind::QuotedName(name) = token.kind { Some(&self.atoms[name]) } else { None }
+    }
+
     /// The next sentence, or `None` at the end of the text.
     pub fn sentence(&mut self) -> Option<Parsed<Sentence>> {
         if let Err(error) = self.lexer.sentence(&mut self.atoms, &mut self.tokens) {
             return Some(Err(error));
         }
         self.tokens.first()?;
-        (self.next, self.depth, self.variables) = (0, 0, 0);
+        (self.next, self.open_brackets, self.variables) = (0, 0, 0);
         self.pending.clear();
+        self.waiting.clear();
+        self.operands.clear();
         self.named.clear();
         self.named.shrink_to(64);
         Some(self.whole().map(|term| Sentence { term, variables: self.variables }))
@@ -94,26 +133,38 @@ impl<'a> Parser<'a> {
     fn whole(&mut self) -> Parsed<TermId> {
         let term = match (self.peek(0).kind, self.peek(1).kind) {
             (Kind::Name(atoms::NECK), Kind::Name(word))
-                if DECLARATION_WORDS.contains(&&self.atoms[word]) && self.is_operand(2) && !self.glued(2, b'(') =>
+                if DECLARATION_WORDS.contains(&&self.atoms[word]) && self.starts_declaration() =>
             {
                 let (neck, keyword) = (self.take().span, self.take().span);
-                let body = self.term(1199, Within::Brackets)?;
-                let declaration = self.finish(Shape::Compound(word), keyword, &[body]);
-                self.finish(Shape::Compound(atoms::NECK), neck, &[declaration])
+                let body = self.term(Within::Sentence)?;
+                let declaration = self.finish(Shape::Compound(word), keyword, &[body])?;
+                self.finish(Shape::Compound(atoms::NECK), neck, &[declaration])?
             }
-            _ => self.term(1200, Within::Brackets)?,
+            _ => self.term(Within::Sentence)?,
         };
-        if self.peek(0).kind == Kind::End { Ok(term) } else { Err(self.expected("an operator or a full stop")) }
+        if self.peek(0).kind == Kind::End { Ok(term) } else { Err(self.expected(Within::Sentence.wanted())) }
+    }
+
+    fn starts_declaration(&self) -> bool {
+        match self.peek(2).kind {
+            Kind::Name(name) => self.operators.roles(name).infix.is_none() || self.opens_term(3),
+            Kind::End | Kind::Punct(b',' | b'|') => false,
+            _ => !self.glued(2, b'('),
+        }
     }
 
     /// A sentence's tokens end in a full stop, which is repeated for ever.
-    fn peek(&self, ahead: usize) -> Token {
+    pub(super) fn peek(&self, ahead: usize) -> Token {
         self.tokens[(self.next + ahead).min(self.tokens.len() - 1)]
     }
 
-    fn take(&mut self) -> Token {
+    pub(super) fn previous(&self) -> Token {
+        self.tokens[self.next.saturating_sub(1)]
+    }
+
+    pub(super) fn take(&mut self) -> Token {
         self.next += 1;
-        self.tokens[self.next - 1]
+        self.previous()
     }
 
     fn eat(&mut self, punct: u8) -> bool {
@@ -132,124 +183,92 @@ impl<'a> Parser<'a> {
         token.kind == Kind::Punct(punct) && self.tokens[self.next + ahead - 1].span.end == token.span.start
     }
 
-    fn expected(&self, wanted: &str) -> SyntaxError {
+    fn opens_dict(&self, ahead: usize) -> bool {
+        self.flags().is_swi() && self.glued(ahead, b'{')
+    }
+
+    /// Whether a token makes the name before it a functor, or a dict's tag.
+    pub(super) fn opens_term(&self, ahead: usize) -> bool {
+        self.glued(ahead, b'(') || self.opens_dict(ahead)
+    }
+
+    pub(super) fn is_negative_number(&self) -> bool {
+        let (sign, digits) = (self.peek(0), self.peek(1));
+        sign.kind == Kind::Name(atoms::MINUS) && sign.span.end == digits.span.start && number(digits.kind).is_some()
+    }
+
+    pub(super) fn expected(&self, wanted: &str) -> SyntaxError {
         let Token { kind, span } = self.peek(0);
         let found: String = self.text[span.range()].chars().take_while(|&c| c != '\n').take(30).collect();
         let message = match kind {
             Kind::End => format!("expected {wanted}, found the end of the clause"),
-            Kind::Name(name) if self.operators.roles(name).infix.is_some() && wanted != "a term" => {
-                format!("the priority of `{found}` clashes with the operator before it; add brackets")
-            }
             _ => format!("expected {wanted}, found `{found}`"),
         };
-        SyntaxError { span, message }
+        let beside = [self.previous(), self.peek(0)];
+        let operators = beside.iter().filter_map(|token| self.name_of(token).map(str::to_owned)).collect();
+        SyntaxError { span, message, operators }
     }
 
-    /// Adds a term that reaches from `start` to the last token taken.
-    fn finish(&mut self, shape: Shape, start: Span, children: &[TermId]) -> TermId {
-        self.terms.add(shape, start.to(self.tokens[self.next - 1].span), children)
+    pub(super) fn add(&mut self, shape: Shape, span: Span, children: &[TermId]) -> Parsed<TermId> {
+        let first = self.pending.len();
+        self.pending.extend_from_slice(children);
+        self.add_pending(shape, span, first)
     }
 
-    fn finish_pending(&mut self, shape: Shape, start: Span, first: usize) -> TermId {
-        let term = self.terms.add(shape, start.to(self.tokens[self.next - 1].span), &self.pending[first..]);
+    pub(super) fn add_pending(&mut self, shape: Shape, span: Span, first: usize) -> Parsed<TermId> {
+        let depth = self.pending[first..].iter().map(|child| self.depths[child.index()] + 1).max().unwrap_or(0);
+        if depth > MAX_DEPTH {
+            return Err(too_deep(Span { end: span.start, ..span }));
+        }
+        self.depths.push(depth);
+        let term = self.terms.add(shape, span, &self.pending[first..]);
         self.pending.truncate(first);
-        term
-    }
-
-    fn term(&mut self, max: u16, within: Within) -> Parsed<TermId> {
-        let outer = self.depth;
-        self.descend()?;
-        let term = deeper(|| self.operands_and_operators(max, within))?;
-        self.depth = outer;
         Ok(term)
     }
 
-    fn descend(&mut self) -> Parsed<()> {
-        self.depth += 1;
-        if self.depth <= MAX_DEPTH {
-            return Ok(());
+    /// Adds a term that reaches from `start` to the last token taken.
+    fn finish(&mut self, shape: Shape, start: Span, children: &[TermId]) -> Parsed<TermId> {
+        self.add(shape, start.to(self.previous().span), children)
+    }
+
+    fn finish_pending(&mut self, shape: Shape, start: Span, first: usize) -> Parsed<TermId> {
+        self.add_pending(shape, start.to(self.previous().span), first)
+    }
+
+    fn term(&mut self, within: Within) -> Parsed<TermId> {
+        if self.open_brackets > MAX_DEPTH {
+            return Err(too_deep(self.peek(0).span));
         }
-        let message = format!("this term nests deeper than the limit of {MAX_DEPTH} levels");
-        Err(SyntaxError { span: self.peek(0).span, message })
+        self.open_brackets += 1;
+        let term = deeper(|| self.operands_and_operators(within))?;
+        self.open_brackets -= 1;
+        Ok(term)
     }
 
-    fn operands_and_operators(&mut self, max: u16, within: Within) -> Parsed<TermId> {
-        let start = self.peek(0).span;
-        let (mut left, mut priority) = self.operand(max, within)?;
-        loop {
-            let name = match self.peek(0).kind {
-                Kind::Name(name) | Kind::QuotedName(name) => name,
-                Kind::Punct(b',') if within == Within::Brackets => atoms::COMMA,
-                Kind::Punct(b'|') if within != Within::List => atoms::BAR,
-                Kind::Punct(b'[') => atoms::SQUARE,
-                Kind::Punct(b'{') => atoms::CURLY,
-                _ => return Ok(left),
-            };
-            let Roles { infix, postfix, .. } = self.operators.roles(name);
-            let [infix, postfix] = [infix, postfix].map(|op| op.filter(|op| op.priority <= max && priority <= op.left));
-            (left, priority) = match (infix, postfix) {
-                (Some(op), _) if postfix.is_none() || self.starts_term(1) => {
-                    self.take();
-                    let right = self.term(op.right, within)?;
-                    (self.finish(Shape::Compound(name), start, &[left, right]), op.priority)
-                }
-                (_, Some(op)) if matches!(self.peek(0).kind, Kind::Punct(b'[' | b'{')) => {
-                    let block = self.term(0, within)?;
-                    (self.finish(Shape::Compound(name), start, &[block, left]), op.priority)
-                }
-                (_, Some(op)) => {
-                    self.take();
-                    (self.finish(Shape::Compound(name), start, &[left]), op.priority)
-                }
-                _ => return Ok(left),
-            };
-            self.descend()?;
+    pub(super) fn operand(&mut self) -> Parsed<TermId> {
+        if self.is_negative_number() {
+            let (sign, digits) = (self.take().span, self.take().kind);
+            let shape = if let Kind::Integer(_) = digits { Some(Shape::Integer(None)) } else { number(digits) };
+            return self.finish(shape.expect("a number follows the sign"), sign, &[]);
         }
-    }
-
-    fn starts_term(&self, ahead: usize) -> bool {
-        !matches!(self.peek(ahead).kind, Kind::End | Kind::QuasiText | Kind::Punct(b')' | b']' | b'}' | b',' | b'|'))
-    }
-
-    fn is_only_infix(&self, ahead: usize) -> bool {
-        let Kind::Name(name) = self.peek(ahead).kind else { return false };
-        let roles = self.operators.roles(name);
-        roles.infix.is_some() && roles.prefix.is_none() && !self.glued(ahead + 1, b'(')
-    }
-
-    /// Whether a prefix operator applies to what starts here: it does in `dynamic mod/2`, and not in `- = x`.
-    fn is_operand(&self, ahead: usize) -> bool {
-        self.starts_term(ahead)
-            && (!self.is_only_infix(ahead) || !self.starts_term(ahead + 1) || self.is_only_infix(ahead + 1))
-    }
-
-    fn operand(&mut self, max: u16, within: Within) -> Parsed<(TermId, u16)> {
-        if !self.starts_term(0) {
+        if matches!(self.peek(0).kind, Kind::Punct(b',' | b'|')) {
             return Err(self.expected("a term"));
         }
-        let Token { kind, span } = self.take();
+        let (Token { kind, span }, flags) = (self.take(), self.flags());
         let shape = match kind {
-            Kind::Name(name) => return self.name_or_prefix(name, span, max, within),
-            Kind::QuotedName(name) => return Ok((self.named_term(name, span)?, 0)),
-            Kind::Punct(open) => return Ok((self.bracketed(open, span)?, 0)),
+            Kind::Name(name) | Kind::QuotedName(name) => return self.named_term(name, span),
+            Kind::Punct(open) => return self.bracketed(open, span),
+            Kind::QuasiOpen => return self.quasi_quotation(span),
             Kind::Var => {
                 let shape = Shape::Var(self.variable(span));
-                let var = self.finish(shape, span, &[]);
-                return Ok((if self.glued(0, b'{') { self.dict(var, span)? } else { var }, 0));
+                let var = self.finish(shape, span, &[])?;
+                return if self.opens_dict(0) { self.dict(var, span) } else { Ok(var) };
             }
-            Kind::QuasiOpen => {
-                let syntax = self.term(1200, Within::List)?;
-                if self.peek(0).kind != Kind::QuasiText {
-                    return Err(self.expected("`||`"));
-                }
-                self.take();
-                return Ok((self.finish(Shape::Opaque, span, &[syntax]), 0));
-            }
-            Kind::DoubleQuoted(text) => self.double_quotes.map_or(Shape::Atom(text), |kind| Shape::Text(kind, text)),
-            Kind::BackQuoted(text) => Shape::Text(Text::Codes, text),
+            Kind::DoubleQuoted(text) => flags.double_quotes.map_or(Shape::Atom(text), |kind| Shape::Text(kind, text)),
+            Kind::BackQuoted(text) => flags.back_quotes.map_or(Shape::Atom(text), |kind| Shape::Text(kind, text)),
             _ => number(kind).expect("only numbers are left of what can start a term"),
         };
-        Ok((self.finish(shape, span, &[]), 0))
+        self.finish(shape, span, &[])
     }
 
     fn variable(&mut self, span: Span) -> u32 {
@@ -259,32 +278,15 @@ impl<'a> Parser<'a> {
         index
     }
 
-    fn name_or_prefix(&mut self, name: Atom, span: Span, max: u16, within: Within) -> Parsed<(TermId, u16)> {
-        if let (atoms::MINUS | atoms::PLUS, Some(shape)) = (name, number(self.peek(0).kind))
-            && self.peek(0).span.start == span.end
-        {
-            self.take();
-            return Ok((self.finish(shape, span, &[]), 0));
-        }
-        match self.operators.roles(name).prefix {
-            Some(op) if !self.glued(0, b'(') && self.is_operand(0) => {
-                // As in SWI-Prolog, `X = \+ a` is allowed though `\+` binds less tightly than `=`.
-                let operand = self.term(op.right.min(max), within)?;
-                Ok((self.finish(Shape::Compound(name), span, &[operand]), op.priority.min(max)))
-            }
-            _ => Ok((self.named_term(name, span)?, 0)),
-        }
-    }
-
     fn named_term(&mut self, name: Atom, span: Span) -> Parsed<TermId> {
         if self.glued(0, b'(') {
             self.take();
-            let first = self.sequence(b')', Within::Arguments)?;
-            self.close(b')', "`,` or `)`")?;
-            return Ok(self.finish_pending(Shape::Compound(name), span, first));
+            let first = self.sequence(b')', Within::Arguments(b')'))?;
+            self.close(b')', Within::Arguments(b')').wanted())?;
+            return self.finish_pending(Shape::Compound(name), span, first);
         }
-        let atom = self.finish(Shape::Atom(name), span, &[]);
-        if self.glued(0, b'{') { self.dict(atom, span) } else { Ok(atom) }
+        let atom = self.finish(Shape::Atom(name), span, &[])?;
+        if self.opens_dict(0) { self.dict(atom, span) } else { Ok(atom) }
     }
 
     /// Reads terms between commas onto `pending`, and returns where they start in it.
@@ -292,33 +294,90 @@ impl<'a> Parser<'a> {
         let first = self.pending.len();
         let mut more = self.peek(0).kind != Kind::Punct(close);
         while more {
-            let item = self.term(1200, within)?;
+            let item = self.term(within)?;
             self.pending.push(item);
             more = self.eat(b',');
         }
         Ok(first)
     }
 
+    fn quasi_quotation(&mut self, span: Span) -> Parsed<TermId> {
+        let syntax = self.term(Within::List)?;
+        if self.peek(0).kind != Kind::QuasiText {
+            return Err(self.expected("`||`"));
+        }
+        if self.terms.callable(syntax).is_none() {
+            return Err(SyntaxError::new(
+                self.terms.span(syntax),
+                "a quasi-quotation starts with the name of its syntax",
+            ));
+        }
+        self.take();
+        self.finish(Shape::Opaque, span, &[syntax])
+    }
+
     fn dict(&mut self, tag: TermId, span: Span) -> Parsed<TermId> {
         self.take();
+        let (first, within, mut keys) = (self.pending.len(), Within::Arguments(b'}'), FxHashSet::default());
         self.pending.push(tag);
-        let first = self.sequence(b'}', Within::Arguments)? - 1;
-        self.close(b'}', "`,` or `}`")?;
-        Ok(self.finish_pending(Shape::Dict, span, first))
+        let mut more = self.peek(0).kind != Kind::Punct(b'}');
+        while more {
+            let (key, name) = self.key()?;
+            if self.peek(0).kind != Kind::Name(atoms::COLON) {
+                return Err(SyntaxError { operators: Vec::new(), ..self.expected("`:` after a dict's key") });
+            }
+            let at = self.terms.span(key);
+            if !keys.insert(name) {
+                return Err(SyntaxError::new(at, format!("the dict has the key `{}` twice", &self.text[at.range()])));
+            }
+            self.take();
+            let value = self.term(within)?;
+            let pair = self.finish(Shape::Compound(atoms::COLON), at, &[key, value])?;
+            self.pending.push(pair);
+            more = self.eat(b',');
+        }
+        self.close(b'}', within.wanted())?;
+        self.finish_pending(Shape::Dict, span, first)
+    }
+
+    /// A dict's key, and what tells it from the others: its name, or its digits.
+    fn key(&mut self) -> Parsed<(TermId, Result<Atom, &'a str>)> {
+        let refusal =
+            |this: &Self| SyntaxError { operators: Vec::new(), ..this.expected("an atom or an integer as a key") };
+        let start = self.next;
+        if !matches!(
+            self.peek(0).kind,
+            Kind::Name(_) | Kind::QuotedName(_) | Kind::Integer(_) | Kind::Punct(b'[' | b'{')
+        ) {
+            return Err(refusal(self));
+        }
+        let key = deeper(|| self.operand())?;
+        match self.terms.get(key) {
+            Term::Atom(name) => Ok((key, Ok(name))),
+            Term::Integer | Term::List([], None) => Ok((key, Err(&self.text[self.terms.span(key).range()]))),
+            _ => {
+                self.next = start;
+                Err(refusal(self))
+            }
+        }
     }
 
     fn bracketed(&mut self, open: u8, span: Span) -> Parsed<TermId> {
         match open {
             b'(' => {
-                let inner = self.term(1200, Within::Brackets)?;
-                self.close(b')', "an operator or `)`")?;
+                let inner = self.term(Within::Brackets(b')'))?;
+                self.close(b')', Within::Brackets(b')').wanted())?;
                 Ok(inner)
+            }
+            b'{' if self.peek(0).kind == Kind::Punct(b'}') && !self.glued(1, b'(') => {
+                self.take();
+                self.finish(Shape::Atom(atoms::CURLY), span, &[])
             }
             b'{' if self.eat(b'}') => self.named_term(atoms::CURLY, span),
             b'{' => {
-                let inner = self.term(1200, Within::Brackets)?;
-                self.close(b'}', "an operator or `}`")?;
-                Ok(self.finish(Shape::Compound(atoms::CURLY), span, &[inner]))
+                let inner = self.term(Within::Brackets(b'}'))?;
+                self.close(b'}', Within::Brackets(b'}').wanted())?;
+                self.finish(Shape::Compound(atoms::CURLY), span, &[inner])
             }
             _ if self.peek(0).kind == Kind::Punct(b']') && self.glued(1, b'(') => {
                 self.take();
@@ -328,19 +387,23 @@ impl<'a> Parser<'a> {
                 let first = self.sequence(b']', Within::List)?;
                 let has_tail = self.eat(b'|');
                 if has_tail {
-                    let tail = self.term(1200, Within::List)?;
+                    let tail = self.term(Within::List)?;
                     self.pending.push(tail);
                 }
-                self.close(b']', if has_tail { "`]`" } else { "`,`, `|` or `]`" })?;
-                Ok(self.finish_pending(if has_tail { Shape::ListWithTail } else { Shape::List }, span, first))
+                self.close(b']', if has_tail { "`]`" } else { Within::List.wanted() })?;
+                self.finish_pending(if has_tail { Shape::ListWithTail } else { Shape::List }, span, first)
             }
         }
     }
 }
 
+fn too_deep(span: Span) -> SyntaxError {
+    SyntaxError::new(span, format!("this term nests deeper than the limit of {MAX_DEPTH} levels"))
+}
+
 fn number(kind: Kind) -> Option<Shape> {
     match kind {
-        Kind::Integer => Some(Shape::Integer),
+        Kind::Integer(value) => Some(Shape::Integer(value)),
         Kind::Float => Some(Shape::Float),
         Kind::Rational => Some(Shape::Opaque),
         _ => None,

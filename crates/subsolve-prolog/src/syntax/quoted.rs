@@ -3,11 +3,11 @@
 use super::SyntaxError;
 
 /// Reads the quoted text that opens at `start` into `out`. Returns where it ends, even if it is faulty.
-pub fn text(source: &str, start: usize, out: &mut String) -> (usize, Option<SyntaxError>) {
+pub fn text(source: &str, start: usize, escapes: bool, out: &mut String) -> (usize, Option<SyntaxError>) {
     let quote = source.as_bytes()[start] as char;
     let (mut at, mut fault) = (start + 1, None);
     out.clear();
-    while let Some(run) = source[at..].bytes().position(|byte| byte == quote as u8 || byte == b'\\') {
+    while let Some(run) = source[at..].bytes().position(|byte| byte == quote as u8 || (escapes && byte == b'\\')) {
         out.push_str(&source[at..at + run]);
         at += run;
         if source[at..].starts_with('\\') {
@@ -18,8 +18,8 @@ pub fn text(source: &str, start: usize, out: &mut String) -> (usize, Option<Synt
                 }
                 None => {
                     let end = at + 1 + source[at + 1..].chars().next().map_or(0, char::len_utf8);
-                    let message = format!("unknown escape `{}`", &source[at..end]);
-                    fault.get_or_insert(SyntaxError { span: (at..end).into(), message });
+                    let message = format!("the escape `{}` stands for no character", &source[at..end]);
+                    fault.get_or_insert(SyntaxError::new(at..end, message));
                     at = end;
                 }
             }
@@ -30,7 +30,7 @@ pub fn text(source: &str, start: usize, out: &mut String) -> (usize, Option<Synt
             return (at + 1, fault);
         }
     }
-    (start + 1, Some(SyntaxError { span: (start..start + 1).into(), message: format!("this {quote} is never closed") }))
+    (start + 1, Some(SyntaxError::new(start..start + 1, format!("this {quote} is never closed"))))
 }
 
 /// Reads the escape whose backslash is at `start`: its character, if it stands for one, and its end.
@@ -64,6 +64,5 @@ fn delimited(source: &str, start: usize, radix: u32) -> Option<(Option<char>, us
 }
 
 fn character(digits: &str, radix: u32) -> Option<char> {
-    let code = u32::from_str_radix(digits, radix).ok().filter(|&code| code <= char::MAX as u32)?;
-    Some(char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER))
+    char::from_u32(u32::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'))?)
 }

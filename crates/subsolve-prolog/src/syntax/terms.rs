@@ -8,6 +8,12 @@ use super::{Atom, Functor, atoms};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TermId(u32);
 
+impl TermId {
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// What quoted text stands for, by its quotes and the `double_quotes` flag.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Text {
@@ -38,7 +44,8 @@ pub enum Term<'a> {
 pub(super) enum Shape {
     Var(u32),
     Atom(Atom),
-    Integer,
+    /// With its value, if that is small and not negative.
+    Integer(Option<u16>),
     Float,
     Text(Text, Atom),
     List,
@@ -75,7 +82,7 @@ impl Terms {
         match self.nodes[id.0 as usize].shape {
             Shape::Var(index) => Term::Var(index),
             Shape::Atom(name) => Term::Atom(name),
-            Shape::Integer => Term::Integer,
+            Shape::Integer(_) => Term::Integer,
             Shape::Float => Term::Float,
             Shape::Text(kind, text) => Term::Text(kind, text),
             Shape::List => Term::List(self.children(id), None),
@@ -105,6 +112,10 @@ impl Terms {
             Term::Compound(name, args) => Some((name, args)),
             _ => None,
         }
+    }
+
+    pub fn functor(&self, id: TermId) -> Option<Functor> {
+        self.callable(id).map(|(name, args)| Functor::new(name, args.len()))
     }
 
     pub fn atom(&self, id: TermId) -> Option<Atom> {
@@ -165,18 +176,23 @@ impl Terms {
         })
     }
 
-    /// The value of a small decimal integer.
-    pub fn natural(&self, id: TermId, text: &str) -> Option<u16> {
-        matches!(self.get(id), Term::Integer).then(|| text[self.span(id).range()].parse().ok())?
+    /// The value of a small integer.
+    pub fn natural(&self, id: TermId) -> Option<u16> {
+        if let Shape::Integer(value) = self.nodes[id.0 as usize].shape { value } else { None }
     }
 
     /// Reads `name/arity` or `name//arity`.
-    pub fn indicator(&self, id: TermId, text: &str) -> Option<Functor> {
+    pub fn indicator(&self, id: TermId) -> Option<Functor> {
         let (hidden, (name, arity)) = match self.infix(id, atoms::SLASH) {
             Some(parts) => (0, parts),
             None => (2, self.infix(id, atoms::SLASHES)?),
         };
-        Some(Functor::new(self.atom(self.unqualified(name).1)?, usize::from(self.natural(arity, text)?) + hidden))
+        Some(Functor::new(self.atom(self.unqualified(name).1)?, usize::from(self.natural(arity)?) + hidden))
+    }
+
+    /// Every term of the file, parts before the whole.
+    pub fn all(&self) -> impl Iterator<Item = TermId> + use<> {
+        (0..self.nodes.len() as u32).map(TermId)
     }
 
     /// Moves the terms to another table of names.

@@ -5,13 +5,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::notation::{Names, Notation};
 use super::{Hierarchy, Type};
 use crate::project::{FileId, Library, ModuleId, Place, PredId, Program};
-use crate::syntax::{Atom, Functor, TermId, Terms, atoms};
+use crate::syntax::{Atom, Dialect, Functor, TermId, Terms, atoms};
 
 /// The types of the built-ins and of the common libraries.
 pub const SHIPPED: &str = concat!(
     include_str!("../../data/types.typ"),
     include_str!("../../data/system.typ"),
     include_str!("../../data/libraries.typ"),
+    include_str!("../../data/enforced.typ"),
 );
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,6 +82,8 @@ pub enum Effect {
     Tests,
     /// `exit`: it raises an exception, or halts.
     Exits,
+    /// `enforced`: it cannot succeed with other types. Only the shipped declarations say this.
+    Enforces,
     /// A functor's type.
     Builds(Type),
 }
@@ -124,11 +127,28 @@ impl Declarations {
     pub const CONS: Functor = Functor { name: atoms::SQUARE, arity: 2 };
     pub const NIL: Functor = Functor { name: atoms::SQUARE, arity: 0 };
 
+    /// What a library's predicate is meant for.
     pub fn shipped(&self, program: &Program, library: &Library, functor: Functor) -> Option<&Typing> {
-        let typings = self.shipped.get(&functor)?;
-        let of = |name| typings.iter().find(|(module, _)| &program.atoms[*module] == name).map(|(_, typing)| typing);
-        // Some libraries export a built-in again, as `lists` does `memberchk/2`. Only a dialect's may replace it.
-        of(library.module).or_else(|| of("system").filter(|_| library.autoloaded))
+        self.of_library(program, library, functor, false)
+    }
+
+    /// What it really refuses.
+    pub fn enforced(&self, program: &Program, library: &Library, functor: Functor) -> Option<&Typing> {
+        self.of_library(program, library, functor, true)
+    }
+
+    fn of_library(&self, program: &Program, library: &Library, functor: Functor, enforced: bool) -> Option<&Typing> {
+        let typings = self.shipped.get(&functor)?.iter().filter(|(_, it)| (it.effect == Effect::Enforces) == enforced);
+        let of = |name| typings.clone().find(|(module, _)| &program.atoms[*module] == name).map(|(_, typing)| typing);
+        match (library.dialect, library.module) {
+            // Some libraries export a built-in again, as `lists` does `memberchk/2`. Only a dialect's may replace it.
+            (Dialect::Swi, module) => of(module).or_else(|| of("system").filter(|_| library.autoloaded)),
+            // The declarations are SWI-Prolog's. These libraries of Scryer agree with it, though their modules do not.
+            (_, "system" | "builtins" | "between" | "format" | "iso_ext") => of("system"),
+            (_, "lists") => of("lists").or_else(|| of("apply")).or_else(|| of("system")),
+            (_, module @ ("assoc" | "pairs" | "ordsets" | "ugraphs")) => of(module),
+            _ => None,
+        }
     }
 
     /// The type that a term names as the first argument of `must_be/2`.
@@ -146,6 +166,16 @@ impl Declarations {
     ) -> Notation<'a> {
         let Declarations { names, hierarchy, .. } = self;
         Notation { terms, text, atoms: &program.atoms, names, hierarchy, lenient, variables: Vec::new(), parts: 0 }
+    }
+}
+
+impl Typing {
+    pub fn is_comment(&self) -> bool {
+        matches!(self.origin, Origin::Documented(_))
+    }
+
+    pub fn gives_types(&self) -> bool {
+        self.params.iter().any(|param| param.ty != Type::Unknown)
     }
 }
 

@@ -3,7 +3,7 @@
 use subsolve_source::Span;
 
 use super::Direction;
-use crate::syntax::{Atom, Atoms, Operator, Parser, Term, TermId, Terms, atoms};
+use crate::syntax::{Atom, Atoms, Dialect, Flags, Operator, Parser, Term, TermId, Terms, atoms};
 
 #[derive(Debug, Default)]
 pub struct Documentation {
@@ -50,7 +50,7 @@ impl Documentation {
         if starts.is_empty() {
             return (Documentation::default(), atoms);
         }
-        let mut parser = Parser::new(&text, atoms);
+        let mut parser = Parser::new(&text, Flags::of(Dialect::Swi), atoms);
         let prefixes = ["++", "--", "?", "@", "!", ":"].map(|name| (200, "fy", name));
         for (priority, kind, name) in prefixes.into_iter().chain([(650, "xf", "..."), (200, "xf", "//")]) {
             parser.declare(&Operator { priority, kind: kind.into(), name: name.into() });

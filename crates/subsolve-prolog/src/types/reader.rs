@@ -217,6 +217,13 @@ impl<'a> Reader<'a> {
         let word = result.map_or(Some("pred"), |result| Some(&program.atoms[terms.atom(result)?]));
         let (qualifier, heads) = terms.unqualified(head);
         match (word, result) {
+            (Some("enforced"), _) if file == self.shipped => {
+                let qualifier = qualifier.and_then(|module| terms.atom(module));
+                terms
+                    .members(heads)
+                    .into_iter()
+                    .try_for_each(|head| self.predicate(file, qualifier, head, &Effect::Enforces))
+            }
             (Some("pred" | "exit" | "test"), _) | (_, None) => {
                 let effect = match word {
                     Some("exit") => Effect::Exits,
@@ -274,21 +281,21 @@ impl<'a> Reader<'a> {
     }
 
     fn untyped(&mut self, file: FileId, term: TermId) -> Result<(), Fault> {
-        let (terms, text) = (self.terms(file), self.program.files[file].source.text());
-        let functor = terms.indicator(term, text).ok_or((terms.span(term), "expected `Name/Arity`".into()))?;
+        let terms = self.terms(file);
+        let functor = terms.indicator(term).ok_or((terms.span(term), "expected `Name/Arity`".into()))?;
         self.table.untyped.insert((self.program.module_of[file], functor));
         Ok(())
     }
 
     /// Reads `evaluable(Functions, Operands, Result)`.
     fn function(&mut self, file: FileId, goal: TermId) -> Result<(), Fault> {
-        let (terms, text) = (self.terms(file), self.program.files[file].source.text());
+        let terms = self.terms(file);
         let &[functions, operands, result] = terms.children(goal) else { return Ok(()) };
         let mut notation = self.notation(file);
         let (operands, result) = (notation.read(operands)?, notation.read(result)?);
         let function = Function { operands, result: Some(result).filter(|result| !result.says_nothing()) };
         for name in terms.members(functions) {
-            let functor = terms.indicator(name, text).ok_or((terms.span(name), "expected `Name/Arity`".into()))?;
+            let functor = terms.indicator(name).ok_or((terms.span(name), "expected `Name/Arity`".into()))?;
             self.table.functions.insert(functor, function.clone());
         }
         Ok(())

@@ -1,4 +1,4 @@
-use crate::{checked, infers, passes, reports};
+use crate::{breaks, checked, infers, notes, passes, reports};
 
 const TREES: &str = ":- type tree(A). :- typeof leaf is tree(_). :- typeof node(tree(A), A, tree(A)) is tree(A).";
 
@@ -53,12 +53,12 @@ fn several_declarations_overload() {
 
 #[test]
 fn pldoc_comments_declare() {
-    reports("%!  p(+Name:atom,\n%!    -N:nonneg) is det.\np(_, []).", "argument 2 of `p/2`");
-    reports("%! digit(-D:integer)// is det.\ndigit(x) --> [].", "argument 1 of `digit/3`");
-    passes("%! p(+X:atom) is det.\n%! p(+X:list) is det.\np(a). p([]).");
-    passes("%! p(+X:list(codes))\np(`a`). p([`a`]).");
-    passes("%! p(+X:no_such_type, :G:goal)\n%% just prose (really\np(1, 2).");
-    reports("%! p(+X:atom)\np(_).\na :- p(1).\nb :- p(2).\nc :- p(3).\nd :- p(4).", "in 4 places");
+    notes("%!  p(+Name:atom,\n%!    -N:nonneg) is det.\np(_, []).", "argument 2 of `p/2`");
+    notes("%! digit(-D:integer)// is det.\ndigit(x) --> [].", "argument 1 of `digit/3`");
+    breaks("%! p(+X:atom) is det.\n%! p(+X:list) is det.\np(a). p([]).", &[]);
+    breaks("%! p(+X:list(codes))\np(`a`). p([`a`]).", &[]);
+    breaks("%! p(+X:no_such_type, :G:goal)\n%% just prose (really\np(1, 2).", &[]);
+    notes("%! p(+X:atom)\np(_).\na :- p(1).\nb :- p(2).\nc :- p(3).\nd :- p(4).", "in 4 places");
 }
 
 #[test]

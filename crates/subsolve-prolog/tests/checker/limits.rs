@@ -5,7 +5,7 @@ use proptest::test_runner::{Config, RngSeed};
 use subsolve_prolog::{Options, check};
 use subsolve_source::Source;
 
-use crate::{checked, checked_with, infers, messages, passes, reports};
+use crate::{checked, checked_with, infers, messages, passes, reports, with_notes};
 
 #[test]
 fn nesting_past_the_limit_is_refused() {
@@ -20,9 +20,16 @@ fn nesting_within_the_limit_is_checked() {
     let deep = 10_000;
     for (open, close) in [("\\+ (", ")"), ("(true ; ", ")"), ("(", " ; true)"), ("findall(_, ", ", _)"), ("true, ", "")]
     {
-        reports(&format!("p :- {}succ(a, _){}.", open.repeat(deep), close.repeat(deep)), "succ/2");
+        let file = with_notes(&format!("p :- {}succ(a, _){}.", open.repeat(deep), close.repeat(deep)));
+        assert!(matches!(messages(&file)[..], [only] if only.contains("succ/2")), "{open}");
     }
     passes(&format!("p(X) :- X is 1{}, _ = {}a{}.", "+1".repeat(deep), "[f(".repeat(deep), ")]".repeat(deep)));
+}
+
+#[test]
+fn a_clause_may_have_nearly_as_many_branches_as_the_limit() {
+    reports(&format!("p(X) :- ( {}succ(a, X) ).", "X = 1 ; ".repeat(49_000)), "succ/2");
+    reports(&format!("p(X) :- ( {}succ(a, X) ).", "X == 1 -> true ; ".repeat(49_000)), "succ/2");
 }
 
 #[test]
@@ -48,9 +55,9 @@ fn a_long_chain_of_types_is_ordered() {
 
 #[test]
 fn only_the_first_undefined_calls_get_a_near_miss() {
-    let file = checked(&"p(L) :- lenght(L, _).\n".repeat(5000));
-    let hinted = messages(&file).iter().filter(|message| message.ends_with("`length/2` exists")).count();
-    assert_eq!((file.reports.len(), hinted), (5000, 50));
+    let file = checked(&(0..1000).map(|n| format!("q{n}(_, _). p :- q{n}(1).\n")).collect::<String>());
+    let hinted = messages(&file).iter().filter(|message| message.ends_with("/2` exists")).count();
+    assert_eq!((file.reports.len(), hinted), (1000, 500));
 }
 
 #[test]

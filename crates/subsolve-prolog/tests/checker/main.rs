@@ -1,14 +1,15 @@
 //! Tests the checker through its public API. A test is some Prolog, and what is said of it.
 
 mod declarations;
-mod habits;
+mod editing;
 mod limits;
+mod lints;
 mod modules;
 mod programs;
 mod reading;
 mod typing;
 
-use subsolve_prolog::{Checked, Options, check};
+use subsolve_prolog::{Checked, Options, Rule, check};
 use subsolve_source::Source;
 
 fn checked_with(text: &str, strict: bool) -> Checked {
@@ -37,6 +38,28 @@ fn passes(text: &str) {
 #[track_caller]
 fn reports(text: &str, part: &str) {
     let file = checked(text);
+    assert!(matches!(messages(&file)[..], [only] if only.contains(part)), "{:#?} in {text}", messages(&file));
+}
+
+fn with_notes(text: &str) -> Checked {
+    let mut options = Options::default();
+    options.notes = true;
+    check(&[Source::new("test.pl", text)], &options).remove(0)
+}
+
+/// The rules of all the reports, notes included.
+#[track_caller]
+fn breaks(text: &str, rules: &[Rule]) {
+    let file = with_notes(text);
+    let found: Vec<Rule> = file.reports.iter().map(|report| report.rule).collect();
+    assert_eq!(found, rules, "{:#?} in {text}", messages(&file));
+}
+
+/// Only a note is made, and it says this.
+#[track_caller]
+fn notes(text: &str, part: &str) {
+    passes(text);
+    let file = with_notes(text);
     assert!(matches!(messages(&file)[..], [only] if only.contains(part)), "{:#?} in {text}", messages(&file));
 }
 

@@ -71,7 +71,7 @@ fn a_side_file_declares() {
 fn undefined_calls_get_a_near_miss() {
     reports("p(L) :- lenght(L, _).", "`lenght/2` is not defined; `length/2` exists");
     reports("p(L) :- all_distinct(L).", "`library(clpfd)` exports it");
-    reports(":- use_module(nowhere). q(_, _). p :- q(1), r.", "`q/1` is not defined; `q/2` exists");
+    reports(":- use_module(library(nowhere)). q(_, _). p :- q(1), r.", "`q/1` is not defined; `q/2` exists");
 }
 
 #[test]
@@ -92,7 +92,7 @@ fn a_local_definition_overrides_a_library() {
 
 #[test]
 fn every_shipped_library_type_is_for_a_known_export() {
-    let names = include_str!("../../data/names.txt");
+    let names = include_str!("../../data/swi.names");
     let shipped = include_str!("../../data/libraries.typ");
     for section in shipped.split(":- typeof ").skip(1) {
         let (module, heads) = section.split_once(':').unwrap();

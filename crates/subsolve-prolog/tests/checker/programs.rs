@@ -5,7 +5,7 @@ use std::path::Path;
 
 use subsolve_prolog::Kind;
 
-use crate::{checked, messages, passes};
+use crate::{messages, passes, with_notes};
 
 /// The text of each program, from its name on.
 fn programs() -> Vec<String> {
@@ -30,7 +30,7 @@ fn each_planted_bug_is_reported() {
             let Some((_, wrong)) = line.split_once("% bug: ") else { continue };
             let mut lines: Vec<&str> = program.lines().collect();
             lines[at] = wrong;
-            let file = checked(&lines.join("\n"));
+            let file = with_notes(&lines.join("\n"));
             planted += 1;
             if messages(&file).is_empty() || file.reports.iter().any(|report| report.kind == Kind::Syntax) {
                 missed.push(wrong.to_owned());

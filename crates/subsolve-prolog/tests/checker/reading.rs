@@ -27,7 +27,7 @@ fn operators_group_by_priority() {
     infers(":- op(200, xfy, to). p(a to b to c).", "p('to'('a', 'to'('b', 'c')))");
     infers(":- op(200, xf, km). p(3 km).", "p('km'(integer))");
     infers("p(- = -).", "p('='('-', '-'))");
-    passes(":- dynamic mod/2, table/1. p(X) :- X = \\+ a, foo([-], (dynamic)). foo(_, _).");
+    passes(":- dynamic mod/2, (table)/1. p(X) :- X = (\\+ a), foo([-], (dynamic)). foo(_, _).");
     reports("p :- a = b = c.", "priority");
 }
 
@@ -59,7 +59,7 @@ fn reading_goes_on_after_a_syntax_error() {
 
 #[test]
 fn files_as_people_save_them_give_the_same_answer() {
-    let clean = "%! p(+N:integer) is det.\np(N) :-\n\tlength(N, _). % é\n";
+    let clean = "%! p(+N:integer) is det.\np(N) :- succ(N, _),\n\tlength(N, _). % é\n";
     let answer =
         |bytes: Vec<u8>| check(&[Source::decode("p.pl", bytes)], &Options::default())[0].to_json(|_| String::new());
     let expected = answer(clean.into());

@@ -1,11 +1,13 @@
-use crate::{checked, checked_with, infers, messages, passes, reports};
+use subsolve_prolog::Rule;
+
+use crate::{breaks, checked, checked_with, infers, messages, notes, passes, reports};
 
 #[test]
 fn a_variable_needs_a_common_subtype() {
     reports("p(X) :- succ(X, _), length(X, _).", "`X` is `integer`, but argument 1 of `length/2` wants `list(_)`");
     reports("p(X, Y) :- succ(X, _), atom_codes(a, Y0), Y = Y0, X = Y.", "cannot be equal");
     reports("p(L) :- sum_list(L, _), member(X, L), length(X, _).", "`X` is `evaluable`");
-    reports("a(x). a(y). b(z). p(X) :- a(X), b(X).", "`X` is `'x'|'y'`, but argument 1 of `b/1` wants `'z'`");
+    notes("a(x). a(y). b(z). p(X) :- a(X), b(X).", "`X` is `'x'|'y'`, but argument 1 of `b/1` wants `'z'`");
     reports("p(X) :- X = f(Y), q(X), length(Y, _). q(f(1)).", "`Y` is `integer`");
     passes("p(X) :- X = f(X), Y = [Y|Y], print(Y).");
 }
@@ -87,7 +89,7 @@ fn formats_are_held_to_their_arguments() {
 fn a_new_variable_has_no_value() {
     reports("p(X) :- X is Y + 1, Y = 1.", "`Y` is unbound");
     reports("half(X, Y) :- Y is X / 2. p :- half(W, _), print(W).", "`W` is unbound");
-    reports("%! f(+In, -Out)\nf(X, g(X)).\np :- f(Y, 1), print(Y).", "arguments 1 and 2 of `f/2` look swapped");
+    reports("%! f(+In, -Out)\nf(X, g(X)).\np :- f(Y, g(1)), print(Y).", "arguments 1 and 2 of `f/2` look swapped");
     passes("p(X) :- freeze(Y, X is Y + 1), Y = 1.");
 }
 
@@ -100,7 +102,7 @@ fn what_one_branch_binds_is_unbound_in_the_next() {
 
 #[test]
 fn a_documented_output_may_be_tested_but_not_read() {
-    reports("%! p(+Key, -Value)\np(K, V) :- nb_setval(V, K).", "`V` is unbound");
+    notes("%! p(+Key, -Value)\np(K, V) :- nb_setval(V, K).", "`V` is unbound");
     passes("%! p(-N)\np(N) :- integer(N), !.\np(0).");
 }
 
@@ -164,6 +166,14 @@ fn a_report_tells_where_each_type_came_from() {
 #[test]
 fn a_comment_silences_one_report() {
     reports("p :- a. % subsolve: ignore\nq :-\n  % subsolve: ignore\n  b,\n  c.", "`c/0` is not defined");
+}
+
+#[test]
+fn a_comment_may_name_its_rules() {
+    passes("p :- a. % subsolve: ignore(undefined-predicate)");
+    passes("% subsolve: ignore-file(syntax, undefined-predicate)\n\np :- a.\nq q.");
+    breaks("p :- a. % subsolve: ignore(syntax)", &[Rule::UndefinedPredicate]);
+    breaks("p :- a. % subsolve: ignore(undefined)", &[Rule::UndefinedPredicate, Rule::UnknownRule]);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! How each argument of a predicate is usually used, and the calls that break with that in a telling way.
 //!
-//! A type must hold all that a predicate accepts, so one clause that takes anything hides what the others show. Habits
+//! A type must hold all that a predicate accepts, so one clause that takes anything hides what the others show. Usage
 //! keep what they show. They prove nothing, so a report needs several that agree.
 
 mod bars;
@@ -52,7 +52,7 @@ impl Votes {
 }
 
 #[derive(Clone)]
-struct Habit {
+struct Parameter {
     /// The outermost level of what the clauses that say anything want.
     ty: Type,
     /// The same, of what the calls from outside its recursion pass.
@@ -88,14 +88,14 @@ struct Traits {
     is_flattened: bool,
 }
 
-struct Habits<'a> {
+struct Usage<'a> {
     context: Context<'a>,
     summaries: &'a [Summary],
     /// By predicate.
     sites: &'a [Vec<Sites<'a>>],
     predicates: Vec<Traits>,
     /// By predicate and position.
-    arguments: Vec<Vec<Habit>>,
+    arguments: Vec<Vec<Parameter>>,
     names: FxHashMap<(PredId, &'a str), Naming>,
 }
 
@@ -110,7 +110,7 @@ pub fn check<'a>(
     let sites: Vec<Vec<Sites>> = (clauses.par_iter())
         .map(|clauses| clauses.iter().map(|it| Sites::new(it, &program.files[it.clause.file])).collect())
         .collect();
-    let none = Habit {
+    let none = Parameter {
         ty: Type::never(),
         entry: Votes::default(),
         all: Votes::default(),
@@ -125,20 +125,20 @@ pub fn check<'a>(
         let recursive_clauses = clauses[id].iter().filter(|clause| clause.callees.binary_search(&id).is_ok()).count();
         predicates[id] = Traits { commits, group, recursive_clauses, is_flattened: false };
     }
-    let mut habits = Habits { context, summaries, sites: &sites, predicates, arguments, names: FxHashMap::default() };
-    groups.iter().copied().flatten().for_each(|&id| habits.learn_from_clauses(id));
-    groups.iter().rev().for_each(|group| habits.learn_from_calls(group));
+    let mut usage = Usage { context, summaries, sites: &sites, predicates, arguments, names: FxHashMap::default() };
+    groups.iter().copied().flatten().for_each(|&id| usage.learn_from_clauses(id));
+    groups.iter().rev().for_each(|group| usage.learn_from_calls(group));
     let clauses = sites.par_iter().enumerate().flat_map_iter(|(id, all)| all.iter().map(move |sites| (id, sites)));
     let reports = clauses.flat_map_iter(|(id, sites)| {
-        let mut found = bars::find(&habits, id, sites);
-        found.extend(sums::find(&habits, id, sites));
-        found.extend(sites.calls.iter().filter_map(|&site| swaps::find(&habits, id, sites, site)));
+        let mut found = bars::find(&usage, id, sites);
+        found.extend(sums::find(&usage, id, sites));
+        found.extend(sites.calls.iter().filter_map(|&site| swaps::find(&usage, id, sites, site)));
         found.into_iter().map(|report| (sites.clause.clause.file, report))
     });
     reports.collect()
 }
 
-impl<'a> Habits<'a> {
+impl<'a> Usage<'a> {
     fn learn_from_clauses(&mut self, id: PredId) {
         let hierarchy = &self.context.declarations.hierarchy;
         for sites in &self.sites[id] {
@@ -149,12 +149,12 @@ impl<'a> Habits<'a> {
                     _ => true,
                 };
                 let ty = self.held(id, sites, arg, is_elsewhere);
-                let habit = &mut self.arguments[id][position];
-                habit.ty = hierarchy.join(&habit.ty, &ty);
+                let parameter = &mut self.arguments[id][position];
+                parameter.ty = hierarchy.join(&parameter.ty, &ty);
                 if let Value::Term(term) = arg {
                     let (terms, file) = (&sites.file.terms, sites.clause.clause.file);
-                    habit.lists.add(terms.get(term));
-                    habit.numbers.add(terms.get(term), Place { file, span: terms.span(term) });
+                    parameter.lists.add(terms.get(term));
+                    parameter.numbers.add(terms.get(term), Place { file, span: terms.span(term) });
                 }
                 if let Some(stem) = sites.stem(arg) {
                     self.names.entry((id, stem)).or_default().heads |= bit(position);
@@ -184,11 +184,11 @@ impl<'a> Habits<'a> {
                         let passed = self.passed(id, sites, arg);
                         let is_elsewhere = |used: &Use| !used.is_in(call);
                         let brought = (callee != id).then(|| self.held(id, sites, arg, is_elsewhere));
-                        let habit = &mut self.arguments[callee][position];
-                        habit.all.add(passed);
+                        let parameter = &mut self.arguments[callee][position];
+                        parameter.all.add(passed);
                         if let Some(brought) = brought {
-                            habit.entry.add(passed);
-                            habit.brought = hierarchy.join(&habit.brought, &brought.by_kind_alone());
+                            parameter.entry.add(passed);
+                            parameter.brought = hierarchy.join(&parameter.brought, &brought.by_kind_alone());
                         }
                         if let Some(stem) = sites.stem(arg) {
                             let naming = self.names.entry((callee, stem)).or_default();
@@ -243,7 +243,7 @@ impl<'a> Habits<'a> {
 
     /// What a predicate usually gets at a position, as one of its clauses sees it.
     fn received(&self, id: PredId, position: usize) -> Type {
-        let Habit { ty, brought, .. } = &self.arguments[id][position];
+        let Parameter { ty, brought, .. } = &self.arguments[id][position];
         match self.declared(id, position).map(|param| &param.ty) {
             Some(declared @ Type::Set(_)) => declared.truncated(1),
             // The type of a single clause would only repeat that clause.

@@ -3,13 +3,13 @@
 use subsolve_source::Diagnostic;
 
 use super::sites::{Site, Sites, Use};
-use super::{Habits, Naming, bit};
+use super::{Naming, Usage, bit};
 use crate::check::goal::{Call, Value};
 use crate::check::modes::Flow;
 use crate::project::PredId;
 use crate::syntax::TermId;
 use crate::types::{Direction, Type};
-use crate::{Kind, Report};
+use crate::{Report, Rule};
 
 /// A report needs this weight, and no clue weighs more than half of it.
 const ENOUGH: i32 = 4;
@@ -94,7 +94,7 @@ struct Argument<'a> {
 }
 
 struct Trial<'a, 'h> {
-    habits: &'h Habits<'a>,
+    usage: &'h Usage<'a>,
     sites: &'h Sites<'a>,
     site: Site<'a>,
     caller: PredId,
@@ -102,13 +102,13 @@ struct Trial<'a, 'h> {
     flow: Flow,
 }
 
-pub fn find<'a>(habits: &Habits<'a>, caller: PredId, sites: &Sites<'a>, site: Site<'a>) -> Option<Report> {
+pub fn find<'a>(usage: &Usage<'a>, caller: PredId, sites: &Sites<'a>, site: Site<'a>) -> Option<Report> {
     let call = site.call;
     if !(2..=MOST_ARGUMENTS).contains(&call.args.len()) {
         return None;
     }
     let is_recursive = call.inferred == Some(caller);
-    let flow = Flow::of(call, |id| &habits.summaries[id]);
+    let flow = Flow::of(call, |id| &usage.summaries[id]);
     // In a recursion, to come from the head is a clue of its own.
     let is_elsewhere = |used: &Use| !(used.is_in(call) || (is_recursive && matches!(used, Use::Head(_))));
     let argument = |(position, &value): (usize, &Value)| {
@@ -116,17 +116,17 @@ pub fn find<'a>(habits: &Habits<'a>, caller: PredId, sites: &Sites<'a>, site: Si
         let stem = call.inferred.and_then(|_| sites.stem(value));
         Some(Argument {
             stem,
-            naming: call.inferred.zip(stem).and_then(|key| habits.names.get(&key)).copied().unwrap_or_default(),
+            naming: call.inferred.zip(stem).and_then(|key| usage.names.get(&key)).copied().unwrap_or_default(),
             position,
             term,
-            passed: habits.passed(caller, sites, value),
-            held: habits.held(caller, sites, value, is_elsewhere),
-            wanted: habits.wanted(call, position),
+            passed: usage.passed(caller, sites, value),
+            held: usage.held(caller, sites, value, is_elsewhere),
+            wanted: usage.wanted(call, position),
             source: if is_recursive { sites.clause.source(&sites.file.terms, value) } else { None },
         })
     };
     let arguments: Vec<Argument> = call.args.iter().enumerate().filter_map(argument).collect();
-    let trial = Trial { habits, sites, site, caller, is_recursive, flow };
+    let trial = Trial { usage, sites, site, caller, is_recursive, flow };
     let pairs = arguments.iter().enumerate().flat_map(|(at, b)| arguments[..at].iter().map(move |a| (a, b)));
     let (_, a, b) = pairs.map(|(a, b)| (trial.weigh(a, b), a, b)).filter(|it| it.0 >= ENOUGH).max_by_key(|it| it.0)?;
     (!trial.is_called_both_ways(a, b)).then(|| trial.report(a, b))
@@ -146,7 +146,7 @@ impl Trial<'_, '_> {
 
     /// Whether two arguments of the head go round a recursion in each other's places, as a game's players do.
     fn take_turns(&self, a: &Argument, b: &Argument) -> bool {
-        let (clause, traits) = (self.sites.clause, &self.habits.predicates);
+        let (clause, traits) = (self.sites.clause, &self.usage.predicates);
         let is_whole =
             |it: &Argument| matches!(clause.source(&self.sites.file.terms, Value::Term(it.term)), Some((_, true)));
         self.site.call.inferred.is_some_and(|id| traits[id].group == traits[self.caller].group)
@@ -159,7 +159,7 @@ impl Trial<'_, '_> {
         if (a.passed == Direction::Out) != (b.passed == Direction::Out) {
             return false;
         }
-        let hierarchy = &self.habits.context.declarations.hierarchy;
+        let hierarchy = &self.usage.context.declarations.hierarchy;
         (a.wanted.is_never() && b.wanted.is_never())
             || !hierarchy.meet(&a.wanted.with_any_atom(), &b.wanted.with_any_atom()).is_never()
     }
@@ -172,7 +172,7 @@ impl Trial<'_, '_> {
             call.functor == self.site.call.functor && has(a.position, b.term) && has(b.position, a.term)
         };
         let calls =
-            self.habits.sites[self.caller].iter().flat_map(|sites| sites.calls.iter().map(move |it| (sites, it)));
+            self.usage.sites[self.caller].iter().flat_map(|sites| sites.calls.iter().map(move |it| (sites, it)));
         let mut calls = calls.take(MOST_MIRRORS);
         !self.is_recursive && a.passed == b.passed && calls.any(|(sites, site)| is_mirror(sites, site.call))
     }
@@ -224,9 +224,9 @@ impl Trial<'_, '_> {
         }
         // A pure relation is called in any direction.
         let is_directed =
-            |&id: &PredId| self.is_recursive || self.habits.predicates[id].commits || self.flow != Flow::default();
+            |&id: &PredId| self.is_recursive || self.usage.predicates[id].commits || self.flow != Flow::default();
         let callee = call.inferred.filter(is_directed);
-        let votes = callee.map(|id| self.habits.arguments[id][one.position].all.less(one.passed)).unwrap_or_default();
+        let votes = callee.map(|id| self.usage.arguments[id][one.position].all.less(one.passed)).unwrap_or_default();
         if is_read(one) {
             found(Clue::Unmade);
         } else if votes.count(one.passed) > 0 {
@@ -283,7 +283,7 @@ impl Trial<'_, '_> {
     }
 
     fn report(&self, a: &Argument, b: &Argument) -> Report {
-        let (program, file, call) = (self.habits.context.program, self.sites.file, self.site.call);
+        let (program, file, call) = (self.usage.context.program, self.sites.file, self.site.call);
         let name = program.atoms.indicator(call.functor);
         let mut diagnostic =
             Diagnostic::new(format!("arguments {} and {} of `{name}` look swapped", a.position + 1, b.position + 1));
@@ -297,6 +297,6 @@ impl Trial<'_, '_> {
         if let Some(place) = call.inferred.map(|id| program.predicates[id].place) {
             diagnostic = diagnostic.label(&program.files[place.file].source, place.span, "defined here");
         }
-        Report::new(Kind::Type, diagnostic)
+        Report::new(Rule::SwappedArguments, diagnostic)
     }
 }

@@ -1,14 +1,14 @@
-//! Finds `[X, Rest]` for `[X|Rest]`. An inferred type would just grow to hold both, so habits must tell.
+//! Finds `[X, Rest]` for `[X|Rest]`. An inferred type would just grow to hold both, so usage must tell.
 
 use subsolve_source::Diagnostic;
 
-use super::Habits;
+use super::Usage;
 use super::sites::{Sites, Use};
 use crate::check::goal::{Call, Value};
 use crate::project::PredId;
 use crate::syntax::{Functor, Term, TermId, atoms};
 use crate::types::{Kinds, Role, Type};
-use crate::{Kind, Report};
+use crate::{Report, Rule};
 
 /// A list is compared with only so many calls of its clause.
 const MOST_PEERS: usize = 64;
@@ -33,11 +33,11 @@ impl Lists {
     }
 }
 
-pub fn find<'a>(habits: &Habits<'a>, caller: PredId, sites: &Sites<'a>) -> Vec<Report> {
-    if habits.predicates[caller].is_flattened {
+pub fn find<'a>(usage: &Usage<'a>, caller: PredId, sites: &Sites<'a>) -> Vec<Report> {
+    if usage.predicates[caller].is_flattened {
         return Vec::new();
     }
-    let clause = Clause { habits, caller, sites };
+    let clause = Clause { usage, caller, sites };
     // What a variable of the head is unified with counts as standing there.
     let head = sites.clause.head.iter().enumerate().flat_map(|(position, &arg)| {
         let equals = sites.var(arg).into_iter().flat_map(|var| sites.equals(var)).map(Value::Term);
@@ -51,7 +51,7 @@ pub fn find<'a>(habits: &Habits<'a>, caller: PredId, sites: &Sites<'a>) -> Vec<R
 }
 
 struct Clause<'a, 'h> {
-    habits: &'h Habits<'a>,
+    usage: &'h Usage<'a>,
     caller: PredId,
     sites: &'h Sites<'a>,
 }
@@ -70,19 +70,20 @@ impl Clause<'_, '_> {
             .label(&file.source, file.terms.span(last), "this is one element")
             .label(&file.source, file.terms.span(as_rest), "here it is a list")
             .note(format!("write `|` before `{name}`, in place of the comma"));
-        Some(Report::new(Kind::Type, diagnostic))
+        Some(Report::new(Rule::CommaForBar, diagnostic))
     }
 
     /// The place where the last element is the whole list, or its tail, one step of the recursion away.
     fn in_same_position(&self, position: usize, is_head: bool, ends: [TermId; 2]) -> Option<TermId> {
         let (terms, owner, [first, last]) = (&self.sites.file.terms, self.caller, ends);
-        let habit = &self.habits.arguments[owner][position];
+        let parameter = &self.usage.arguments[owner][position];
         let calls = self.sites.calls.iter().take(MOST_PEERS).filter(|site| site.call.inferred == Some(owner));
         // Lists of a fixed length are sometimes used as tuples or as trees.
-        let are_tuples = is_head && terms.var(first).is_none() && habit.lists.tuples > 1;
+        let are_tuples = is_head && terms.var(first).is_none() && parameter.lists.tuples > 1;
         let is_tree =
             is_head && self.sites.uses(terms.var(last)?).filter(|used| matches!(used, Use::Argument(..))).count() > 1;
-        let is_sequence = habit.lists.has_empty || (!is_head && [&habit.ty, &habit.brought].into_iter().any(is_list));
+        let is_sequence =
+            parameter.lists.has_empty || (!is_head && [&parameter.ty, &parameter.brought].into_iter().any(is_list));
         [&self.sites.clause.head].into_iter().chain(calls.map(|site| &site.call.args)).find_map(|args| {
             let Value::Term(peer) = args[position] else { return None };
             match terms.get(peer) {
@@ -95,10 +96,10 @@ impl Clause<'_, '_> {
 
     /// Where a list is walked, its elements are alike. Finds where the last is a list, if the others are none.
     fn by_type(&self, call: Option<&Call>, position: usize, list: TermId) -> Option<TermId> {
-        let (terms, habits) = (&self.sites.file.terms, self.habits);
-        let lists = |id: PredId| habits.arguments[id][position].lists;
+        let (terms, usage) = (&self.sites.file.terms, self.usage);
+        let lists = |id: PredId| usage.arguments[id][position].lists;
         let (is_walked, wanted) = match call.map(|call| (call.inferred, call.typings)) {
-            Some((Some(id), _)) => (lists(id).has_open && lists(id).tuples == 0, &habits.summaries[id].args[position]),
+            Some((Some(id), _)) => (lists(id).has_open && lists(id).tuples == 0, &usage.summaries[id].args[position]),
             Some((None, [typing])) => {
                 let param = &typing.params[position];
                 (param.role == Role::Value && param.ty.has_params(), &param.ty)
@@ -110,7 +111,7 @@ impl Clause<'_, '_> {
             }
         };
         let (&last, others) = terms.children(list).split_last()?;
-        let held = |term| habits.held(self.caller, self.sites, Value::Term(term), |_| true);
+        let held = |term| usage.held(self.caller, self.sites, Value::Term(term), |_| true);
         if !is_list(&held(last)) {
             return None;
         }
@@ -127,7 +128,7 @@ impl Clause<'_, '_> {
                     .then_some(tail)
             }
             Use::Head(at) if are_no_lists || is_odd_head => self.sites.clause.head[at].term(),
-            Use::Argument(call, at) if are_no_lists && is_list(&habits.wanted(call, at)) => call.args[at].term(),
+            Use::Argument(call, at) if are_no_lists && is_list(&usage.wanted(call, at)) => call.args[at].term(),
             _ => None,
         })
     }

@@ -1,14 +1,14 @@
-//! Finds `=` for `is`. An inferred type would just grow to hold both numbers and compounds, so habits must tell.
+//! Finds `=` for `is`. An inferred type would just grow to hold both numbers and compounds, so usage must tell.
 
 use subsolve_source::Diagnostic;
 
-use super::Habits;
+use super::Usage;
 use super::sites::{Sites, Use};
 use crate::check::goal::{Call, Value};
 use crate::project::{Place, PredId};
 use crate::syntax::{Functor, Term, TermId, atoms};
 use crate::types::Kinds;
-use crate::{Kind, Report};
+use crate::{Report, Rule};
 
 /// A term with more parts is not taken for a slip.
 const LARGEST_SUM: usize = 16;
@@ -30,8 +30,8 @@ impl Numbers {
     }
 }
 
-pub fn find<'a>(habits: &Habits<'a>, caller: PredId, sites: &Sites<'a>) -> Vec<Report> {
-    let clause = Clause { habits, caller, sites };
+pub fn find<'a>(usage: &Usage<'a>, caller: PredId, sites: &Sites<'a>) -> Vec<Report> {
+    let clause = Clause { usage, caller, sites };
     let recursions = sites.calls.iter().map(|site| site.call).filter(|call| call.inferred == Some(caller));
     let arguments = recursions.flat_map(|call| (0..call.args.len()).map(move |position| (call, position)));
     let in_recursions = arguments.filter_map(|(call, position)| clause.in_recursion(call, position));
@@ -40,7 +40,7 @@ pub fn find<'a>(habits: &Habits<'a>, caller: PredId, sites: &Sites<'a>) -> Vec<R
 }
 
 struct Clause<'a, 'h> {
-    habits: &'h Habits<'a>,
+    usage: &'h Usage<'a>,
     caller: PredId,
     sites: &'h Sites<'a>,
 }
@@ -48,15 +48,15 @@ struct Clause<'a, 'h> {
 impl Clause<'_, '_> {
     /// An argument that is a number where the recursion starts or ends is counted up or down without `is`.
     fn in_recursion(&self, call: &Call, position: usize) -> Option<Report> {
-        let (terms, habit) = (&self.sites.file.terms, &self.habits.arguments[self.caller][position]);
+        let (terms, parameter) = (&self.sites.file.terms, &self.usage.arguments[self.caller][position]);
         let (formal, actual @ Value::Term(passed)) =
             (self.sites.var(self.sites.clause.head[position])?, call.args[position])
         else {
             return None;
         };
         // An accumulator that some clause evaluates may well be left as a term until then.
-        let starts_as_number = habit.ty.is_never() && habit.brought == Kinds::NUMBER.into();
-        if habit.numbers.has_compound || (habit.numbers.integer.is_none() && !starts_as_number) {
+        let starts_as_number = parameter.ty.is_never() && parameter.brought == Kinds::NUMBER.into();
+        if parameter.numbers.has_compound || (parameter.numbers.integer.is_none() && !starts_as_number) {
             return None;
         }
         let step = |to, from| self.sites.equals(to).find(|&sum| self.is_step(sum, from, position));
@@ -69,19 +69,19 @@ impl Clause<'_, '_> {
         if terms.children(self.sites.clause.clause.head).iter().any(is_expression) {
             return None;
         }
-        Some(self.report(sum, &format!("argument {} is otherwise a number", position + 1), habit.numbers.integer))
+        Some(self.report(sum, &format!("argument {} is otherwise a number", position + 1), parameter.numbers.integer))
     }
 
     /// Whether a term is arithmetic on a variable and on other numbers.
     fn is_step(&self, sum: TermId, from: u32, position: usize) -> bool {
-        let (terms, habits) = (&self.sites.file.terms, self.habits);
+        let (terms, usage) = (&self.sites.file.terms, self.usage);
         let Term::Compound(operator @ (atoms::PLUS | atoms::MINUS | atoms::STAR), [_, _]) = terms.get(sum) else {
             return false;
         };
         let parts: Vec<TermId> = terms.subterms(sum).take(LARGEST_SUM).collect();
         let has_number = parts.iter().any(|&part| matches!(terms.get(part), Term::Integer | Term::Float));
         // A predicate that combines its results in several ways is more likely to build expressions.
-        let may_combine = has_number || habits.predicates[self.caller].recursive_clauses == 1;
+        let may_combine = has_number || usage.predicates[self.caller].recursive_clauses == 1;
         let is_numeric = |used| match used {
             Use::Evaluated(_) => true,
             Use::Argument(call, at) => may_combine && call.inferred == Some(self.caller) && at == position,
@@ -92,7 +92,7 @@ impl Clause<'_, '_> {
             // `Key-Value` is a pair, whatever the two are.
             Term::Var(var) => var == from || (operator != atoms::MINUS && self.sites.uses(var).any(is_numeric)),
             Term::Compound(name, args) => {
-                habits.context.declarations.functions.contains_key(&Functor::new(name, args.len()))
+                usage.context.declarations.functions.contains_key(&Functor::new(name, args.len()))
             }
             _ => false,
         };
@@ -118,7 +118,7 @@ impl Clause<'_, '_> {
     }
 
     fn report(&self, sum: TermId, contrast: &str, number: Option<Place>) -> Report {
-        let (file, files) = (self.sites.file, &self.habits.context.program.files);
+        let (file, files) = (self.sites.file, &self.usage.context.program.files);
         let mut diagnostic = Diagnostic::new(format!("`{}` is a compound term, but {contrast}", file.text(sum))).label(
             &file.source,
             file.terms.span(sum),
@@ -127,6 +127,6 @@ impl Clause<'_, '_> {
         if let Some(number) = number {
             diagnostic = diagnostic.label(&files[number.file].source, number.span, "here it is a number");
         }
-        Report::new(Kind::Type, diagnostic.note("`is` evaluates arithmetic; `=` and calls leave it as a term"))
+        Report::new(Rule::Unevaluated, diagnostic.note("`is` evaluates arithmetic; `=` and calls leave it as a term"))
     }
 }

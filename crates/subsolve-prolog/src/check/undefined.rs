@@ -1,0 +1,133 @@
+//! Reports the calls, exports and files that nothing defines, each as surely as it is known.
+
+use rustc_hash::FxHashMap;
+use subsolve_source::{Diagnostic, Span};
+
+use super::Context;
+use crate::project::{Callee, Doubt, File, FileId, ModuleId, NearMiss, Target, is_slip};
+use crate::syntax::{Functor, TermId, atoms};
+use crate::{Report, Rule};
+
+/// Looking for a near miss costs as much as there are names, so only so many of a file's get one.
+const MOST_NEAR_MISSES: usize = 500;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Unresolved {
+    /// Where it was looked for.
+    pub module: ModuleId,
+    pub functor: Functor,
+    pub term: TermId,
+    /// Whether the clause is ready for it to be missing.
+    pub is_guarded: bool,
+}
+
+pub fn reports(context: Context, id: FileId, calls: &[Unresolved]) -> Vec<Report> {
+    let (program, module) = (context.program, context.program.module_of[id]);
+    let mut finder = Finder { context, id, file: &program.files[id], near_misses: FxHashMap::default() };
+    let mut found = finder.missing_files();
+    for &term in &finder.file.exports {
+        let Some(functor) = finder.file.terms.indicator(term) else { continue };
+        if let Callee::Undefined(_) = program.resolve(module, None, functor) {
+            found.extend(finder.report(Unresolved { module, functor, term, is_guarded: false }, true));
+        }
+    }
+    found.extend(calls.iter().filter_map(|&call| finder.report(call, false)));
+    found
+}
+
+struct Finder<'a> {
+    context: Context<'a>,
+    id: FileId,
+    file: &'a File,
+    near_misses: FxHashMap<(ModuleId, Functor), Option<NearMiss>>,
+}
+
+impl Finder<'_> {
+    fn missing_files(&self) -> Vec<Report> {
+        let report = |(spec, span): (&crate::project::FileSpec, Span)| {
+            let libraries = self.file.flags.dialect.index().all().iter().map(|library| library.name());
+            let is_library = spec.alias.as_deref() == Some("library");
+            // Other systems have many libraries whose name is one letter longer or shorter.
+            let is_typo = |name: &&str| {
+                is_library && name.len() == spec.path.len() && name.len() > 4 && is_slip(&spec.path, name)
+            };
+            let near = libraries.into_iter().find(is_typo);
+            let hint = near.map(|name| format!("; `library({name})` exists")).unwrap_or_default();
+            let message = format!("`{}` is not found{hint}", &self.file.source.text()[span.range()]);
+            let rule = if spec.alias.is_none() || near.is_some() { Rule::MissingFile } else { Rule::Unresolved };
+            Report::new(rule, Diagnostic::new(message).label(&self.file.source, span, "loaded here"))
+        };
+        let missing = self.file.loads.iter().filter(|load| load.is_certain).filter_map(|load| match &load.target {
+            Target::Missing(Some(spec)) => Some((spec, load.span)),
+            _ => None,
+        });
+        missing.map(report).collect()
+    }
+
+    fn report(&mut self, call: Unresolved, is_export: bool) -> Option<Report> {
+        let (program, file, Unresolved { module, functor, term, is_guarded }) = (self.context.program, self.file, call);
+        let elsewhere = program.elsewhere.get(&functor).copied().filter(|_| !is_export);
+        let doubt = program.doubt(module, functor.name).max(if is_guarded { Doubt::Great } else { Doubt::None });
+        // What its own file exports is reported there.
+        if doubt == Doubt::Named
+            || elsewhere == Some(self.id)
+            || (elsewhere.is_some() && !self.context.shows(Rule::Unresolved))
+        {
+            return None;
+        }
+        let near = match elsewhere {
+            Some(other) => {
+                let hint = format!("{} has it, but is not loaded here", program.files[other].source.name());
+                Some(NearMiss { hint, name: None, is_close: false })
+            }
+            None => self.with_dash(call).or_else(|| self.near_miss(call)),
+        };
+        let rule = match doubt {
+            _ if elsewhere.is_some() => Rule::Unresolved,
+            Doubt::None if is_export => Rule::UndefinedExport,
+            Doubt::None => Rule::UndefinedPredicate,
+            Doubt::Great if !near.as_ref().is_some_and(|near| near.is_close) => Rule::Unresolved,
+            _ => Rule::PossiblyUndefined,
+        };
+        let (name, span) = (program.atoms.indicator(functor), file.terms.span(term));
+        let hint = near.as_ref().map(|near| format!("; {}", near.hint)).unwrap_or_default();
+        let diagnostic = match is_export {
+            true => Diagnostic::new(format!("`{name}` is exported, but not defined{hint}")).label(
+                &file.source,
+                span,
+                "exported here",
+            ),
+            false => Diagnostic::new(format!("`{name}` is not defined{hint}")).label(&file.source, span, "called here"),
+        };
+        let (report, written) = (Report::new(rule, diagnostic), &program.atoms[functor.name]);
+        Some(match near.and_then(|near| near.name).filter(|_| file.text(term).starts_with(written)) {
+            Some(name) => report
+                .with_fix(format!("write `{name}`"), [(Span { end: span.start + written.len() as u32, ..span }, name)]),
+            None => report,
+        })
+    }
+
+    fn near_miss(&mut self, Unresolved { module, functor, .. }: Unresolved) -> Option<NearMiss> {
+        if self.near_misses.len() >= MOST_NEAR_MISSES && !self.near_misses.contains_key(&(module, functor)) {
+            return None;
+        }
+        self.near_misses
+            .entry((module, functor))
+            .or_insert_with(|| self.context.program.near_miss(module, functor))
+            .clone()
+    }
+
+    /// `drop-lock(X)` calls `-/2`.
+    fn with_dash(&self, call: Unresolved) -> Option<NearMiss> {
+        let (terms, program) = (&self.file.terms, self.context.program);
+        let last = terms.functor(terms.infix(call.term, atoms::MINUS)?.1)?;
+        let name = self.file.text(call.term).split('(').next()?.replace('-', "_");
+        let functor = Functor {
+            name: program.atoms.get(&name).unwrap_or(call.functor.name),
+            arity: last.arity + call.functor.arity - 2,
+        };
+        let is_known = !matches!(program.resolve(call.module, None, functor), Callee::Undefined(_))
+            || self.file.flags.dialect.index().providing(&name, functor.arity).is_some();
+        is_known.then(|| NearMiss { hint: format!("`{name}/{}` exists", functor.arity), name: None, is_close: true })
+    }
+}

@@ -1,0 +1,209 @@
+//! What a module may have that its source does not show, and why.
+
+use rustc_hash::FxHashSet;
+use serde::Serialize;
+
+use super::{Callee, Clause, FileId, ModuleId, Neck, Place, PredId, Program};
+use crate::syntax::{Atom, Functor, Term, TermId};
+
+/// An expansion's helpers are followed through so many calls, and so many clauses.
+const DEEPEST_HELPER: u32 = 4;
+const MOST_HELPERS: usize = 2000;
+
+/// Why checking is reduced somewhere.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Cause {
+    /// A file or library that is not found, and is loaded without a list of imports.
+    MissingFile,
+    /// A file whose name the program computes.
+    ComputedLoad,
+    /// A library in another language.
+    ForeignCode,
+    /// A clause of `term_expansion/2` or `goal_expansion/2`.
+    Expansion,
+    /// A directive that may make predicates.
+    Directive,
+    /// Clauses between directives such as `:- begin_lpad` and `:- end_lpad`.
+    EmbeddedLanguage,
+    /// An `:- if` that only a running program can decide.
+    Condition,
+    /// Text that could not be read.
+    UnreadText,
+    /// The project has too many files to read them all.
+    LargeProject,
+}
+
+impl Cause {
+    /// What it is, and what is not checked for it.
+    pub fn description(self) -> &'static str {
+        match self {
+            Cause::MissingFile => "an import is not found, so only near misses are reported as undefined",
+            Cause::ComputedLoad => {
+                "the name of a loaded file is computed, so only near misses are reported as undefined"
+            }
+            Cause::ForeignCode => "foreign code is loaded, so only near misses are reported as undefined",
+            Cause::Expansion => "expansion is not run, so the predicates that it names are not checked",
+            Cause::Directive => "a directive may define the names that it mentions",
+            Cause::EmbeddedLanguage => "clauses in an embedded language are not checked",
+            Cause::Condition => "under an undecided `:- if`, syntax errors and most undefined calls are notes",
+            Cause::UnreadText => "text that cannot be read may define predicates",
+            Cause::LargeProject => "the project is too large to read whole, so only what is loaded is known",
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Gaps {
+    /// Whether any predicate at all may come from elsewhere.
+    pub is_open: bool,
+    /// Whether that is because a file is missing, which may also declare operators.
+    pub lacks_a_file: bool,
+    /// Whether code makes clauses as the module loads, so that what it defines is not known for certain.
+    pub is_generated: bool,
+    /// The names that may get clauses, of any arity.
+    pub(super) names: FxHashSet<Atom>,
+    /// The names that others may be made from, as `make_point` is from `point`.
+    pub(super) stems: FxHashSet<Atom>,
+}
+
+/// How far it is in doubt that a predicate is undefined.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Doubt {
+    None,
+    /// Clauses are generated, but nothing names this one.
+    Slight,
+    /// It may well exist; only a near miss is worth a warning.
+    Great,
+    /// What the checker cannot follow names it.
+    Named,
+}
+
+/// A clause that rewrites others, written out or asserted.
+pub(super) struct Expansion {
+    pub file: FileId,
+    pub module: ModuleId,
+    pub clause: TermId,
+    /// Whether it is for `user` or `system`, and so for every module.
+    pub is_global: bool,
+}
+
+impl Program {
+    pub fn doubt(&self, module: ModuleId, name: Atom) -> Doubt {
+        let (gaps, text) = (&self.modules[module].gaps, &self.atoms[name]);
+        let is_stem = |part: &str| self.atoms.get(part).is_some_and(|part| gaps.stems.contains(&part));
+        let is_derived = || {
+            let starts = || [0].into_iter().chain(text.match_indices('_').map(|(at, _)| at + 1));
+            let ends = || text.match_indices('_').map(|(at, _)| at).chain([text.len()]);
+            text.len() < 200 && starts().any(|start| ends().any(|end| start < end && is_stem(&text[start..end])))
+        };
+        match () {
+            _ if self.is_rewritten(module, name) || gaps.stems.contains(&name) => Doubt::Named,
+            _ if gaps.is_open || is_derived() => Doubt::Great,
+            _ if gaps.is_generated => Doubt::Slight,
+            _ => Doubt::None,
+        }
+    }
+
+    /// Whether clauses or calls with this name may be other than they are written.
+    pub fn is_rewritten(&self, module: ModuleId, name: Atom) -> bool {
+        self.modules[module].gaps.names.contains(&name) || self.rewritten.contains(&name)
+    }
+
+    /// An expansion can only make or change the predicates that it names, or that the terms which it takes do.
+    pub(super) fn follow_expansions(&mut self, expansions: &[Expansion]) {
+        let mut seen = FxHashSet::default();
+        for &Expansion { file, module, clause, is_global } in expansions {
+            let names = self.vocabulary(module, file, clause, is_global, &mut seen);
+            let span = self.files[file].terms.span(clause);
+            self.reductions.push((Place { file, span }, Cause::Expansion));
+            self.modules[module].gaps.is_generated = true;
+            self.modules[module].expands_others |= is_global;
+            if is_global { &mut self.rewritten } else { &mut self.modules[module].gaps.names }.extend(names);
+        }
+        for id in 0..self.predicates.len() {
+            let (module, name) = (self.predicates[id].module, self.predicates[id].functor.name);
+            if !self.is_rewritten(module, name) {
+                continue;
+            }
+            self.predicates[id].extensible = true;
+            for clause in self.predicates[id].clauses.iter().filter(|clause| clause.body.is_none()) {
+                let terms = &self.files[clause.file].terms;
+                let names = terms.children(clause.head).iter().flat_map(|&arg| terms.members(arg));
+                let names = names.filter_map(|it| terms.indicator(it).or(terms.functor(it))).map(|it| it.name);
+                self.modules[module].gaps.stems.extend(names);
+            }
+        }
+    }
+
+    /// The names that a clause and its helpers have as data.
+    fn vocabulary(
+        &self,
+        module: ModuleId,
+        file: FileId,
+        clause: TermId,
+        is_global: bool,
+        seen: &mut FxHashSet<(PredId, bool)>,
+    ) -> Vec<Atom> {
+        let (mut names, mut rest, mut budget) = (Vec::new(), vec![(module, file, clause, 0)], MOST_HELPERS);
+        while let Some((module, file, clause, depth)) = rest.pop() {
+            let goals = self.data_and_goals(file, clause, &mut |term| names.push(term.name));
+            let callees = goals
+                .into_iter()
+                .flat_map(|goal| (0..=3).map(move |more| Functor { arity: goal.arity + more, ..goal }));
+            for functor in callees.filter(|_| depth < DEEPEST_HELPER) {
+                let Callee::Defined(id) = self.resolve(module, None, functor) else { continue };
+                let predicate = &self.predicates[id];
+                if self.modules[predicate.module].library.is_none_or(|_| predicate.module == module)
+                    && seen.insert((id, is_global))
+                {
+                    let clauses = &predicate.clauses[..predicate.clauses.len().min(budget)];
+                    budget -= clauses.len();
+                    rest.extend(clauses.iter().map(|it| (it.module, it.file, it.sentence.term, depth + 1)));
+                }
+            }
+        }
+        names
+    }
+
+    /// Hands over the functors that a clause has as data, and returns those of its goals.
+    fn data_and_goals(&self, file: FileId, clause: TermId, data: &mut dyn FnMut(Functor)) -> Vec<Functor> {
+        let (terms, syntax) = (&self.files[file].terms, self.files[file].directives(&self.atoms));
+        let clause = terms.unqualified(clause).1;
+        let (head, body) = match syntax.call(clause) {
+            Some((":-" | "-->" | "=>", &[head, body])) => (Some(head), syntax.nested_goals(body)),
+            Some((":-" | "?-", &[body])) => (None, syntax.nested_goals(body)),
+            _ => (Some(clause), Vec::new()),
+        };
+        let mut goals = Vec::new();
+        for goal in head.into_iter().chain(body.iter().copied()) {
+            let goal = terms.unqualified(goal).1;
+            let mut args = terms.children(goal);
+            if let Some(("maplist" | "foldl" | "phrase" | "call" | "convlist", [closure, rest @ ..])) =
+                syntax.call(goal)
+            {
+                goals.extend(terms.functor(*closure));
+                args = rest;
+            }
+            let parts = args.iter().flat_map(|&arg| terms.subterms(arg));
+            parts
+                .filter(|&part| !matches!(terms.get(part), Term::Var(_)))
+                .filter_map(|it| terms.functor(it))
+                .for_each(&mut *data);
+        }
+        goals.extend(body.into_iter().filter_map(|goal| terms.functor(terms.unqualified(goal).1)));
+        goals
+    }
+
+    /// A module that asserts clauses which it has built may define any functor that it has as data.
+    pub(super) fn follow_assertions(&mut self, modules: &FxHashSet<ModuleId>) {
+        let mut asserted = std::mem::take(&mut self.asserted);
+        let clauses = self.predicates.iter().flat_map(|predicate| &predicate.clauses).chain(&self.loose);
+        for Clause { file, sentence, neck, body, .. } in clauses.filter(|clause| modules.contains(&clause.module)) {
+            let term = if *neck == Neck::Directive { body.unwrap_or(sentence.term) } else { sentence.term };
+            self.data_and_goals(*file, term, &mut |functor| _ = asserted.insert(functor));
+        }
+        self.asserted = asserted;
+    }
+}
