@@ -2,11 +2,12 @@
 """check_ml.py SUBSOLVE: holds `subsolve infer` against known verdicts and against OCaml.
 
 Checks every verdict of ../shared/ml/programs.jsonl in each `--let` mode, that files of OCaml's standard library get
-the types that `ocamlc -i` gives them, that OCaml accepts the type of every value in our prelude, and that each other
-value of its library is refused by name.
+the types that `ocamlc -i` gives them, that OCaml accepts the type of every value in our prelude, that each other
+value of its library is refused by name, and that random programs get OCaml's verdict.
 """
 
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -14,11 +15,15 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+import ml_programs
 
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAMS = ROOT.parent / "shared/ml/programs.jsonl"
 PRELUDE = ROOT / "crates/subsolve-ml/src/prelude.ml"
+RANDOM_PROGRAMS = 1000
 INTERFACE_OF = ["ocamlc", "-w", "-a", "-i"]
 # Those that use nothing that the language lacks.
 LIBRARY_FILES = """list seq stack queue array complex bool char digest genlex int int32 int64 marshal nativeint
@@ -185,6 +190,20 @@ def check_programs(binary: str, folder: Path) -> Iterator[str]:
         print(f"--let {mode}: {len(known)} programs, the slowest in {slowest:.2f} s")
 
 
+def check_random_programs(binary: str, folder: Path, seeds: range) -> Iterator[str]:
+    paths = [folder / f"seed{seed}.ml" for seed in seeds]
+    for seed, path in zip(seeds, paths, strict=True):
+        path.write_text(ml_programs.program(seed))
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        theirs = list(pool.map(lambda it: subprocess.run([*INTERFACE_OF, it], capture_output=True, check=False), paths))
+    run = subprocess.run([binary, "infer", "--json", *paths], capture_output=True, text=True, check=False)
+    ours = {answer["file"]: answer["status"] for answer in map(json.loads, run.stdout.splitlines())}
+    for path, peer in zip(paths, theirs, strict=True):
+        if (status := ours.get(str(path), "refused")) != ("untypable" if peer.returncode else "typable"):
+            yield f"{path.name} is {status}:\n{path.read_text()}{peer.stderr.decode()}"
+    print(f"random programs: {len(paths)}, of which OCaml accepts {sum(peer.returncode == 0 for peer in theirs)}")
+
+
 def main() -> int:
     if len(sys.argv) != 2:
         sys.exit(__doc__)
@@ -193,6 +212,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         faults = [*check_programs(binary, folder), *check_prelude(folder), *check_missing_values(binary, library)]
+        faults += check_random_programs(binary, folder, range(RANDOM_PROGRAMS))
         for file in LIBRARY_FILES.split():
             faults += check_library_file(binary, library / f"{file}.ml", folder)
     print("\n".join(faults) or "all agree")

@@ -42,10 +42,14 @@ pub enum Lets {
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
-    /// The kind of `let`.
+    /// The kind of `let`, unless the program declares one.
     pub lets: Lets,
-    /// Whether a type may contain itself.
+    /// Whether a type may contain itself, unless the program declares that.
     pub recursive: bool,
+    /// Use `lets` whatever the program declares.
+    pub force_lets: bool,
+    /// Use `recursive` whatever the program declares.
+    pub force_recursive: bool,
     /// Whether to list the places where subtyping is used.
     pub coercions: bool,
 }
@@ -75,16 +79,16 @@ impl Term {
 /// part of OCaml that is not supported.
 pub fn infer(source: &Source, options: &Options, budget: &Budget) -> Result<Inference, Diagnostic> {
     let arena = bumpalo::Bump::new();
-    Loaded::read(source, &arena, options.recursive)?.infer(options, budget)
+    Loaded::read(source, &arena, options)?.infer(budget)
 }
 
 /// Infers a term's most general typing: its type, with the types that it needs of its free variables.
 pub fn infer_term(term: &Term, options: &Options, budget: &Budget) -> Result<Inference, Diagnostic> {
     let (source, layout) = term::Layout::of(term);
     let arena = bumpalo::Bump::new();
-    let mut loaded = Loaded::read(&source, &arena, options.recursive)?;
+    let mut loaded = Loaded::read(&source, &arena, options)?;
     (loaded.program.items, loaded.term) = (layout.arrange(loaded.program.items, &arena)?, Some(layout));
-    loaded.infer(options, budget)
+    loaded.infer(budget)
 }
 
 /// Runs a recursive step, on a new stack segment if little is left of this one.

@@ -25,29 +25,34 @@ pub(crate) struct Loaded<'a> {
     pub program: Program<'a>,
     pub heads: Heads,
     pub has_order: bool,
+    /// The caller's, with what the program declares.
+    pub options: Options,
     /// Set if the program ends in a term, whose variables may be free.
     pub term: Option<Layout>,
 }
 
 impl<'a> Loaded<'a> {
-    pub fn read(source: &'a Source, arena: &'a Bump, recursive: bool) -> Result<Loaded<'a>, Diagnostic> {
+    pub fn read(source: &'a Source, arena: &'a Bump, options: &Options) -> Result<Loaded<'a>, Diagnostic> {
         let (program, prelude) = (parse(source, arena)?, parse(&PRELUDE, arena)?.items);
+        let lets = program.lets.filter(|_| !options.force_lets).unwrap_or(options.lets);
+        let recursive = program.recursive.filter(|_| !options.force_recursive).unwrap_or(options.recursive);
+        let options = Options { lets, recursive, ..*options };
         let mut declared = Declarations::new(arena, prelude, recursive);
         let Ok(()) = declared.walk(program.items);
         let heads = declared.heads(program.rigid_names).map_err(|fault| fault.diagnostic(source))?;
-        Ok(Loaded { source, arena, prelude, program, heads, has_order: declared.has_order(), term: None })
+        Ok(Loaded { source, arena, prelude, program, heads, has_order: declared.has_order(), options, term: None })
     }
 
-    pub fn infer(&self, options: &Options, budget: &Budget) -> Result<Inference, Diagnostic> {
-        let mut known = Knowledge::new(self);
-        let mut run = |pass| self.run(pass, options, budget, &mut known, Checker::finish);
+    pub fn infer(&self, budget: &Budget) -> Result<Inference, Diagnostic> {
+        let (mut known, options) = (Knowledge::new(self), &self.options);
+        let mut run = |pass| self.run(pass, budget, &mut known, Checker::finish);
         let (mut inferred, outcome) = match run(Pass::Quick) {
             (_, Err(Stop::Conflict)) => run(Pass::Careful),
             done => done,
         };
         // Plain `let` accepts no more than constrained `let`, and as much if no scheme has a constraint.
         let needs_search = options.lets == Lets::Plain && known.has_constrained_scheme;
-        let mut run = |pass| self.run(pass, options, budget, &mut known, Checker::finish);
+        let mut run = |pass| self.run(pass, budget, &mut known, Checker::finish);
         if inferred.status == Status::Typable && outcome.is_ok() {
             if needs_search {
                 inferred = run(Pass::Instances).0;
@@ -63,13 +68,12 @@ impl<'a> Loaded<'a> {
     pub fn run<'r, T>(
         &'r self,
         pass: Pass,
-        options: &Options,
         budget: &'r Budget,
         known: &mut Knowledge<'a>,
         end: impl Fn(&mut Checker<'a, 'r>) -> Result<T, Stop>,
     ) -> (Inference, Result<T, Stop>) {
         loop {
-            let mut checker = Checker::new(self, pass, *options, budget, std::mem::take(known));
+            let mut checker = Checker::new(self, pass, budget, std::mem::take(known));
             let outcome = checker.walk(self.program.items).and_then(|()| end(&mut checker));
             let inferred;
             (inferred, *known) = checker.into_report(outcome.as_ref().err());

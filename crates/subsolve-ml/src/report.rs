@@ -29,6 +29,10 @@ pub struct Inference {
     pub bindings: Vec<Binding>,
     /// In order. The first label of each is the place to blame, and the others tell the story.
     pub errors: Vec<Diagnostic>,
+    /// In order: what has a type, and is unlikely to be what was meant.
+    pub warnings: Vec<Diagnostic>,
+    /// Why checking stopped after an error had been found. There may then be more errors.
+    pub stopped: Option<Unknown>,
     /// In order, if they were asked for.
     pub coercions: Option<Vec<Coercion>>,
 }
@@ -74,6 +78,8 @@ impl Inference {
         self.errors.iter().for_each(|error| line(format_args!("{}", error.render(colour))));
         if let Status::Unknown(why) = &self.status {
             line(format_args!("unknown: {}", reason(why)));
+        } else if let Some(why) = &self.stopped {
+            line(format_args!("unknown: {}, so the rest of the program is not checked", reason(why)));
         }
         text
     }
@@ -87,11 +93,14 @@ impl Inference {
         };
         let mut text = format!(r#"{{"file":{},"status":"{status}""#, json!(self.source.name()));
         let mut key = |name: &str, value: String| _ = write!(text, r#","{name}":{value}"#);
-        if let Status::Unknown(why) = &self.status {
+        if let (Status::Unknown(why), _) | (_, Some(why)) = (&self.status, &self.stopped) {
             key("reason", json!(reason(why)).to_string());
         }
         key("bindings", array(self.bindings.iter().map(Binding::json)));
         key("errors", array(self.errors.iter().map(error_json)));
+        if !self.warnings.is_empty() {
+            key("warnings", array(self.warnings.iter().map(error_json)));
+        }
         if self.coercions.is_some() {
             let coercion = |(Coercion { from, to, .. }, (start, end)): (&Coercion, (Position, Position))| {
                 let ends = format!(r#""end_line":{},"end_column":{}"#, end.line, end.column);

@@ -22,7 +22,7 @@ fn budget() -> Budget {
 
 fn options(lets: Lets, recursive: bool) -> Options {
     let mut options = Options::default();
-    (options.lets, options.recursive) = (lets, recursive);
+    (options.lets, options.force_lets, options.recursive) = (lets, true, recursive);
     options
 }
 

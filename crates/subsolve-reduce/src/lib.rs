@@ -107,6 +107,7 @@ pub fn reduce(
         Input::Program => {
             let mut typing = subsolve_ml::Options::default();
             (typing.lets, typing.recursive) = (options.lets.unwrap_or_default(), options.recursive.unwrap_or(false));
+            (typing.force_lets, typing.force_recursive) = (options.lets.is_some(), options.recursive.is_some());
             if target == Target::Sub { ml_to_sub(source, &typing, budget) } else { ml_to_semi(source, &typing, budget) }
         }
     };

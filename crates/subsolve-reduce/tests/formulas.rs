@@ -99,7 +99,7 @@ fn a_qbf_keeps_its_truth_as_a_program_with_atomic_constants() {
     keeps_truth(20, true, |text, _| {
         let program = reduced(&reduced(text, Target::Sub, &crown(3, true)), Target::Ml, &Options::default());
         assert!(!program.contains("val f_"));
-        is_typable(&program, false)
+        is_typable(&program)
     });
 }
 

@@ -80,7 +80,7 @@ fn recursive_arrows_keep_their_verdict_as_a_regular_set_and_as_a_program() {
         format!("types recursive\ntype a, b <: c, d\n{}", lines.collect::<String>())
     };
     keeps_verdict(problem, as_regular_set);
-    keeps_verdict(problem, |text| is_typable(&reduced(text, Target::Ml, &Options::default()), true));
+    keeps_verdict(problem, |text| is_typable(&reduced(text, Target::Ml, &Options::default())));
 }
 
 #[test]

@@ -31,9 +31,9 @@ pub struct Args {
     /// Ask that the term have this type
     #[arg(long, value_name = "TYPE", requires = "term")]
     goal: Option<String>,
-    /// What a `let` makes of a value's type
-    #[arg(long = "let", value_name = "KIND", default_value = "constrained")]
-    lets: LetKind,
+    /// What a `let` makes of a value's type [default: what the program declares, or constrained]
+    #[arg(long = "let", value_name = "KIND")]
+    lets: Option<LetKind>,
     /// List each place where subtyping is used
     #[arg(long)]
     coercions: bool,
@@ -69,11 +69,12 @@ pub fn run(args: &Args) -> Outcome {
             (false, _) => format!("{}:\n{}", inferred.source.name(), inferred.text(colour, reason)),
         };
         let outcome = match inferred.status {
+            _ if inferred.stopped.is_some() => Outcome::Unknown,
             Status::Typable => Outcome::Good,
             Status::Untypable => Outcome::Conflict,
             Status::Unknown(_) => Outcome::Unknown,
         };
-        Said::results(outcome, text)
+        Said { outcome, results: text, remarks: inferred.warnings }
     };
     let mut worst = Outcome::Good;
     let output = InOrder::new(|said: Said| {
@@ -90,8 +91,9 @@ pub fn run(args: &Args) -> Outcome {
 fn infer(path: Option<&PathBuf>, args: &Args) -> Result<Inference, Diagnostic> {
     let program = path.map(|path| Source::read(path)).transpose()?;
     let (mut options, budget) = (Options::default(), args.timeout.start());
-    options.lets = args.lets.into();
-    options.recursive = args.depth.recursive().unwrap_or(false);
+    (options.lets, options.force_lets) = (args.lets.map(Into::into).unwrap_or_default(), args.lets.is_some());
+    (options.recursive, options.force_recursive) =
+        (args.depth.recursive() == Some(true), args.depth.recursive().is_some());
     options.coercions = args.coercions;
     match (program, &args.term) {
         (Some(program), None) => subsolve_ml::infer(&program, &options, &budget),

@@ -37,7 +37,7 @@ impl<'a> Declarations<'a> {
 
     fn index_members(&mut self, owner: TypeId, names: impl Iterator<Item = Name<'a>>) {
         for (position, name) in names.enumerate() {
-            self.member_names.insert(name.text);
+            *self.owners.entry(name.text).or_default() += 1;
             if self.members.insert((owner, name.text), position).is_some() {
                 self.fault(name.span, format!("this type already has a `{}`", name.text));
             }
@@ -86,6 +86,7 @@ impl<'a> Declarations<'a> {
                 (*name, self.accept(found))
             }
         };
+        *self.owners.entry(name.text).or_default() += 1;
         meaning.into_iter().for_each(|meaning| self.bind(name, meaning));
     }
 }

@@ -60,7 +60,8 @@ pub(crate) struct Declarations<'a> {
     pub types: Vec<Definition<'a>>,
     /// The position of each constructor and field in its type.
     members: FxHashMap<(TypeId, &'a str), usize>,
-    member_names: FxHashSet<&'a str>,
+    /// How many types have a constructor or field of each name.
+    owners: FxHashMap<&'a str, usize>,
     /// The prelude's types, whatever the program shadows.
     basics: FxHashMap<&'a str, TypeId>,
     chains: Vec<Vec<Vec<Ordered<'a>>>>,
@@ -77,6 +78,10 @@ pub(crate) struct Declarations<'a> {
     in_prelude: bool,
     recursive_types: bool,
     pub has_inline_records: bool,
+    /// The type of format strings.
+    pub format: TypeId,
+    /// The fields of the structural records in written types.
+    pub written_fields: FxHashSet<&'a str>,
     pub faults: Vec<Fault>,
 }
 
@@ -87,7 +92,7 @@ impl<'a> Declarations<'a> {
             scope: Scope::default(),
             types: Vec::new(),
             members: FxHashMap::default(),
-            member_names: FxHashSet::default(),
+            owners: FxHashMap::default(),
             basics: FxHashMap::default(),
             chains: Vec::new(),
             prefix: String::new(),
@@ -98,11 +103,14 @@ impl<'a> Declarations<'a> {
             in_prelude: true,
             recursive_types,
             has_inline_records: false,
+            format: 0,
+            written_fields: FxHashSet::default(),
             faults: Vec::new(),
         };
         let Ok(()) = declared.walk(prelude);
         debug_assert!(declared.faults.is_empty(), "the prelude: {}", declared.faults[0].message);
         declared.declare_lacking();
+        declared.format = declared.unabbreviated(declared.basic("format6"));
         let whole = declared.scope.capture(0);
         declared.scope.bind("Stdlib", None, Meaning::Module(whole));
         declared.in_prelude = false;
@@ -122,13 +130,22 @@ impl<'a> Declarations<'a> {
         self.types[owner].constructors.get(*self.members.get(&(owner, name))?)
     }
 
+    pub fn position_of(&self, owner: TypeId, name: &'a str) -> Option<usize> {
+        self.members.get(&(owner, name)).copied()
+    }
+
     pub fn field_of(&self, owner: TypeId, name: &'a str) -> Option<&'a Field<'a>> {
         self.types[owner].fields.get(*self.members.get(&(owner, name))?)
     }
 
     /// Whether some type, in scope or not, has a constructor or field of this name.
     pub fn is_member(&self, name: &str) -> bool {
-        self.member_names.contains(name)
+        self.owners.contains_key(name)
+    }
+
+    /// How many do. Each exception counts as one.
+    pub fn owners_of(&self, name: &str) -> usize {
+        self.owners.get(name).copied().unwrap_or(0)
     }
 
     pub fn bind(&mut self, name: Name<'a>, meaning: Meaning<'a>) {

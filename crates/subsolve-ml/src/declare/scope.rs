@@ -9,7 +9,7 @@ use subsolve_source::{Diagnostic, Source, Span, closest};
 
 use super::lacking::OTHERS;
 use super::{Constructor, Template, TypeId};
-use crate::infer::Origin;
+use crate::infer::{Alias, Origin};
 use crate::syntax::ast::{Item, Path};
 
 /// `include` copies names, so a short program can double their number again and again.
@@ -37,8 +37,8 @@ pub(crate) enum Meaning<'a> {
     Module(usize),
     /// With the length of its text.
     Signature(&'a [Item<'a>], usize),
-    /// OCaml has it, in this module, and the prelude does not.
-    Lacking(&'a str),
+    /// OCaml has it, in this module, and the prelude does not; with whether labelled arguments are the reason.
+    Lacking(Space, &'a str, bool),
 }
 
 #[derive(Clone)]
@@ -49,6 +49,8 @@ pub(crate) enum Value<'a> {
     Plain(Type, usize),
     /// A written type, whose first variables are quantified and whose others are these.
     Written(&'a Template<'a>, usize, &'a [Type]),
+    /// The name after an `as`.
+    Alias(&'a Alias<'a>),
     /// Its definition has an error, so it has every type.
     Broken,
 }
@@ -104,7 +106,8 @@ impl std::fmt::Display for Space {
 impl Meaning<'_> {
     fn space(&self) -> Space {
         match self {
-            Meaning::Value(_) | Meaning::Lacking(_) => Space::Value,
+            Meaning::Value(_) => Space::Value,
+            Meaning::Lacking(space, ..) => *space,
             Meaning::Type(_) => Space::Type,
             Meaning::Constructor(_) => Space::Constructor,
             Meaning::Field(_) => Space::Field,
@@ -203,9 +206,13 @@ impl<'a> Scope<'a> {
     pub fn find(&self, space: Space, path: &Path<'a>) -> Result<&Entry<'a>, Fault> {
         let table = self.table(path)?;
         match table.all(space, path.name).next() {
-            Some(Entry { meaning: Meaning::Lacking(_), .. }) => {
+            Some(Entry { meaning: Meaning::Lacking(_, _, true), .. }) => {
                 Err(Fault::refusal(path.span, format!("`{path}` has labelled arguments, which are not supported")))
             }
+            Some(Entry { meaning: Meaning::Lacking(_, module, false), .. }) => Err(Fault::refusal(
+                path.span,
+                format!("the {space} `{path}` is not defined, and not all of OCaml's `{module}` is supported"),
+            )),
             found => found.ok_or_else(|| self.unbound(table, space, path.name, path.span, path)),
         }
     }
@@ -232,7 +239,7 @@ impl<'a> Scope<'a> {
         let hint = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
         let message = format!("the {space} `{shown}` is not defined");
         match table.all(Space::Value, OTHERS).next() {
-            Some(Entry { meaning: Meaning::Lacking(module), .. }) => {
+            Some(Entry { meaning: Meaning::Lacking(_, module, _), .. }) => {
                 Fault::refusal(span, format!("{message}, and not all of OCaml's `{module}` is supported{hint}"))
             }
             _ => Fault::new(span, message + &hint),

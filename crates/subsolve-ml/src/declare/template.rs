@@ -155,6 +155,7 @@ impl<'a> Declarations<'a> {
                     self.fault(field.name.span, "only a declared record can have a mutable field".to_owned());
                 }
                 let labels = self.distinct(fields.iter().map(|field| field.name))?;
+                self.written_fields.extend(labels);
                 Template::Record(labels, self.resolve_all(fields.iter().map(|field| &field.ty), variables))
             }
             TypeKind::Variant(tags) => {

@@ -99,6 +99,7 @@ impl<'a> Checker<'a, '_> {
 
     /// A declared type that is no abbreviation.
     pub(super) fn named(&mut self, id: TypeId, arguments: &[Type]) -> Type {
+        self.has_formats |= id == self.declared.format;
         match self.loaded.heads.of(id) {
             Some(head) => self.solver.apply(head, arguments.iter().copied()),
             None => self.solver.fresh(),

@@ -33,7 +33,11 @@ impl<'a> Checker<'a, '_> {
             self.declared.fault(span, "this `match` has cases only for exceptions".to_owned());
         }
         // Only simplified schemes tell which names are polymorphic, and every pass must make the same choice.
-        if matches!(self.pass, Pass::Quick | Pass::Careful) && self.explaining.is_none() && self.is_generic(scrutinee) {
+        if matches!(self.pass, Pass::Quick | Pass::Careful)
+            && self.explaining.is_none()
+            && self.is_generic(scrutinee)
+            && cases.iter().any(|case| !case.pattern.names().is_empty())
+        {
             self.known.generic_matches.insert(span.start);
         }
         if self.known.generic_matches.contains(&span.start) {
@@ -51,11 +55,11 @@ impl<'a> Checker<'a, '_> {
         wanted: Wanted,
         mut matching: Matching<'a>,
     ) -> Checked<Type> {
-        let result = self.branches(cases, span, wanted, |checker, case| {
-            let bound = checker.bound_names(&case.pattern, scrutinee, &mut matching)?;
-            bound.into_iter().for_each(|(name, ty)| checker.bind_monomorphic(name, ty));
-            Ok(())
-        })?;
+        // As in OCaml, every body knows what all the patterns tell.
+        let bound = cases.iter().map(|case| self.bound_names(&case.pattern, scrutinee, &mut matching));
+        let bound: Vec<Bound> = bound.collect::<Checked<_>>()?;
+        let result =
+            self.branches(cases, span, wanted, |checker, case| checker.bind_matched(&bound[case], &matching))?;
         self.close_variants(matching).map(|()| result)
     }
 
@@ -74,26 +78,26 @@ impl<'a> Checker<'a, '_> {
         self.close_variants(matching)?;
         let quantify = quantify(self.options.lets != Lets::Mono, is_value);
         let mut values = self.generalise(start, &bound.concat(), quantify, false)?.into_iter();
-        let mut counts = bound.iter().map(Vec::len);
-        self.branches(cases, span, wanted, |checker, _| {
-            values.by_ref().take(counts.next().unwrap_or(0)).for_each(|(name, value)| checker.bind_value(name, value));
-            Ok(())
+        self.branches(cases, span, wanted, |checker, case| {
+            for (name, value) in values.by_ref().take(bound[case].len()) {
+                checker.bind_value(name, value);
+            }
         })
     }
 
-    /// `bind` brings the names of a case into scope.
+    /// `bind` brings the names of the case with this number into scope.
     fn branches(
         &mut self,
         cases: &'a [Case<'a>],
         span: Span,
         wanted: Wanted,
-        mut bind: impl FnMut(&mut Self, &'a Case<'a>) -> Checked<()>,
+        mut bind: impl FnMut(&mut Self, usize),
     ) -> Checked<Type> {
         let wanted = if cases.len() > 1 { Some(self.meeting(wanted, span)) } else { wanted };
         let mut result = None;
-        for case in cases {
+        for (number, case) in cases.iter().enumerate() {
             result = Some(self.scoped(|checker| {
-                bind(checker, case)?;
+                bind(checker, number);
                 case.guard.map_or(Ok(()), |guard| checker.check_basic(guard, "bool", span))?;
                 checker.expr(&case.body, wanted)
             })?);
@@ -101,23 +105,27 @@ impl<'a> Checker<'a, '_> {
         Ok(result.unwrap_or_else(|| self.solver.fresh()))
     }
 
-    /// Whether the term is written with a part that may have many types, such as `[]` or a function.
+    /// Whether the term may have many types. Most that are matched plainly have one, and need no scheme.
     fn is_generic(&self, term: &'a Expr<'a>) -> bool {
         let mut todo: smallvec::SmallVec<[&Expr; 4]> = smallvec::smallvec![term];
         while let Some(expr) = todo.pop() {
             match expr.kind {
-                ExprKind::Function(_) | ExprKind::Construct(_, None) | ExprKind::List([]) => return true,
-                ExprKind::Construct(_, Some(inner)) | ExprKind::Tag(_, Some(inner)) => todo.push(inner),
-                ExprKind::Tuple(parts) | ExprKind::List(parts) => todo.extend(parts),
-                ExprKind::Record(_, fields) => todo.extend(fields.iter().map(|(_, value)| value)),
+                ExprKind::Literal(_) | ExprKind::Tag(_, None) => {}
+                ExprKind::Tuple(parts) | ExprKind::List(parts @ [_, ..]) => todo.extend(parts),
+                // The result of a function that has one type is tied to that type.
+                ExprKind::Apply(inner, _) | ExprKind::Field(inner, _) | ExprKind::Tag(_, Some(inner)) => {
+                    todo.push(inner)
+                }
                 ExprKind::Variable(path) => {
                     match self.declared.scope.newest(Space::Value, path).map(|entry| &entry.meaning) {
                         Some(Meaning::Value(Value::Constrained(scheme))) if scheme.is_polymorphic() => return true,
-                        Some(Meaning::Value(Value::Written(_, 1.., _))) => return true,
+                        Some(Meaning::Value(Value::Written(_, 1.., _) | Value::Alias(_) | Value::Broken)) => {
+                            return true;
+                        }
                         _ => {}
                     }
                 }
-                _ => {}
+                _ => return true,
             }
         }
         false

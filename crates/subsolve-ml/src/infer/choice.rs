@@ -18,39 +18,46 @@ pub(super) enum Owner {
 }
 
 impl<'a> Checker<'a, '_> {
-    /// The declared types that a type is known to be near. Looking past a variable costs a closure, so it is asked for.
+    /// The declared types that a type is known to be near. Looking past a variable takes unifying, so it is asked for.
     pub(super) fn known_types(&mut self, hint: Option<Type>, past_variables: bool) -> Vec<TypeId> {
         let mut near: Vec<Type> = hint.into_iter().collect();
         if let Some(variable) = hint.filter(|&ty| past_variables && self.solver.view(ty) == View::Variable) {
-            let (below, above) = self.solver.bounds(variable);
-            near = [below, above].concat();
+            near = self.unified(variable).into_vec();
+            if !self.known.is_discrete {
+                // Sharing a supertype says nothing of a type that is ordered; only a bound does.
+                let signature = self.solver.signature();
+                let is_alone = |head| signature.parents(head).chain(signature.children(head)).next().is_none();
+                near.retain(|&ty| matches!(self.solver.view(ty), View::Apply(head, _) if is_alone(head)));
+                let (below, above) = self.solver.bounds(variable);
+                near = [below, above, near].concat();
+            }
         }
         let declared =
             |ty| if let View::Apply(head, _) = self.solver.view(ty) { self.loaded.heads.type_of(head) } else { None };
         near.into_iter().filter_map(declared).collect()
     }
 
-    /// The earlier choice at this place, or else the one that `decide` makes.
-    fn choose(&mut self, place: Span, decide: impl FnOnce(&mut Self) -> Option<Owner>) -> Option<Owner> {
-        self.known
-            .choices
-            .get(&place.start)
-            .copied()
-            .or_else(|| decide(self).inspect(|&owner| _ = self.known.choices.insert(place.start, owner)))
+    /// The earlier choice at this place, or else the one that `decide` makes. `is_open` says that there is one to make.
+    fn choose(&mut self, place: Span, is_open: bool, decide: impl FnOnce(&mut Self) -> Option<Owner>) -> Option<Owner> {
+        self.known.choices.get(&place.start).copied().unwrap_or_else(|| {
+            let owner = decide(self);
+            self.known.choices.extend((is_open || owner.is_some()).then_some((place.start, owner)));
+            owner
+        })
     }
 
     pub(super) fn is_format(&mut self, string: Span, format: TypeId, hint: Option<Type>) -> bool {
-        let has_conversion = self.loaded.source.text()[string.range()].contains('%');
-        let is_wanted = |checker: &mut Self| checker.known_types(hint, has_conversion).contains(&format);
-        self.choose(string, |checker| is_wanted(checker).then_some(Owner::Declared(format))).is_some()
+        let is_open = self.has_formats && hint.is_some_and(|ty| self.solver.view(ty) == View::Variable);
+        let is_wanted = |checker: &mut Self| checker.known_types(hint, is_open).contains(&format);
+        self.choose(string, is_open, |checker| is_wanted(checker).then_some(Owner::Declared(format))).is_some()
     }
 
     pub(super) fn find_constructor(&mut self, path: &Path<'a>, hint: Option<Type>) -> Option<&'a Constructor<'a>> {
         let newest = self.constructors(path).next();
-        let chosen = self.choose(path.span, |checker| {
-            let is_unique =
-                newest.is_some_and(|newest| checker.constructors(path).take(16).all(|it| it.owner == newest.owner));
-            let known = checker.known_types(hint, !is_unique && checker.declared.is_member(path.name));
+        // One that is out of scope is found too, if its type is known.
+        let is_open = self.declared.owners_of(path.name) > usize::from(newest.is_some());
+        let chosen = self.choose(path.span, is_open, |checker| {
+            let known = checker.known_types(hint, is_open);
             let owner = known.into_iter().find(|&owner| checker.constructor_in(owner, path).is_some())?;
             newest.is_none_or(|newest| newest.owner != owner).then_some(Owner::Declared(owner))
         });
@@ -74,8 +81,8 @@ impl<'a> Checker<'a, '_> {
         listed.or_else(|| self.constructors(path).find(|found| found.owner == owner))
     }
 
-    /// `is_whole` says that these are all the record's fields.
-    pub(super) fn find_owner(&mut self, fields: &[Path<'a>], is_whole: bool, hint: Option<Type>) -> Checked<Owner> {
+    /// `is_whole` says that these are all the record's fields. Of the `hints` at its type, the first that tells counts.
+    pub(super) fn find_owner(&mut self, fields: &[Path<'a>], is_whole: bool, hints: &[Type]) -> Checked<Owner> {
         let Some(first) = fields.iter().find(|field| !field.modules.is_empty()).or(fields.first()) else {
             return self.leave_plain_ml().map(|()| Owner::Structural);
         };
@@ -87,9 +94,10 @@ impl<'a> Checker<'a, '_> {
         owners.retain(|&owner| has_all(self, owner));
         owners.sort_by_key(|&owner| is_whole && self.declared.types[owner].fields.len() != fields.len());
         let newest = owners.first().map_or(Owner::Structural, |&owner| Owner::Declared(owner));
-        let chosen = self.choose(first.span, |checker| {
-            let known = checker.known_types(hint, owners.len() != 1 && checker.declared.is_member(first.name));
-            let is_structural = hint.is_some_and(|ty| matches!(checker.solver.view(ty), View::Record(_)));
+        let is_open = self.declared.owners_of(first.name) > usize::from(!owners.is_empty());
+        let chosen = self.choose(first.span, is_open, |checker| {
+            let known: Vec<TypeId> = hints.iter().flat_map(|&hint| checker.known_types(Some(hint), is_open)).collect();
+            let is_structural = hints.iter().any(|&ty| matches!(checker.solver.view(ty), View::Record(_)));
             let fits = |owner| if first.modules.is_empty() { has_all(checker, owner) } else { owners.contains(&owner) };
             let declared = known.into_iter().find(|&owner| fits(owner)).map(Owner::Declared);
             declared.or(is_structural.then_some(Owner::Structural)).filter(|&owner| owner != newest)

@@ -19,7 +19,9 @@ impl<'a> Checker<'a, '_> {
             return (whole, arguments.clone(), if arguments.is_empty() { own } else { need });
         }
         let arguments = self.fresh_types(self.declared.types[id].parameters.len());
-        (self.named(id, &arguments), arguments, own)
+        let whole = self.named(id, &arguments);
+        self.foresee(whole, wanted.map(|(ty, _)| ty));
+        (whole, arguments, own)
     }
 
     /// A value is to be taken apart as a declared type. Gives that type's arguments.
@@ -54,6 +56,13 @@ impl<'a> Checker<'a, '_> {
             Some(found) => self.build(&found.ty, arguments, field.span),
             None => Ok(self.solver.fresh()),
         }
+    }
+
+    /// OCaml reads the fields in this order, so each knows what those before it have told.
+    pub(super) fn in_declared_order<T>(&self, owner: TypeId, fields: &'a [(Path<'a>, T)]) -> Vec<&'a (Path<'a>, T)> {
+        let mut sorted: Vec<_> = fields.iter().collect();
+        sorted.sort_by_cached_key(|(path, _)| self.declared.position_of(owner, path.name));
+        sorted
     }
 
     /// Reports a constructor that is given the wrong number of arguments.
@@ -115,10 +124,9 @@ impl<'a> Checker<'a, '_> {
         let Some(names) = self.declared.distinct(paths.iter().map(Path::last)) else {
             return Ok(self.solver.fresh());
         };
-        let expected = wanted.map(|(ty, _)| ty);
-        let declared = expected.filter(|&ty| matches!(self.solver.view(ty), View::Apply(..)));
-        let hint = declared.or(base.map(|(ty, _)| ty)).or(expected);
-        let Owner::Declared(owner) = self.find_owner(&paths, base.is_none(), hint)? else {
+        let hints: Types = wanted.map(|(ty, _)| ty).into_iter().chain(base.map(|(ty, _)| ty)).collect();
+        let Owner::Declared(owner) = self.find_owner(&paths, base.is_none(), &hints)? else {
+            self.fields.made.extend(names);
             let types: Vec<Type> = fields.iter().map(|(_, value)| self.infer(value)).collect::<Checked<_>>()?;
             let mut all = BTreeMap::new();
             match base.map(|(ty, _)| self.solver.view(ty)) {
@@ -133,7 +141,8 @@ impl<'a> Checker<'a, '_> {
             return Ok(self.solver.record(all.iter().map(|(name, &ty)| (name.as_str(), ty))));
         };
         let (whole, arguments, _) = self.target(owner, wanted, Role::Component.by(span));
-        for (path, value) in fields {
+        self.note_record(self.declared.types[owner].fields, span);
+        for (path, value) in self.in_declared_order(owner, fields) {
             let ty = self.field_type(owner, path, &arguments)?;
             self.check(value, ty, Role::Component.by(path.span))?;
         }
@@ -155,10 +164,11 @@ impl<'a> Checker<'a, '_> {
 
     pub(super) fn field(&mut self, record: &'a Expr<'a>, field: &Path<'a>) -> Checked<Type> {
         let (ty, need) = (self.holder(record)?, Role::Record.by(field.span));
-        if let Owner::Declared(owner) = self.find_owner(&[*field], false, Some(ty))? {
+        if let Owner::Declared(owner) = self.find_owner(&[*field], false, &[ty])? {
             let arguments = self.source(owner, ty, record.span, need);
             return self.field_type(owner, field, &arguments);
         }
+        self.note_read(&[*field]);
         let value = self.solver.fresh();
         let wanted = self.solver.record([(field.name, value)]);
         self.flow(ty, wanted, record.span, need);
@@ -168,7 +178,7 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn set_field(&mut self, record: &'a Expr<'a>, field: &Path<'a>, value: &'a Expr<'a>) -> Checked<Type> {
         self.is_expansive = true;
         let ty = self.holder(record)?;
-        let wanted = match self.find_owner(&[*field], false, Some(ty))? {
+        let wanted = match self.find_owner(&[*field], false, &[ty])? {
             Owner::Declared(owner) if self.declared.field_of(owner, field.name).is_some_and(|found| found.mutable) => {
                 let arguments = self.source(owner, ty, record.span, Role::Record.by(field.span));
                 self.field_type(owner, field, &arguments)?

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 use subsolve::{Conflict, ConflictKind, Type, View};
 use subsolve_source::{Diagnostic, Span};
 
+use super::unifier::Unifier;
 use super::{Checker, Origin, Role};
 use crate::print::Printer;
 use crate::syntax::ast::{Expr, ExprKind};
@@ -13,6 +14,7 @@ const FIRST_STAMP: u32 = 1 << 31;
 /// A longer story loses its middle.
 const MOST_STEPS: usize = 24;
 const LONGEST_TYPE: usize = 200;
+const NO_CHOICE: &str = "no choice of types suits all these uses";
 
 /// A place that a type has passed without a constraint, as that of `1` does in `let x = 1 in x`.
 pub(super) struct Stamp {
@@ -51,6 +53,15 @@ impl<'a> Checker<'a, '_> {
         let mut printer = Printer::new(&self.solver, &self.declared, &self.loaded.heads);
         let mut show = |types: &[Type]| types.iter().map(|&ty| shorten(printer.print(ty))).collect::<Vec<_>>();
         let (found, wanted) = (show(conflict.lower_bounds()), show(conflict.upper_bounds()));
+        let story = conflict.explain(|_| None).steps;
+        // Where no two bounds meet at one place, the types that disagree lie deeper.
+        let is_vague = found.len() + wanted.len() < 2 && conflict.kind() != ConflictKind::Infinite;
+        let clash = is_vague.then(|| Unifier::clash(&self.solver, story.iter().map(|step| (step.low, step.high))));
+        let headline = match clash.map(|clash| clash.map(|types| show(&types))) {
+            Some(Some(types)) => format!("{} must be related, and are not", types.join(" and ")),
+            Some(None) => NO_CHOICE.to_owned(),
+            None => self.headline(conflict, &found, &wanted),
+        };
         // The program was well typed until the last of these was read.
         let is_own = |origin: &&Origin| definition.start <= origin.span.start;
         // Every cycle through a `let rec` has its whole term, which says little.
@@ -74,7 +85,6 @@ impl<'a> Checker<'a, '_> {
                 ));
             }
         }
-        let story = conflict.explain(|_| None).steps;
         for (index, step) in story.iter().enumerate() {
             let Origin { span, need } = *step.origin;
             let ends_clash = conflict.kind() == ConflictKind::Clash && index + 1 == story.len();
@@ -93,7 +103,7 @@ impl<'a> Checker<'a, '_> {
             }
         }
         let blame = steps.iter().find(|step| step.0 == blamed).cloned().unwrap_or((blamed, String::new()));
-        let error = self.tell(self.headline(conflict, &found, &wanted), blame, steps);
+        let error = self.tell(headline, blame, steps);
         let named: Vec<&String> = found.iter().chain(&wanted).collect();
         let twice = named.windows(2).find(|pair| pair[0] == pair[1]);
         match (conflict.kind(), self.options.recursive) {
@@ -119,9 +129,11 @@ impl<'a> Checker<'a, '_> {
             ConflictKind::NothingBetween => {
                 format!("a value must be above {below} and below {above}, and no type lies between them")
             }
-            ConflictKind::Unrelated => format!("{below} and {above} must be related, and are not"),
+            ConflictKind::Unrelated => {
+                format!("{} must be related, and are not", [found, wanted].concat().join(" and "))
+            }
             ConflictKind::Infinite => "this needs a type that contains itself".to_owned(),
-            _ => "no choice of types suits all these uses".to_owned(),
+            _ => NO_CHOICE.to_owned(),
         }
     }
 

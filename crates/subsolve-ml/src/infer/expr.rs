@@ -68,10 +68,7 @@ impl<'a> Checker<'a, '_> {
                 let ty = self.annotation(written)?;
                 self.expr(inner, Some((ty, Role::Annotation.by(written.span))))
             }
-            ExprKind::Lazy(inner) => {
-                let ty = self.infer(inner)?;
-                Ok(self.basic("lazy_t", &[ty]))
-            }
+            ExprKind::Lazy(inner) => self.collection("lazy_t", std::slice::from_ref(inner), span, wanted),
         }
     }
 
@@ -116,6 +113,7 @@ impl<'a> Checker<'a, '_> {
                 values.extend_from_slice(others);
                 self.build(template, &values, origin.span)?
             }
+            Value::Alias(alias) => self.alias_type(*alias, origin.span)?,
             Value::Broken => self.solver.fresh(),
         })
     }
@@ -135,14 +133,25 @@ impl<'a> Checker<'a, '_> {
             }
             None => {
                 let parameter = checker.solver.fresh();
-                let result = checker.cases(cases, parameter, span, None)?;
+                let result = wanted.map(|_| checker.meeting(None, span));
+                if let Some((result, _)) = result {
+                    let whole = checker.solver.function(parameter, result);
+                    checker.foresee(whole, wanted.map(|(ty, _)| ty));
+                }
+                let result = checker.cases(cases, parameter, span, result)?;
                 Ok(checker.solver.function(parameter, result))
             }
         })
     }
 
     fn apply(&mut self, callee: &'a Expr<'a>, arguments: &'a [Expr<'a>], span: Span) -> Checked<Type> {
-        // As in OCaml, `f @@ x` is `f x`, and `raise v` counts as a value.
+        // As in OCaml, `f @@ x` is `f x`, so is `x |> f` unless `f` could learn from `x`, and `raise v` counts as a value.
+        if let [_, function] = arguments
+            && self.is_primitive(callee, &["|>"])
+            && is_inferred(function)
+        {
+            return self.nested(|checker| checker.apply(function, &arguments[..1], span));
+        }
         if let [function, _] = arguments
             && self.is_primitive(callee, &["@@"])
         {
@@ -201,7 +210,9 @@ impl<'a> Checker<'a, '_> {
     }
 
     pub(super) fn open(&mut self, path: &Path<'a>) -> Checked<()> {
-        self.declared.accept(self.declared.scope.module(path)).map_or(Ok(()), |module| self.open_module(module, false))
+        let Some(module) = self.declared.accept(self.declared.scope.module(path)) else { return Ok(()) };
+        self.declared.check_openable(module, path.span);
+        self.open_module(module, false)
     }
 
     pub(super) fn open_module(&mut self, module: usize, exported: bool) -> Checked<()> {
@@ -243,8 +254,15 @@ impl<'a> Checker<'a, '_> {
         {
             return items.iter().zip(parts).try_for_each(|(item, part)| self.check(item, part, need)).map(|()| whole);
         }
-        let parts: Types = items.iter().map(|item| self.infer(item)).collect::<Checked<_>>()?;
-        Ok(self.solver.tuple(parts))
+        let Some((whole, _)) = wanted else {
+            let parts: Types = items.iter().map(|item| self.infer(item)).collect::<Checked<_>>()?;
+            return Ok(self.solver.tuple(parts));
+        };
+        let parts = self.fresh_types(items.len());
+        let own = self.solver.tuple(parts.iter().copied());
+        self.foresee(own, Some(whole));
+        items.iter().zip(parts).try_for_each(|(item, part)| self.check(item, part, Role::Element.by(item.span)))?;
+        Ok(own)
     }
 
     fn collection(&mut self, name: &str, elements: &'a [Expr<'a>], span: Span, wanted: Wanted) -> Checked<Type> {
@@ -296,5 +314,16 @@ impl<'a> Checker<'a, '_> {
         let checked = inner(self);
         self.is_expansive = before;
         checked
+    }
+}
+
+/// Whether OCaml finds the term's type without a look at what is wanted of it.
+fn is_inferred(term: &Expr) -> bool {
+    let is_plain = |statement: &Statement| matches!(statement, Statement::Do(_) | Statement::Open(_));
+    match term.kind {
+        ExprKind::Variable(_) | ExprKind::Apply(..) | ExprKind::Field(..) | ExprKind::Annotated(..) => true,
+        ExprKind::Block(statements, last) => statements.iter().all(is_plain) && crate::with_stack(|| is_inferred(last)),
+        ExprKind::If(_, yes, Some(no)) => crate::with_stack(|| is_inferred(yes) && is_inferred(no)),
+        _ => false,
     }
 }

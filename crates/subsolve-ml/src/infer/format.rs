@@ -11,7 +11,7 @@ use crate::syntax::unescaped;
 
 impl Checker<'_, '_> {
     pub(super) fn string(&mut self, span: Span, wanted: Option<Type>) -> Type {
-        let format = self.declared.unabbreviated(self.declared.basic("format6"));
+        let format = self.declared.format;
         if !self.is_format(span, format, wanted) {
             return self.basic("string", &[]);
         }

@@ -1,5 +1,6 @@
 //! Turning a program into constraints, a definition at a time.
 
+mod alias;
 mod binding;
 mod build;
 mod cases;
@@ -9,22 +10,28 @@ mod data;
 mod explain;
 mod expr;
 mod extremes;
+mod fields;
 mod format;
+mod outline;
 mod output;
 mod pattern;
 mod recursion;
 mod toplevel;
+mod unifier;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use subsolve::{Budget, Level, Solver, Type, Unknown};
 use subsolve_source::{Diagnostic, Span};
 
+pub(crate) use self::alias::Alias;
 use self::choice::Owner;
 use self::coercions::Sites;
 use self::explain::Stamp;
+use self::fields::Fields;
 use self::output::Output;
 use self::recursion::Watch;
+use self::unifier::Unifier;
 use crate::declare::{Declarations, Fault};
 use crate::program::Loaded;
 use crate::{Coercion, Options};
@@ -67,8 +74,8 @@ pub(crate) struct Knowledge<'a> {
     free_variables: IndexSet<&'a str, FxBuildHasher>,
     /// The `let`s, by position, that generalise a variable although they bind no value, and whether they leave none.
     relaxed_lets: FxHashMap<u32, bool>,
-    /// By position, the names and strings whose type is not the one that they would have alone.
-    choices: FxHashMap<u32, Owner>,
+    /// By position, the type that was known where a name or a string could belong to several.
+    choices: FxHashMap<u32, Option<Owner>>,
     /// The `match`es, by position, whose names are generalised.
     generic_matches: FxHashSet<u32>,
     /// The first use of something that OCaml has and that is not supported.
@@ -134,7 +141,11 @@ pub(crate) struct Checker<'a, 'r> {
     given_variables: FxHashMap<&'a str, Type>,
     /// Whether the present bound term may do something, and so is no value.
     is_expansive: bool,
-    watches: Vec<Watch>,
+    watch: Watch,
+    unifier: Unifier,
+    fields: Fields<'a>,
+    /// Whether the type of formats has been used. Until then no variable can stand for it.
+    has_formats: bool,
     /// Where a name may stand for an inline record.
     inline_place: Span,
     /// Under plain `let`, all the types that may not be generalised, as nested pairs.
@@ -176,8 +187,8 @@ impl Need {
 }
 
 impl<'a, 'r> Checker<'a, 'r> {
-    pub fn new(loaded: &'r Loaded<'a>, pass: Pass, options: Options, budget: &'r Budget, known: Knowledge<'a>) -> Self {
-        let mut solver = Solver::new(&loaded.heads.signature);
+    pub fn new(loaded: &'r Loaded<'a>, pass: Pass, budget: &'r Budget, known: Knowledge<'a>) -> Self {
+        let (mut solver, options) = (Solver::new(&loaded.heads.signature), loaded.options);
         solver.set_recursive(options.recursive);
         let declared = Declarations::new(loaded.arena, loaded.prelude, options.recursive);
         let outermost = Some(solver.enter_level());
@@ -199,7 +210,10 @@ impl<'a, 'r> Checker<'a, 'r> {
             context: Vec::new(),
             given_variables: FxHashMap::default(),
             is_expansive: false,
-            watches: Vec::new(),
+            watch: Watch::default(),
+            unifier: Unifier::default(),
+            fields: Fields::default(),
+            has_formats: false,
             inline_place: Span::default(),
             plain_lets: Vec::new(),
             plain_uses: Vec::new(),
@@ -212,8 +226,16 @@ impl<'a, 'r> Checker<'a, 'r> {
             size: 0,
             work_since_poll: 0,
         };
+        for &span in loaded.program.external_constants {
+            checker.declared.fault(span, "an `external` must be a function; `val` declares a constant".to_owned());
+        }
         context.into_iter().for_each(|(name, ty)| checker.bind_free(name, None, ty));
         checker
+    }
+
+    /// Whether subtyping is only equality, as far as has been seen.
+    pub fn is_plain_ml(&self) -> bool {
+        self.known.is_discrete
     }
 
     /// Asks that the value at `span` be usable at the type `to`.
@@ -264,7 +286,11 @@ impl<'a, 'r> Checker<'a, 'r> {
 
     /// A structural record is about to be used, so subtyping is more than equality.
     fn leave_plain_ml(&mut self) -> Checked<()> {
-        if std::mem::take(&mut self.known.is_discrete) { Err(Stop::Restart) } else { Ok(()) }
+        if !std::mem::take(&mut self.known.is_discrete) {
+            return Ok(());
+        }
+        self.known.choices.clear();
+        Err(Stop::Restart)
     }
 
     /// Reports a fault, and gives a type that will cause no further error.

@@ -1,6 +1,6 @@
 //! The types to show for the top-level names, and the end of a pass.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use subsolve::{Answer, Generalise, Node, Scheme, Solution, Type, View};
 use subsolve_source::Span;
 
@@ -15,6 +15,8 @@ pub(super) struct Output {
     pub binding: Binding,
     /// A type with variables that are not generalised waits for the end of the program, which may settle them.
     waiting: Option<(Type, Vec<Type>)>,
+    /// Where the name is bound, and how many types had been declared by then.
+    place: (Span, usize),
 }
 
 impl<'a> Checker<'a, '_> {
@@ -23,13 +25,14 @@ impl<'a> Checker<'a, '_> {
             return Ok(());
         }
         let (snapshot, span) = (self.solver.snapshot(), name.span);
+        let place = (span, self.declared.types.len());
         let name = if name.text.is_empty() { "-".to_owned() } else { format!("{}{}", self.declared.prefix, name.text) };
         let (ty, weak) = match *value {
             Value::Constrained(ref scheme) if self.context.is_empty() && scheme.free_variables().next().is_none() => {
                 let shorter = self.without_extremes(scheme, Role::Use.by(span).at(span));
                 let binding = Binding { name, ..self.show(shorter.as_ref().unwrap_or(scheme), false) };
                 self.solver.rollback(snapshot);
-                self.outputs.push(Output { binding, waiting: None });
+                self.outputs.push(Output { binding, waiting: None, place });
                 return self.grow(scheme.size());
             }
             Value::Constrained(ref scheme) => {
@@ -42,10 +45,10 @@ impl<'a> Checker<'a, '_> {
                 let values = [&self.fresh_types(quantified), others].concat();
                 (self.build(template, &values, span)?, others.to_vec())
             }
-            Value::Broken => (self.solver.fresh(), Vec::new()),
+            Value::Alias(_) | Value::Broken => (self.solver.fresh(), Vec::new()),
         };
         self.solver.commit(snapshot);
-        self.outputs.push(Output { binding: Binding { name, ..Binding::default() }, waiting: Some((ty, weak)) });
+        self.outputs.push(Output { binding: Binding { name, ..Binding::default() }, waiting: Some((ty, weak)), place });
         Ok(())
     }
 
@@ -117,10 +120,33 @@ impl<'a> Checker<'a, '_> {
         for (at, scheme) in positions.into_iter().zip(&schemes) {
             self.grow(scheme.size())?;
             let (snapshot, name) = (self.solver.snapshot(), std::mem::take(&mut self.outputs[at].binding.name));
-            self.outputs[at] = Output { binding: Binding { name, ..self.show(scheme, true) }, waiting: None };
+            let place = self.outputs[at].place;
+            self.refuse_later_types(scheme, &name, place);
+            self.outputs[at] = Output { binding: Binding { name, ..self.show(scheme, true) }, waiting: None, place };
             self.solver.rollback(snapshot);
         }
         Ok(())
+    }
+
+    /// As in OCaml, a name's type has only types that are declared before it. With an order, all hold for the whole file.
+    fn refuse_later_types(&mut self, scheme: &Scheme<Origin>, name: &str, (span, declared): (Span, usize)) {
+        if !self.known.is_discrete || declared == self.declared.types.len() || !self.context.is_empty() {
+            return;
+        }
+        let exposed = self.solver.expose(scheme);
+        let mut todo: Vec<Type> = exposed.recursions.iter().map(|&(_, body)| body).chain([exposed.ty]).collect();
+        let mut seen = FxHashSet::default();
+        while let Some(ty) = todo.pop() {
+            let view = self.solver.view(ty);
+            if let View::Apply(head, _) = view
+                && let Some(later) = self.loaded.heads.type_of(head).filter(|&id| id >= declared)
+            {
+                let later = &self.declared.types[later].name;
+                let message = format!("the uses of `{name}` put `{later}` in its type, which is declared after it");
+                return self.declared.fault(span, message);
+            }
+            todo.extend(parts(view).into_iter().filter(|&part| seen.insert(part)));
+        }
     }
 
     /// Plain `let` has no most general types, so these are those of one solution.
@@ -183,6 +209,7 @@ impl<'a> Checker<'a, '_> {
 
     pub fn into_report(mut self, stop: Option<&Stop>) -> (Inference, Knowledge<'a>) {
         let source = self.loaded.source;
+        let warnings = if stop.is_none() { self.field_warnings() } else { Vec::new() };
         let refusal = self.declared.faults.iter().find(|fault| fault.is_refusal);
         self.known.refusal = refusal.map(|fault| fault.clone().diagnostic(source));
         self.errors.extend(self.declared.faults.into_iter().map(|fault| fault.diagnostic(source)));
@@ -197,11 +224,23 @@ impl<'a> Checker<'a, '_> {
             Some(_) => Status::Untypable,
             None => Status::Typable,
         };
+        let stopped = match (stop, &status) {
+            (Some(Stop::Unknown(why)), Status::Untypable) => Some(why.clone()),
+            _ => None,
+        };
         // A quick pass that was cut short has shown none of its types to be right.
         let is_shown = |output: &Output| output.waiting.is_none() && (stop.is_none() || self.pass == Pass::Careful);
         let bindings = self.outputs.into_iter().filter(is_shown).map(|output| output.binding).collect();
         (
-            Inference { source: source.clone(), status, bindings, errors: self.errors, coercions: self.coercions },
+            Inference {
+                source: source.clone(),
+                status,
+                bindings,
+                errors: self.errors,
+                warnings,
+                stopped,
+                coercions: self.coercions,
+            },
             self.known,
         )
     }

@@ -8,10 +8,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use subsolve::{Type, View};
 use subsolve_source::Span;
 
+use super::alias::Alias;
 use super::build::Types;
 use super::choice::Owner;
 use super::{Checked, Checker, Role};
-use crate::declare::{Constructor, TypeId};
+use crate::Lets;
+use crate::declare::{Constructor, Meaning, Template, TypeId, Value};
 use crate::print::CATCH_ALL;
 use crate::syntax::ast::{Name, Path, Pattern, PatternKind};
 
@@ -39,7 +41,9 @@ pub(super) struct Matching<'a> {
     wild: FxHashSet<Type>,
     /// The names of the present case so far.
     bound: Bound<'a>,
-    /// Whether the type of the present pattern is wanted, for an `as`.
+    /// By its position, each name after an `as` that may have more types than the one in `bound`.
+    aliases: FxHashMap<u32, &'a Alias<'a>>,
+    /// Whether the present pattern is inside an `as`.
     is_aliased: bool,
     /// Whether the present pattern is a whole case of a `match`, or one side of its `|`.
     may_catch: bool,
@@ -68,6 +72,16 @@ impl<'a> Checker<'a, '_> {
         Ok(bound)
     }
 
+    /// Brings the names of a case into scope.
+    pub(super) fn bind_matched(&mut self, bound: &Bound<'a>, matching: &Matching<'a>) {
+        for &(name, ty) in bound {
+            self.bind_monomorphic(name, ty);
+            if let Some(alias) = matching.aliases.get(&name.span.start).filter(|_| self.options.lets != Lets::Mono) {
+                self.declared.bind(name, Meaning::Value(Value::Alias(alias)));
+            }
+        }
+    }
+
     /// Asks that each value which was matched against tags has no others. A case that takes any value admits all
     /// the program's tags, since there are no row variables to stand for "the rest".
     pub(super) fn close_variants(&mut self, matching: Matching<'a>) -> Checked<()> {
@@ -93,8 +107,8 @@ impl<'a> Checker<'a, '_> {
         Ok(())
     }
 
-    /// Gives the type of a name for all that the pattern matches. As in OCaml, in `None as x` that is any option.
-    fn pattern(&mut self, pattern: &'a Pattern<'a>, ty: Type, matching: &mut Matching<'a>) -> Checked<Type> {
+    /// Inside an `as`, gives what the pattern matches.
+    fn pattern(&mut self, pattern: &'a Pattern<'a>, ty: Type, matching: &mut Matching<'a>) -> Checked<Alias<'a>> {
         let may_catch = matching.may_catch;
         if !may_catch && matches!(pattern.kind, PatternKind::Exception(_)) {
             self.declared.fault(pattern.span, "only a whole case of a `match` can catch an exception".to_owned());
@@ -106,7 +120,7 @@ impl<'a> Checker<'a, '_> {
         own
     }
 
-    fn pattern_rule(&mut self, pattern: &'a Pattern<'a>, ty: Type, matching: &mut Matching<'a>) -> Checked<Type> {
+    fn pattern_rule(&mut self, pattern: &'a Pattern<'a>, ty: Type, matching: &mut Matching<'a>) -> Checked<Alias<'a>> {
         let span = pattern.span;
         match pattern.kind {
             PatternKind::Any => self.take_any(ty, matching),
@@ -132,20 +146,23 @@ impl<'a> Checker<'a, '_> {
             PatternKind::Lazy(inner) => {
                 self.elements_pattern("lazy_t", std::slice::from_ref(inner), (ty, span), matching).map(drop)?
             }
-            PatternKind::Record(fields) => self.record_pattern(fields, (ty, span), matching)?,
+            PatternKind::Record(fields) => return self.record_pattern(fields, (ty, span), matching),
             PatternKind::Or(options) => return self.or_pattern(options, (ty, span), matching),
             PatternKind::As(inner, &name) => {
                 let was_aliased = std::mem::replace(&mut matching.is_aliased, true);
                 let own = self.pattern(inner, ty, matching)?;
                 matching.is_aliased = was_aliased;
-                matching.bound.push((name, own));
+                matching.bound.push((name, self.alias_type(own, span)?));
+                if !matches!(own, Alias::Whole(_)) {
+                    matching.aliases.insert(name.span.start, self.declared.arena.alloc(own));
+                }
                 return Ok(own);
             }
             PatternKind::Annotated(inner, written) => {
                 let own = self.annotation(written)?;
                 self.take_any(ty, matching);
                 self.flow(ty, own, inner.span, Role::Annotation.by(written.span));
-                return self.pattern(inner, own, matching).map(|_| own);
+                return self.pattern(inner, own, matching).map(|_| Alias::Whole(own));
             }
             PatternKind::Exception(inner) => {
                 self.is_expansive = true;
@@ -159,7 +176,7 @@ impl<'a> Checker<'a, '_> {
                 });
             }
         }
-        Ok(ty)
+        Ok(Alias::Whole(ty))
     }
 
     fn take_any(&self, ty: Type, matching: &mut Matching) {
@@ -199,7 +216,7 @@ impl<'a> Checker<'a, '_> {
         argument: Option<&'a Pattern<'a>>,
         (ty, span): (Type, Span),
         matching: &mut Matching<'a>,
-    ) -> Checked<Type> {
+    ) -> Checked<Alias<'a>> {
         let constructor = self.find_constructor(path, Some(ty));
         let arity = constructor.map_or(1, |found| found.arguments.len());
         let given: Vec<&Pattern> = match argument {
@@ -212,25 +229,30 @@ impl<'a> Checker<'a, '_> {
         else {
             let names = argument.map_or(Vec::new(), Pattern::names);
             matching.bound.extend(names.into_iter().map(|name| (name, self.solver.fresh())));
-            return Ok(ty);
+            return Ok(Alias::Whole(ty));
         };
         let arguments = self.type_arguments(owner, (ty, span), matching)?;
-        let build = |checker: &mut Self, arguments: &[Type]| {
-            templates.iter().map(|part| checker.build(part, arguments, span)).collect()
-        };
-        let mut parts =
-            self.split(ty, Split::Constructor(owner, name), matching, |checker| build(checker, &arguments))?;
-        for (part, inner) in parts.iter_mut().zip(given) {
-            *part = self.pattern(inner, *part, matching)?;
+        let build = |checker: &mut Self| templates.iter().map(|part| checker.build(part, &arguments, span)).collect();
+        let parts = self.split(ty, Split::Constructor(owner, name), matching, build)?;
+        let mut aliases = Vec::new();
+        for ((part, inner), &template) in parts.into_iter().zip(given).zip(templates) {
+            let own = self.pattern(inner, part, matching)?;
+            aliases.extend(matching.is_aliased.then_some((template, own)));
         }
-        if !matching.is_aliased || arguments.is_empty() {
-            return Ok(ty);
+        Ok(self.declared_alias(owner, &aliases, ty, matching))
+    }
+
+    fn declared_alias(
+        &self,
+        owner: TypeId,
+        parts: &[(Template<'a>, Alias<'a>)],
+        ty: Type,
+        matching: &Matching,
+    ) -> Alias<'a> {
+        if !matching.is_aliased || self.declared.types[owner].parameters.is_empty() {
+            return Alias::Whole(ty);
         }
-        let (rebuilt, arguments, need) = self.target(owner, None, Role::Component.by(span));
-        for (part, wanted) in parts.into_iter().zip::<Types>(build(self, &arguments)?) {
-            self.flow(part, wanted, span, need);
-        }
-        Ok(rebuilt)
+        Alias::Declared(owner, self.declared.arena.alloc_slice_copy(parts))
     }
 
     fn tag_pattern(
@@ -239,7 +261,7 @@ impl<'a> Checker<'a, '_> {
         argument: Option<&'a Pattern<'a>>,
         (ty, span): (Type, Span),
         matching: &mut Matching<'a>,
-    ) -> Checked<Type> {
+    ) -> Checked<Alias<'a>> {
         let is_new = !matching.parts.contains_key(&(ty, Split::Tag(tag)));
         let payload = self.split(ty, Split::Tag(tag), matching, |checker| Ok(checker.fresh_types(1)))?[0];
         matching.tags.entry(ty).or_insert_with(|| (span, Vec::new())).1.extend(is_new.then_some((tag, payload)));
@@ -248,10 +270,10 @@ impl<'a> Checker<'a, '_> {
             None => {
                 let unit = self.basic("unit", &[]);
                 self.flow(payload, unit, span, Role::Pattern.by(span));
-                unit
+                Alias::Whole(unit)
             }
         };
-        Ok(if matching.is_aliased { self.solver.variant([(tag, own)]) } else { ty })
+        Ok(if matching.is_aliased { Alias::Tag(tag, self.declared.arena.alloc(own)) } else { Alias::Whole(ty) })
     }
 
     fn tuple_pattern(
@@ -259,21 +281,26 @@ impl<'a> Checker<'a, '_> {
         items: &'a [Pattern<'a>],
         (ty, span): (Type, Span),
         matching: &mut Matching<'a>,
-    ) -> Checked<Type> {
-        let mut parts =
-            self.split(ty, Split::Tuple(items.len()), matching, |checker| match checker.solver.view(ty) {
-                View::Tuple(parts) if parts.len() == items.len() => Ok(parts.into()),
-                _ => {
-                    let parts = checker.fresh_types(items.len());
-                    let tuple = checker.solver.tuple(parts.iter().copied());
-                    checker.flow(ty, tuple, span, Role::Pattern.by(span));
-                    Ok(parts)
-                }
-            })?;
-        for (part, item) in parts.iter_mut().zip(items) {
-            *part = self.pattern(item, *part, matching)?;
+    ) -> Checked<Alias<'a>> {
+        let parts = self.split(ty, Split::Tuple(items.len()), matching, |checker| match checker.solver.view(ty) {
+            View::Tuple(parts) if parts.len() == items.len() => Ok(parts.into()),
+            _ => {
+                let parts = checker.fresh_types(items.len());
+                let tuple = checker.solver.tuple(parts.iter().copied());
+                checker.flow(ty, tuple, span, Role::Pattern.by(span));
+                Ok(parts)
+            }
+        })?;
+        let mut aliases = Vec::new();
+        for (part, item) in parts.into_iter().zip(items) {
+            let own = self.pattern(item, part, matching)?;
+            aliases.extend(matching.is_aliased.then_some(own));
         }
-        Ok(if matching.is_aliased { self.solver.tuple(parts) } else { ty })
+        Ok(if matching.is_aliased {
+            Alias::Tuple(self.declared.arena.alloc_slice_copy(&aliases))
+        } else {
+            Alias::Whole(ty)
+        })
     }
 
     fn elements_pattern(
@@ -282,15 +309,15 @@ impl<'a> Checker<'a, '_> {
         elements: &'a [Pattern<'a>],
         (ty, span): (Type, Span),
         matching: &mut Matching<'a>,
-    ) -> Checked<Type> {
+    ) -> Checked<Alias<'a>> {
         let id = self.declared.basic(name);
         let element = self.type_arguments(id, (ty, span), matching)?[0];
-        let rebuilt = matching.is_aliased.then(|| self.target(id, None, Role::Element.by(span)));
+        let mut aliases = Vec::new();
         for inner in elements {
             let own = self.pattern(inner, element, matching)?;
-            rebuilt.iter().for_each(|(_, arguments, need)| self.flow(own, arguments[0], inner.span, *need));
+            aliases.extend(matching.is_aliased.then_some((Template::Variable(0), own)));
         }
-        Ok(rebuilt.map_or(ty, |(whole, ..)| whole))
+        Ok(self.declared_alias(id, &aliases, ty, matching))
     }
 
     fn record_pattern(
@@ -298,30 +325,45 @@ impl<'a> Checker<'a, '_> {
         fields: &'a [(Path<'a>, Pattern<'a>)],
         (ty, span): (Type, Span),
         matching: &mut Matching<'a>,
-    ) -> Checked<()> {
+    ) -> Checked<Alias<'a>> {
         let paths: Vec<Path> = fields.iter().map(|&(path, _)| path).collect();
         let is_distinct = self.declared.distinct(paths.iter().map(Path::last)).is_some();
-        let declared = match self.find_owner(&paths, false, Some(ty))? {
-            Owner::Declared(owner) => Some((owner, self.type_arguments(owner, (ty, span), matching)?)),
-            Owner::Structural => None,
+        let Owner::Declared(owner) = self.find_owner(&paths, false, &[ty])? else {
+            self.note_read(&paths);
+            let mut wanted = Vec::new();
+            for (path, inner) in fields {
+                let part = self.split(ty, Split::Field(path.name), matching, |checker| Ok(checker.fresh_types(1)))?[0];
+                wanted.push((path.name, part));
+                self.pattern(inner, part, matching)?;
+            }
+            if is_distinct {
+                let record = self.solver.record(wanted);
+                self.flow(ty, record, span, Role::Pattern.by(span));
+            }
+            return Ok(Alias::Whole(ty));
         };
-        let mut wanted = Vec::new();
-        for (path, inner) in fields {
-            let make = |checker: &mut Self| match &declared {
-                Some((owner, arguments)) => {
-                    checker.field_type(*owner, path, arguments).map(|ty| Types::from_slice(&[ty]))
-                }
-                None => Ok(checker.fresh_types(1)),
-            };
+        let (arguments, mut matched) = (self.type_arguments(owner, (ty, span), matching)?, FxHashMap::default());
+        for (path, inner) in self.in_declared_order(owner, fields) {
+            let make =
+                |checker: &mut Self| checker.field_type(owner, path, &arguments).map(|ty| Types::from_slice(&[ty]));
             let part = self.split(ty, Split::Field(path.name), matching, make)?[0];
-            wanted.push((path.name, part));
-            self.pattern(inner, part, matching)?;
+            matched.insert(path.name, self.pattern(inner, part, matching)?);
         }
-        if declared.is_none() && is_distinct {
-            let record = self.solver.record(wanted);
-            self.flow(ty, record, span, Role::Pattern.by(span));
+        let mut aliases = Vec::new();
+        for field in self.declared.types[owner].fields.iter().filter(|_| matching.is_aliased && !arguments.is_empty()) {
+            let kept = self.build(&field.ty, &arguments, span)?;
+            let own = matched.get(field.name).filter(|_| !field.mutable);
+            // The name shares a mutable field with the value, so that keeps its very type, as an array's element does.
+            aliases.push(match (own, field.mutable) {
+                (Some(&own), _) => (field.ty, own),
+                (None, false) => (field.ty, Alias::Whole(kept)),
+                (None, true) => (
+                    Template::Named(self.declared.basic("array"), std::slice::from_ref(&field.ty)),
+                    Alias::Whole(self.basic("array", &[kept])),
+                ),
+            });
         }
-        Ok(())
+        Ok(self.declared_alias(owner, &aliases, ty, matching))
     }
 
     fn or_pattern(
@@ -329,15 +371,13 @@ impl<'a> Checker<'a, '_> {
         options: &'a [Pattern<'a>],
         (ty, span): (Type, Span),
         matching: &mut Matching<'a>,
-    ) -> Checked<Type> {
+    ) -> Checked<Alias<'a>> {
         let mut columns: IndexMap<&str, Bound, FxBuildHasher> = IndexMap::default();
-        let whole = if matching.is_aliased { self.solver.fresh() } else { ty };
+        let mut aliases = Vec::new();
         for option in options {
             let before = matching.bound.len();
             let own = self.pattern(option, ty, matching)?;
-            if matching.is_aliased {
-                self.flow(own, whole, option.span, Role::Branch.by(span));
-            }
+            aliases.extend(matching.is_aliased.then_some(own));
             matching
                 .bound
                 .drain(before..)
@@ -351,7 +391,18 @@ impl<'a> Checker<'a, '_> {
             let common = if column.iter().all(|&(_, ty)| ty == first) { first } else { self.solver.fresh() };
             column.iter().for_each(|&(name, ty)| self.flow(ty, common, name.span, Role::Branch.by(span)));
             matching.bound.push((name, common));
+            if column.iter().any(|(name, _)| matching.aliases.contains_key(&name.span.start)) {
+                let alias = |&(name, ty): &(Name, Type)| {
+                    matching.aliases.get(&name.span.start).map_or(Alias::Whole(ty), |&&it| it)
+                };
+                let options = self.declared.arena.alloc_slice_fill_iter(column.iter().map(alias));
+                matching.aliases.insert(name.span.start, self.declared.arena.alloc(Alias::Either(options)));
+            }
         }
-        Ok(whole)
+        Ok(if matching.is_aliased {
+            Alias::Either(self.declared.arena.alloc_slice_copy(&aliases))
+        } else {
+            Alias::Whole(ty)
+        })
     }
 }

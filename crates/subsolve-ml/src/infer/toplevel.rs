@@ -55,6 +55,9 @@ impl<'a> Walker<'a> for Checker<'a, '_> {
     }
 
     fn open_item(&mut self, item: &'a Item<'a>, module: usize) -> Checked<()> {
+        if let Item::Open(ast::Module::Named(path)) | Item::Include(ast::Module::Named(path)) = item {
+            self.declared.check_openable(module, path.span);
+        }
         self.open_module(module, matches!(item, Item::Include(_)))?;
         // The values of a `struct` were shown as they were defined.
         let Item::Include(ast::Module::Named(path)) = item else { return Ok(()) };
@@ -90,7 +93,7 @@ impl<'a> Checker<'a, '_> {
     fn checked_definition(&mut self, bindings: &'a Let<'a>) -> Checked<Option<Vec<(Name<'a>, Value<'a>)>>> {
         let (all, scope, size) = (bindings.bindings, self.declared.scope.mark(), self.size);
         let span = all[0].pattern.span.to(all[all.len() - 1].value.span);
-        let snapshot = self.solver.snapshot();
+        let (snapshot, unifier) = (self.solver.snapshot(), self.unifier.mark(&self.solver));
         self.contradictory_let = None;
         let values = match self.let_bindings(bindings, true) {
             Err(Stop::Conflict) => None,
@@ -101,6 +104,7 @@ impl<'a> Checker<'a, '_> {
             return values.map(Some).ok_or(Stop::Unknown(subsolve::Unknown::Rejected));
         };
         self.solver.rollback(snapshot);
+        self.unifier.forget(unifier);
         self.declared.scope.restore(scope);
         self.size = size;
 
@@ -115,6 +119,7 @@ impl<'a> Checker<'a, '_> {
         };
         self.errors.push(told.unwrap_or(rough));
         self.solver.rollback(snapshot);
+        self.unifier.forget(unifier);
         self.declared.faults.truncate(faults);
         self.stamps.clear();
         (self.explaining, self.size) = (None, size);

@@ -19,9 +19,6 @@ const LONGEST_TYPE: usize = 100;
 ///
 /// A constrained `let` has its constraints once, and again at each use. For plain `let` see [`ml_to_semi`].
 pub fn ml_to_sub(source: &Source, options: &Options, budget: &Budget) -> Result<String, Diagnostic> {
-    if options.lets == Lets::Plain {
-        return Err(Diagnostic::new("plain `let` needs `instance` constraints").note("reduce it to `semi`"));
-    }
     translate(source, options, budget, Pass::Unsimplified, |checker, writer| {
         let mut line = 0;
         for (low, high, origin) in checker.solver.constraints() {
@@ -40,43 +37,49 @@ pub fn ml_to_sub(source: &Source, options: &Options, budget: &Budget) -> Result<
 ///
 /// Each bound term is a zone with its own copy of every variable, and every constraint leads from one zone to the next.
 pub fn ml_to_semi(source: &Source, options: &Options, budget: &Budget) -> Result<String, Diagnostic> {
-    translate(source, &Options { lets: Lets::Plain, ..*options }, budget, Pass::Instances, |checker, writer| {
-        // The zone of `let` number n is n + 1, and the rest of the program is the last.
-        let lets = &checker.plain_lets;
-        let mut zone_of = vec![lets.len() + 1; checker.solver.constraints().len()];
-        let mut around = vec![lets.len() + 1; lets.len()];
-        for (number, own) in lets.iter().enumerate().rev() {
-            zone_of[own.constraints.clone()].fill(number + 1);
-            around[own.first_inner..number].fill(number + 1);
-        }
-        let mut instances = checker.solver.instances().zip(&checker.plain_uses).peekable();
-        for (position, ((low, high, origin), &zone)) in checker.solver.constraints().zip(&zone_of).enumerate() {
-            match instances.next_if(|&((at, _), _)| at == position) {
-                Some(((_, general), &number)) => {
-                    _ = writeln!(
-                        writer.text,
-                        "# a use, on line {}, of the let of zone {}",
-                        source.line(origin.span.start),
-                        number + 1
-                    );
-                    writer.instance((general, number + 1), (high, zone))?;
-                }
-                None => {
-                    let (low, high) = (writer.ty(low, Some(zone)), writer.ty(high, Some(zone)));
-                    writer.below(&low, &high, Some(zone))?;
+    translate(
+        source,
+        &Options { lets: Lets::Plain, force_lets: true, ..*options },
+        budget,
+        Pass::Instances,
+        |checker, writer| {
+            // The zone of `let` number n is n + 1, and the rest of the program is the last.
+            let lets = &checker.plain_lets;
+            let mut zone_of = vec![lets.len() + 1; checker.solver.constraints().len()];
+            let mut around = vec![lets.len() + 1; lets.len()];
+            for (number, own) in lets.iter().enumerate().rev() {
+                zone_of[own.constraints.clone()].fill(number + 1);
+                around[own.first_inner..number].fill(number + 1);
+            }
+            let mut instances = checker.solver.instances().zip(&checker.plain_uses).peekable();
+            for (position, ((low, high, origin), &zone)) in checker.solver.constraints().zip(&zone_of).enumerate() {
+                match instances.next_if(|&((at, _), _)| at == position) {
+                    Some(((_, general), &number)) => {
+                        _ = writeln!(
+                            writer.text,
+                            "# a use, on line {}, of the let of zone {}",
+                            source.line(origin.span.start),
+                            number + 1
+                        );
+                        writer.instance((general, number + 1), (high, zone))?;
+                    }
+                    None => {
+                        let (low, high) = (writer.ty(low, Some(zone)), writer.ty(high, Some(zone)));
+                        writer.below(&low, &high, Some(zone))?;
+                    }
                 }
             }
-        }
-        for (number, (own, &zone)) in lets.iter().zip(&around).enumerate() {
-            _ = writeln!(
-                writer.text,
-                "# the let of zone {} must suit the names around it, even if it is not used",
-                number + 1
-            );
-            writer.instance((own.fixed, number + 1), (own.fixed, zone))?;
-        }
-        Ok(())
-    })
+            for (number, (own, &zone)) in lets.iter().zip(&around).enumerate() {
+                _ = writeln!(
+                    writer.text,
+                    "# the let of zone {} must suit the names around it, even if it is not used",
+                    number + 1
+                );
+                writer.instance((own.fixed, number + 1), (own.fixed, zone))?;
+            }
+            Ok(())
+        },
+    )
 }
 
 fn translate(
@@ -86,14 +89,20 @@ fn translate(
     pass: Pass,
     write: impl Fn(&Checker, &mut Writer) -> Result<(), Diagnostic>,
 ) -> Result<String, Diagnostic> {
-    let (arena, options) = (bumpalo::Bump::new(), Options { coercions: false, ..*options });
-    let loaded = Loaded::read(source, &arena, options.recursive)?;
-    let mut known = Knowledge::new(&loaded);
-    // It takes simplifying to learn which names are generalised, and which types decide a constructor or a field.
-    if let (_, Err(Stop::Conflict)) = loaded.run(Pass::Quick, &options, budget, &mut known, |_| Ok(())) {
-        _ = loaded.run(Pass::Careful, &options, budget, &mut known, |_| Ok(()));
+    let arena = bumpalo::Bump::new();
+    let loaded = Loaded::read(source, &arena, &Options { coercions: false, ..*options })?;
+    let (mut known, options) = (Knowledge::new(&loaded), loaded.options);
+    if options.lets == Lets::Plain && pass != Pass::Instances {
+        return Err(Diagnostic::new("plain `let` needs `instance` constraints").note("reduce it to `semi`"));
     }
-    let (inferred, written) = loaded.run(pass, &options, budget, &mut known, |checker| {
+    // It takes simplifying to learn which names are generalised, and which types decide a constructor or a field. The
+    // end of plain ML takes no search, and has a rule on the order of declarations that no inequality can state.
+    let end = |checker: &mut Checker| if checker.is_plain_ml() { checker.finish() } else { Ok(()) };
+    match loaded.run(Pass::Quick, budget, &mut known, end) {
+        (_, Err(Stop::Conflict)) => _ = loaded.run(Pass::Careful, budget, &mut known, |_| Ok(())),
+        (inferred, _) => inferred.errors.into_iter().next().map_or(Ok(()), Err)?,
+    }
+    let (inferred, written) = loaded.run(pass, budget, &mut known, |checker| {
         let mut writer = Writer {
             solver: &checker.solver,
             text: String::new(),

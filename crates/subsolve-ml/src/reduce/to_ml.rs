@@ -65,14 +65,16 @@ pub fn sub_to_ml<O>(solver: &Solver<O>) -> Result<String, Diagnostic> {
 
     let signature = solver.signature();
     let title = match (generals.is_empty(), writer.taken.is_empty()) {
-        (false, _) => "Benke's encoding; infer it with --let plain",
+        (false, _) => "Benke's encoding",
         (true, true) => "Hoang and Mitchell's encoding with atomic constants (Lemma 4.3)",
         (true, false) => "Hoang and Mitchell's encoding (Lemma 4.6)",
     };
-    let mut text = format!("(* {title}{}.\n", if solver.is_recursive() { "; types are --recursive" } else { "" });
+    let mut text = format!("(* {title}.\n");
     text.push_str(
         "   c_k has the type k, and f_k asks for it. `vN wN` has the type of variable N, and `vN e` asks for it. *)\n",
     );
+    text.extend(solver.is_recursive().then_some("[@@@subsolve.types recursive]\n"));
+    text.extend((!generals.is_empty()).then_some("[@@@subsolve.let plain]\n"));
     heads.iter().for_each(|&head| _ = writeln!(text, "type t_{}", identifier(signature, head)));
     for (low, high) in heads.iter().flat_map(|&low| signature.parents(low).map(move |high| (low, high))) {
         _ = writeln!(text, "type t_{} <: t_{}", identifier(signature, low), identifier(signature, high));

@@ -12,6 +12,11 @@ pub struct Program<'a> {
     pub tags: &'a [&'a str],
     /// Every `'a` in a type, in order.
     pub type_variables: &'a [Name<'a>],
+    /// The types of the `external`s that must be functions, and are not.
+    pub external_constants: &'a [Span],
+    /// What `[@@@subsolve.let ..]` and `[@@@subsolve.types ..]` declare.
+    pub lets: Option<crate::Lets>,
+    pub recursive: Option<bool>,
 }
 
 #[derive(Clone, Copy)]
@@ -260,26 +265,38 @@ impl<'a> Pattern<'a> {
 
     /// The names that it binds.
     pub fn names(&'a self) -> Vec<Name<'a>> {
-        let (mut names, mut todo) = (Vec::new(), vec![self]);
+        let mut names = Vec::new();
+        self.walk(1, |pattern| match pattern.kind {
+            PatternKind::Variable(text) => names.push(Name { text, span: pattern.span }),
+            PatternKind::As(_, &name) => names.push(name),
+            _ => {}
+        });
+        names
+    }
+
+    /// Shows it and all its parts to `see`.
+    pub fn visit(&'a self, see: impl FnMut(&'a Pattern<'a>)) {
+        self.walk(usize::MAX, see);
+    }
+
+    /// Goes into so many `sides` of each `|`.
+    fn walk(&'a self, sides: usize, mut see: impl FnMut(&'a Pattern<'a>)) {
+        let mut todo: smallvec::SmallVec<[&Pattern; 8]> = smallvec::smallvec![self];
         while let Some(pattern) = todo.pop() {
+            see(pattern);
             match pattern.kind {
-                PatternKind::Any | PatternKind::Literal(_) => {}
-                PatternKind::Variable(text) => names.push(Name { text, span: pattern.span }),
+                PatternKind::Any | PatternKind::Literal(_) | PatternKind::Variable(_) => {}
                 PatternKind::Construct(_, inner) | PatternKind::Tag(_, inner) => todo.extend(inner),
                 PatternKind::Tuple(parts) | PatternKind::List(parts) | PatternKind::Array(parts) => todo.extend(parts),
                 PatternKind::Record(fields) => todo.extend(fields.iter().map(|(_, inner)| inner)),
-                PatternKind::Or(options) => todo.extend(options.first()),
-                PatternKind::As(inner, &name) => {
-                    names.push(name);
-                    todo.push(inner);
-                }
-                PatternKind::Annotated(inner, _)
+                PatternKind::Or(options) => todo.extend(options.iter().take(sides)),
+                PatternKind::As(inner, _)
+                | PatternKind::Annotated(inner, _)
                 | PatternKind::Lazy(inner)
                 | PatternKind::Exception(inner)
                 | PatternKind::Open(_, inner) => todo.push(inner),
             }
         }
-        names
     }
 }
 

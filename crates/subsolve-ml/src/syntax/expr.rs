@@ -335,7 +335,7 @@ impl<'a> Parser<'a> {
             Kind::Lower | Kind::Upper | Kind::Literal(_) => true,
             Kind::Reserved => matches!(self.token.text, "(" | "[" | "[|" | "{" | "`" | "begin" | "true" | "false"),
             Kind::Operator => infix(self.token).is_none(),
-            Kind::Binder | Kind::TypeVariable | Kind::Error | Kind::End => false,
+            Kind::Binder | Kind::TypeVariable | Kind::Setting | Kind::Error | Kind::End => false,
         }
     }
 

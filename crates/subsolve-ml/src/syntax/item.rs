@@ -2,16 +2,19 @@
 
 use subsolve::Variance;
 
-use super::ast::{Constructor, Exception, Item, Literal, Mention, Name, Parameter, Path, Statement, TypeDefinition};
-use super::lexer::Kind;
+use super::ast::{
+    Constructor, Exception, Item, Literal, Mention, Name, Parameter, Path, Statement, TypeDefinition, TypeKind,
+};
+use super::lexer::{Kind, SETTING, Token};
 use super::parser::{Parsed, Parser};
+use crate::Lets;
 
 impl<'a> Parser<'a> {
     pub(super) fn items(&mut self) -> Parsed<&'a [Item<'a>]> {
         let mut items = Vec::new();
         loop {
             let mut may_be_expr = items.is_empty();
-            while self.eat(";;") {
+            while self.eat(";;") || self.setting()? {
                 may_be_expr = true;
             }
             items.push(match self.token.text {
@@ -27,6 +30,35 @@ impl<'a> Parser<'a> {
                 _ => return Ok(self.slice(&items)),
             });
         }
+    }
+
+    /// Reads an attribute such as `[@@@subsolve.types recursive]`, if one stands here.
+    fn setting(&mut self) -> Parsed<bool> {
+        if self.token.kind != Kind::Setting {
+            return Ok(false);
+        }
+        let Token { text, span, .. } = self.advance();
+        let words: Vec<&str> = text[SETTING.len()..text.len() - 1].split_whitespace().take(3).collect();
+        let (lets, recursive) = match words[..] {
+            ["types", "finite"] => (None, Some(false)),
+            ["types", "recursive"] => (None, Some(true)),
+            ["let", "constrained"] => (Some(Lets::Constrained), None),
+            ["let", "plain"] => (Some(Lets::Plain), None),
+            ["let", "mono"] => (Some(Lets::Mono), None),
+            _ => {
+                return Err(self.error(
+                    span,
+                    "expected `types` with `finite` or `recursive`, or `let` with `constrained`, `plain` or `mono`",
+                ));
+            }
+        };
+        if lets.zip(self.lets).is_some_and(|(a, b)| a != b)
+            || recursive.zip(self.recursive).is_some_and(|(a, b)| a != b)
+        {
+            return Err(self.error(span, "the program has declared otherwise before"));
+        }
+        (self.lets, self.recursive) = (lets.or(self.lets), recursive.or(self.recursive));
+        Ok(true)
     }
 
     fn let_item(&mut self) -> Parsed<Item<'a>> {
@@ -49,7 +81,11 @@ impl<'a> Parser<'a> {
         let ty = self.type_expr()?;
         if external {
             self.expect("=")?;
-            self.name(Kind::Literal(Literal::String), "the name of a primitive, in quotes")?;
+            let primitive = self.name(Kind::Literal(Literal::String), "the name of a primitive, in quotes")?;
+            // Those that the compiler itself defines start with `%`.
+            let is_built_in = primitive.text.split_once(['"', '“', '|']).is_some_and(|(_, name)| name.starts_with('%'));
+            self.external_constants
+                .extend((!is_built_in && !matches!(ty.kind, TypeKind::Function(_))).then_some(ty.span));
             while self.token.kind == Kind::Literal(Literal::String) {
                 self.advance();
             }

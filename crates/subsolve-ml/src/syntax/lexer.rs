@@ -3,7 +3,7 @@
 use subsolve_source::Span;
 
 use super::ast::Literal;
-use super::literal::{check_escapes, check_range};
+use super::literal::{check_character, check_escapes, check_range};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -17,6 +17,8 @@ pub enum Kind {
     Operator,
     /// `let*`, `and+` and the like.
     Binder,
+    /// An attribute that starts with [`SETTING`].
+    Setting,
     /// The text says what is wrong.
     Error,
     End,
@@ -40,6 +42,7 @@ pub struct Lexer<'a> {
 /// What is wrong with the token that is being read.
 type Scan<T> = Result<T, &'static str>;
 
+pub const SETTING: &str = "[@@@subsolve.";
 const QUOTES: [char; 3] = ['\'', '‘', '’'];
 
 impl<'a> Lexer<'a> {
@@ -54,6 +57,9 @@ impl<'a> Lexer<'a> {
             let start = self.at;
             let scanned = match self.rest().as_bytes() {
                 [b'(', b'*', ..] => self.comment().map(|()| None),
+                rest if rest.starts_with(SETTING.as_bytes()) => {
+                    self.attribute().map(|()| Some((Kind::Setting, &self.text[start..self.at])))
+                }
                 [b'[', b'@', ..] => self.attribute().map(|()| None),
                 [b'#', b'!' | b'0'..=b'9', ..] | [b'#', b' ', b'0'..=b'9', ..]
                     if start == 0 || self.text[..start].ends_with('\n') =>
@@ -68,7 +74,9 @@ impl<'a> Lexer<'a> {
                 Ok(Some((kind, text))) => return Token { kind, text, span: (start..self.at).into() },
                 Err(text) => {
                     self.at = self.text.len();
-                    let width = self.text[start..].chars().next().map_or(0, char::len_utf8);
+                    // A quote goes with the character after it, which may be a bad byte.
+                    let length = if self.text[start..].starts_with(QUOTES) { 2 } else { 1 };
+                    let width: usize = self.text[start..].chars().take(length).map(char::len_utf8).sum();
                     return Token { kind: Kind::Error, text, span: (start..start + width).into() };
                 }
             }
@@ -86,7 +94,7 @@ impl<'a> Lexer<'a> {
             }
             '{' if self.quoted_string()? => Kind::Literal(Literal::String),
             '\'' | '‘' | '’' if self.character() => {
-                check_escapes(&self.text[start..self.at], true).map(|()| Kind::Literal(Literal::Char))?
+                check_character(&self.text[start..self.at]).map(|()| Kind::Literal(Literal::Char))?
             }
             '\'' | '‘' | '’' => {
                 self.at += first.len_utf8();
@@ -134,6 +142,9 @@ impl<'a> Lexer<'a> {
         self.at += if radix == 10 { 0 } else { 2 };
         let digit = |c: char| c.is_digit(radix) || c == '_';
         let digits = self.skip_while(digit);
+        if digits.is_empty() {
+            return Err("this number has no digits");
+        }
         let mut literal = Literal::Int;
         if self.eat(&['.']) {
             self.skip_while(digit);
@@ -141,7 +152,9 @@ impl<'a> Lexer<'a> {
         }
         if self.eat(if radix == 16 { &['p', 'P'] } else { &['e', 'E'] }) {
             self.eat(&['+', '-']);
-            self.skip_while(digit);
+            if self.skip_while(|c| c.is_ascii_digit() || c == '_').is_empty() {
+                return Err("this number's exponent has no digits");
+            }
             literal = Literal::Float;
         }
         let literal = match (literal, self.skip_while(continues_name)) {

@@ -16,9 +16,31 @@ pub(super) fn check_range(literal: Literal, digits: &str, radix: u32) -> Result<
     value.map(drop).ok_or("this integer is too large for its type")
 }
 
+/// Takes a character with its quotes.
+pub(super) fn check_character(text: &str) -> Result<(), &'static str> {
+    let mut inner = text.chars();
+    _ = (inner.next(), inner.next_back());
+    match inner.as_str() {
+        "'" => Err("a quote as a character is written `'\\''`"),
+        inner if !inner.is_ascii() => Err("a character is one byte, and this takes more; a string can hold it"),
+        inner if inner.strip_prefix('\\').and_then(escape).is_some_and(|(_, rest)| !rest.is_empty()) => {
+            Err("this is more than one character")
+        }
+        inner => check_escapes(inner, true),
+    }
+}
+
 /// As in OCaml, a string may have a backslash that starts no escape, and a character may not.
 pub(super) fn check_escapes(mut text: &str, is_character: bool) -> Result<(), &'static str> {
     while let Some((_, after)) = text.split_once('\\') {
+        if let Some((digits, _)) = after
+            .strip_prefix("u{")
+            .map(|rest| rest.split_at(rest.bytes().take_while(u8::is_ascii_hexdigit).count()))
+            .filter(|(digits, rest)| !digits.is_empty() && rest.starts_with('}'))
+            && (digits.len() > 6 || u32::from_str_radix(digits, 16).ok().and_then(char::from_u32).is_none())
+        {
+            return Err("this has an escape that is no Unicode character");
+        }
         text = match escape(after) {
             Some((256.., _)) => return Err("this has an escape past the last character, which is 255"),
             None if is_character => return Err("this character has an unknown escape"),

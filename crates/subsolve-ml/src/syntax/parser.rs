@@ -23,6 +23,9 @@ pub(super) struct Parser<'a> {
     pub type_variables: Vec<Name<'a>>,
     /// In a signature's `val`, each `_` is a variable of its own.
     pub names_holes: bool,
+    pub external_constants: Vec<Span>,
+    pub lets: Option<crate::Lets>,
+    pub recursive: Option<bool>,
 }
 
 pub(crate) fn parse<'a>(source: &'a Source, arena: &'a Bump) -> Result<Program<'a>, Diagnostic> {
@@ -39,6 +42,9 @@ pub(crate) fn parse<'a>(source: &'a Source, arena: &'a Bump) -> Result<Program<'
         tags: Vec::new(),
         type_variables: Vec::new(),
         names_holes: false,
+        external_constants: Vec::new(),
+        lets: None,
+        recursive: None,
     };
     let items = parser.items().map_err(|error| *error)?;
     if parser.token.kind != Kind::End {
@@ -51,6 +57,9 @@ pub(crate) fn parse<'a>(source: &'a Source, arena: &'a Bump) -> Result<Program<'
         rigid_names: parser.slice(&parser.rigid_names),
         tags: parser.slice(&parser.tags),
         type_variables: parser.slice(&parser.type_variables),
+        external_constants: parser.slice(&parser.external_constants),
+        lets: parser.lets,
+        recursive: parser.recursive,
     })
 }
 
@@ -210,7 +219,7 @@ impl<'a> Parser<'a> {
     pub fn unexpected(&self, wanted: &str) -> Box<Diagnostic> {
         let Token { kind, text, span } = self.token;
         match (kind, text) {
-            (Kind::Error, _) => self.error(span, text),
+            (Kind::Error, _) => self.source.misencoded(span).map_or_else(|| self.error(span, text), Box::new),
             (Kind::End, _) => self.error(span, format!("expected {wanted}, but the file ends")),
             (Kind::Literal(_), _) => self.error(span, format!("expected {wanted}, found a constant")),
             (Kind::TypeVariable, _) => self.error(span, format!("expected {wanted}, found a type variable")),

@@ -164,7 +164,7 @@ impl<'a> Parser<'a> {
             Kind::Lower | Kind::Upper | Kind::Literal(_) => true,
             Kind::Reserved => matches!(self.token.text, "_" | "(" | "[" | "[|" | "{" | "`" | "true" | "false"),
             Kind::Operator => self.at("-"),
-            Kind::Binder | Kind::TypeVariable | Kind::Error | Kind::End => false,
+            Kind::Binder | Kind::TypeVariable | Kind::Setting | Kind::Error | Kind::End => false,
         }
     }
 

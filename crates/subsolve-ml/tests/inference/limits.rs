@@ -70,3 +70,13 @@ fn a_cancelled_run_claims_no_types() {
     let inferred = infer(&source, &Options::default(), &Budget::unlimited().cancel_when(|| true)).unwrap();
     assert_eq!((inferred.status, inferred.bindings.len()), (Status::Unknown(Unknown::Cancelled), 0));
 }
+
+#[test]
+fn a_run_that_stops_after_an_error_says_so() {
+    let text = format!("let x = undefined\n{}", "let x = [1]\n".repeat(10_000));
+    let polls = std::sync::atomic::AtomicUsize::new(0);
+    let budget = Budget::unlimited().cancel_when(move || polls.fetch_add(1, std::sync::atomic::Ordering::Relaxed) > 2);
+    let inferred = infer(&Source::new("test.ml", text), &Options::default(), &budget).unwrap();
+    assert_eq!((&inferred.status, &inferred.stopped), (&Status::Untypable, &Some(Unknown::Cancelled)));
+    assert!(inferred.text(false, ToString::to_string).contains("the rest of the program is not checked"));
+}

@@ -5,6 +5,7 @@ mod language;
 mod limits;
 mod modules;
 mod subtyping;
+mod verdicts;
 
 use subsolve::Budget;
 use subsolve_ml::{Inference, Lets, Options, Status, infer};

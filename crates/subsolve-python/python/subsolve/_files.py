@@ -48,7 +48,7 @@ class Inference:
     bindings: list[Binding]
     errors: list[Fault]
     reason: str
-    """Why there is no verdict."""
+    """Why there is no verdict, or why checking stopped after an error."""
     _text: str = field(repr=False)
 
     def __str__(self) -> str:
@@ -59,13 +59,14 @@ def infer(
     source: Source = "",
     *,
     term: str | None = None,
-    let: Literal["constrained", "plain", "mono"] = "constrained",
-    recursive: bool = False,
+    let: Literal["constrained", "plain", "mono"] | None = None,
+    recursive: bool | None = None,
     timeout: float | None = 60,
 ) -> Inference:
     """Infers the most general types of an ML program, and then of `term`, which may have free variables.
 
-    A syntax error raises `Error`; a type error is part of the result.
+    `let` and `recursive` override what the program declares. A syntax error raises `Error`; a type error is part of
+    the result.
     """
     data, text = _native.infer(*_read(source), term, let, recursive, timeout)
     found = json.loads(data)

@@ -48,7 +48,7 @@ def infer(
     contents: str | bytes,
     path: str | PathLike[str] | None,
     term: str | None,
-    lets: str,
-    recursive: bool,
+    lets: str | None,
+    recursive: bool | None,
     timeout: float | None,
 ) -> tuple[str, str]: ...

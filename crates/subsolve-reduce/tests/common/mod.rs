@@ -35,9 +35,8 @@ pub fn is_satisfiable(text: &str) -> bool {
         .expect(text)
 }
 
-pub fn is_typable(text: &str, recursive: bool) -> bool {
-    let mut options = subsolve_ml::Options::default();
-    options.recursive = recursive;
+pub fn is_typable(text: &str) -> bool {
+    let options = subsolve_ml::Options::default();
     let status = subsolve_ml::infer(&Source::new("test.ml", text), &options, &Budget::default()).unwrap().status;
     assert!(!matches!(status, Status::Unknown(_)), "{status:?}: {text}");
     status == Status::Typable
