@@ -1,107 +1,25 @@
-//! An answer as plain data.
-
-use std::collections::HashMap;
+//! An answer as a dictionary.
 
 use pyo3::prelude::*;
-use subsolve::regular::RegularAnswer;
-use subsolve::{Answer, Head, Node, Signature, Solution, Type, Unknown, View};
+use pyo3::types::PyDict;
+use subsolve_bindings::Verdict;
 
-use crate::watch::Watch;
+pub struct Answer(pub Verdict);
 
-/// One layer of a type: its head, the names of its fields, and the numbers of its arguments.
-/// A variable has no head; on its way in, its name is its one field.
-pub type Layer = (Option<String>, Vec<String>, Vec<usize>);
+impl<'py> IntoPyObject<'py> for Answer {
+    type Target = PyDict;
+    type Output = Bound<'py, PyDict>;
+    type Error = PyErr;
 
-/// Each variable's constant, and the two next states.
-type State = (Vec<(String, String)>, [usize; 2]);
-
-#[derive(Default, IntoPyObject)]
-pub struct Verdict {
-    status: &'static str,
-    /// The reason for an unknown answer, or the story of a conflict.
-    message: String,
-    layers: Vec<Layer>,
-    solution: Vec<(String, usize)>,
-    automaton: Vec<State>,
-    /// The number of each origin, with its part in the conflict.
-    steps: Vec<(usize, String)>,
-    minimal: bool,
-}
-
-impl Verdict {
-    pub fn new<O>(answer: Answer<O>, named: &[(&str, Type)], number: impl Fn(&O) -> usize, watch: &Watch) -> Verdict {
-        match answer {
-            Answer::Sat(solution) => Verdict::solved(&solution, named),
-            Answer::Unsat(conflict) => {
-                let names: HashMap<Type, &str> = named.iter().map(|&(name, ty)| (ty, name)).collect();
-                let story = conflict.explain(|ty| names.get(&ty).map(|name| format!("'{name}")));
-                let steps = story.steps.into_iter().map(|step| (number(step.origin), step.message)).collect();
-                Verdict::refuted(story.message, steps, conflict.is_minimal())
-            }
-            Answer::Unknown(why) => Verdict::unknown(&why, watch),
-        }
-    }
-
-    pub fn regular<O>(
-        answer: RegularAnswer<O>,
-        signature: &Signature,
-        named: &[(&str, Type)],
-        number: impl Fn(&O) -> usize,
-        watch: &Watch,
-    ) -> Verdict {
-        match answer {
-            RegularAnswer::Sat(solution) => {
-                let value = |(&(name, _), &head): (&(&str, Type), &Head)| (name.into(), signature.name(head).into());
-                let states = solution.states().iter();
-                let automaton = states.map(|it| (named.iter().zip(&it.values).map(value).collect(), it.next)).collect();
-                Verdict { status: "sat", automaton, ..Verdict::default() }
-            }
-            RegularAnswer::Unsat { core, minimal } => {
-                let steps = core.iter().map(|line| (number(line), "this line takes part".into())).collect();
-                Verdict::refuted("no constants satisfy these lines together".into(), steps, minimal)
-            }
-            RegularAnswer::Unknown(why) => Verdict::unknown(&why, watch),
-        }
-    }
-
-    fn refuted(message: String, steps: Vec<(usize, String)>, minimal: bool) -> Verdict {
-        Verdict { status: "unsat", message, steps, minimal, ..Verdict::default() }
-    }
-
-    fn unknown(why: &Unknown, watch: &Watch) -> Verdict {
-        Verdict { status: "unknown", message: watch.reason(why), ..Verdict::default() }
-    }
-
-    fn solved(solved: &Solution, named: &[(&str, Type)]) -> Verdict {
-        let mut nodes = Numbering::default();
-        let solution = named.iter().filter_map(|&(name, ty)| Some((name.into(), nodes.of(solved.get(ty)?)))).collect();
-        let mut layers = Vec::new();
-        while let Some(&node) = nodes.in_order.get(layers.len()) {
-            let (head, (fields, args)): (_, (Vec<&str>, Vec<Node>)) = match solved.view(node) {
-                View::Apply(head, args) => (Some(head), (Vec::new(), args)),
-                View::Tuple(items) => (Some(Head::TUPLE), (Vec::new(), items)),
-                View::Record(fields) => (Some(Head::RECORD), fields.into_iter().unzip()),
-                View::Variant(tags) => (Some(Head::VARIANT), tags.into_iter().unzip()),
-                _ => (None, Default::default()),
-            };
-            let (fields, args) = (fields.into_iter().map(String::from), args.into_iter().map(|arg| nodes.of(arg)));
-            layers.push((head.map(|head| solved.signature().name(head).into()), fields.collect(), args.collect()));
-        }
-        Verdict { status: "sat", layers, solution, ..Verdict::default() }
-    }
-}
-
-#[derive(Default)]
-struct Numbering {
-    in_order: Vec<Node>,
-    numbers: HashMap<Node, usize>,
-}
-
-impl Numbering {
-    fn of(&mut self, node: Node) -> usize {
-        *self.numbers.entry(node).or_insert_with(|| {
-            self.in_order.push(node);
-            self.in_order.len() - 1
-        })
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        let (Verdict { status, message, layers, solution, automaton, steps, minimal }, all) = (self.0, PyDict::new(py));
+        all.set_item("status", status)?;
+        all.set_item("message", message)?;
+        all.set_item("layers", layers)?;
+        all.set_item("solution", solution)?;
+        all.set_item("automaton", automaton)?;
+        all.set_item("steps", steps)?;
+        all.set_item("minimal", minimal)?;
+        Ok(all)
     }
 }

@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 
 use pyo3::prelude::*;
 use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
+use subsolve_bindings::{Clock, Verdict};
 use subsolve_ml::{Lets, Options, Term};
-use subsolve_source::{Diagnostic, Source, Span};
-use subsolve_text::{Document, Problem};
+use subsolve_source::{Diagnostic, Source};
+use subsolve_text::Document;
 
 use crate::Error;
-use crate::answer::Verdict;
+use crate::answer::Answer;
 use crate::watch::Watch;
 
 /// A file's contents. Bytes are decoded as the command decodes them.
@@ -37,10 +38,12 @@ fn refusal(errors: impl IntoIterator<Item = Diagnostic>) -> PyErr {
 
 pub fn document(contents: &Contents, path: Option<&Path>) -> PyResult<Document> {
     let document = Document::parse(&contents.source(path), path).map_err(refusal)?;
-    for warning in document.warnings() {
-        Python::attach(|py| py.import("warnings")?.call_method1("warn", (warning.render(false),)).map(drop))?;
-    }
-    Ok(document)
+    warn(document.warnings()).map(|()| document)
+}
+
+fn warn(warnings: &[Diagnostic]) -> PyResult<()> {
+    let warn = |py: Python, text: String| py.import("warnings")?.call_method1("warn", (text,)).map(drop);
+    warnings.iter().try_for_each(|warning| Python::attach(|py| warn(py, warning.render(false))))
 }
 
 #[pyfunction]
@@ -50,22 +53,13 @@ pub fn solve(
     path: Option<PathBuf>,
     recursive: Option<bool>,
     timeout: Option<f64>,
-) -> PyResult<Vec<(String, Verdict)>> {
+) -> PyResult<Vec<(String, Answer)>> {
     Watch::run(py, timeout, |watch| {
         let mut document = document(&contents, path.as_deref())?;
         document.set_recursive(recursive.unwrap_or(document.is_recursive()));
         let problems = document.problems().map_err(refusal)?.into_iter().take_while(|_| !watch.is_interrupted());
-        Ok(problems.map(|problem| (problem.name.clone(), verdict(&problem, watch))).collect())
+        Ok(problems.map(|problem| (problem.name.clone(), Answer(Verdict::of(&problem, watch)))).collect())
     })?
-}
-
-fn verdict(problem: &Problem, watch: &Watch) -> Verdict {
-    let (named, line) =
-        (problem.variables().collect::<Vec<_>>(), |span: &Span| problem.source.line(span.start) as usize);
-    match &problem.regular {
-        Some(set) => Verdict::regular(set.solve(&watch.budget()), problem.solver.signature(), &named, line, watch),
-        None => Verdict::new(problem.solver.solve(&watch.budget()), &named, line, watch),
-    }
 }
 
 /// What `subsolve infer` prints, with `--json` and without.
@@ -75,17 +69,18 @@ pub fn infer(
     contents: Contents,
     path: Option<PathBuf>,
     term: Option<String>,
-    lets: &str,
-    recursive: bool,
+    lets: Option<&str>,
+    recursive: Option<bool>,
     timeout: Option<f64>,
 ) -> PyResult<(String, String)> {
     let mut options = Options::default();
-    options.recursive = recursive;
-    options.lets = match lets {
+    (options.recursive, options.force_recursive) = (recursive == Some(true), recursive.is_some());
+    options.force_lets = lets.is_some();
+    options.lets = match lets.unwrap_or("constrained") {
         "constrained" => Lets::Constrained,
         "plain" => Lets::Plain,
         "mono" => Lets::Mono,
-        _ => return Err(Error::new_err(format!("`let` is \"constrained\", \"plain\" or \"mono\", not {lets:?}"))),
+        lets => return Err(Error::new_err(format!("`let` is \"constrained\", \"plain\" or \"mono\", not {lets:?}"))),
     };
     Watch::run(py, timeout, |watch| {
         let (program, budget) = (contents.source(path.as_deref()), watch.budget());
@@ -97,6 +92,7 @@ pub fn infer(
             }
         };
         let inferred = inferred.map_err(|error| refusal([error]))?;
+        warn(&inferred.warnings)?;
         Ok((inferred.json(|why| watch.reason(why)), inferred.text(false, |why| watch.reason(why))))
     })?
 }

@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use subsolve::{Budget, Unknown};
+use subsolve::Budget;
+use subsolve_bindings::Clock;
 
 /// Looking for signals takes the lock, which may mean a wait for another thread.
 const BETWEEN_LOOKS: Duration = Duration::from_millis(100);
@@ -30,12 +31,6 @@ impl Watch {
         watch.interruption.get().map_or(Ok(result), |error| Err(error.clone_ref(py)))
     }
 
-    /// A budget whose clock starts now.
-    pub fn budget(&self) -> Budget {
-        let (watch, started) = (self.clone(), Instant::now());
-        Budget::unlimited().cancel_when(move || watch.is_interrupted() || started.elapsed() >= watch.timeout)
-    }
-
     pub fn is_interrupted(&self) -> bool {
         if let (None, Ok(mut last_look)) = (self.interruption.get(), self.last_look.try_lock())
             && last_look.elapsed() >= BETWEEN_LOOKS
@@ -47,11 +42,15 @@ impl Watch {
         }
         self.interruption.get().is_some()
     }
+}
 
-    pub fn reason(&self, why: &Unknown) -> String {
-        match why {
-            Unknown::Cancelled => format!("timeout after {} s", self.timeout.as_secs_f64()),
-            other => other.to_string(),
-        }
+impl Clock for Watch {
+    fn budget(&self) -> Budget {
+        let (watch, started) = (self.clone(), Instant::now());
+        Budget::unlimited().cancel_when(move || watch.is_interrupted() || started.elapsed() >= watch.timeout)
+    }
+
+    fn timeout(&self) -> f64 {
+        self.timeout.as_secs_f64()
     }
 }

@@ -35,6 +35,26 @@ impl Report<'_> {
         out
     }
 
+    /// Each conflict, as [`text`](Report::text) draws it.
+    pub fn conflicts(&self) -> Vec<Diagnostic> {
+        let Finding::Refuted(cores, _) = &self.finding else { return Vec::new() };
+        cores.iter().map(|core| self.diagnostic(core)).collect()
+    }
+
+    /// The solution as [`text`](Report::text) writes it: names, with their apostrophes, and their types.
+    pub fn values(&self) -> Vec<(String, String)> {
+        let Finding::Solved(solution, _) = &self.finding else { return Vec::new() };
+        values(solution, self.problem.variables())
+    }
+
+    /// Why there is no verdict, or why there may be more conflicts.
+    pub fn reason(&self) -> Option<&str> {
+        match &self.finding {
+            Finding::Unknown(reason) | Finding::Refuted(_, Some(reason)) => Some(reason),
+            _ => None,
+        }
+    }
+
     fn write_parts(&self, out: &mut String, first: &Solution, parts: &[Part]) {
         let listed = parts.iter().filter(|part| !part.solutions.is_empty());
         let covered: rustc_hash::FxHashSet<Type> = listed.flat_map(|part| part.variables.iter().copied()).collect();
@@ -96,9 +116,12 @@ fn optimality(solution: &Solution) -> &'static str {
 }
 
 fn equations<'a>(solution: &Solution, variables: impl Iterator<Item = (&'a str, Type)>) -> Vec<String> {
+    values(solution, variables).into_iter().map(|(name, text)| name + " = " + &text).collect()
+}
+
+fn values<'a>(solution: &Solution, variables: impl Iterator<Item = (&'a str, Type)>) -> Vec<(String, String)> {
     let names: Vec<_> = variables.map(|(name, ty)| (format!("'{name}"), ty)).collect();
-    let lines = solution.equations(names.iter().map(|(name, ty)| (name.as_str(), *ty)));
-    lines.into_iter().map(|(name, text)| name + " = " + &text).collect()
+    solution.equations(names.iter().map(|(name, ty)| (name.as_str(), *ty)))
 }
 
 fn write_lines(out: &mut String, lines: Vec<String>) {

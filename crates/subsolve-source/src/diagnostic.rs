@@ -34,6 +34,8 @@ pub struct Diagnostic {
     pub labels: Vec<Label>,
     /// Further lines: hints and reasons.
     pub notes: Vec<String>,
+    /// What was most likely meant at a place of the first label's file. An editor can offer to write it.
+    pub replacement: Option<Box<(Span, String)>>,
     /// The system refused memory, so the input may be good.
     pub is_out_of_memory: bool,
 }
@@ -58,6 +60,7 @@ impl Diagnostic {
             message: message.into(),
             labels: Vec::new(),
             notes: Vec::new(),
+            replacement: None,
             is_out_of_memory: false,
         }
     }
@@ -80,6 +83,12 @@ impl Diagnostic {
     pub fn note(mut self, note: impl Into<String>) -> Diagnostic {
         self.notes.push(note.into());
         self
+    }
+
+    /// Adds a [`replacement`](Diagnostic::replacement), if there is one.
+    #[must_use]
+    pub fn replacing(self, span: Span, text: Option<impl Into<String>>) -> Diagnostic {
+        Diagnostic { replacement: text.map(|text| Box::new((span, text.into()))), ..self }
     }
 
     /// Draws the message and its source lines, with terminal colours if asked. There is no final line break.

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use path_clean::PathClean;
 use rustc_hash::FxHashSet;
 use subsolve::{Head, Pattern, Signature, SignatureBuilder, SignatureError, SignatureFault, Variance};
 use subsolve_source::{Diagnostic, Severity, Source, Span};
@@ -50,8 +51,12 @@ impl Declared {
     }
 }
 
+/// Gives the included files that are not to be read from the disk.
+pub(crate) type Open<'a> = &'a dyn Fn(&Path) -> Option<Source>;
+
 pub(crate) struct Declarations<'a> {
     path: Option<&'a Path>,
+    open: Open<'a>,
     builder: SignatureBuilder,
     files: Vec<Source>,
     mentions: Vec<Mention>,
@@ -70,16 +75,21 @@ impl<'a> Declarations<'a> {
     pub fn new(source: &Source, path: Option<&'a Path>) -> Declarations<'a> {
         Declarations {
             path,
+            open: &|_| None,
             builder: Signature::builder(),
             files: vec![source.clone()],
             mentions: Vec::with_capacity(USUAL_MENTIONS),
             supertypes: Vec::new(),
-            including: vec![path.and_then(|path| path.canonicalize().ok()).unwrap_or_default()],
+            including: vec![path.map(|path| path.canonicalize().unwrap_or_else(|_| path.clean())).unwrap_or_default()],
             included: Default::default(),
             recursive: None,
             errors: Vec::new(),
             warnings: Vec::new(),
         }
+    }
+
+    pub fn opening(self, open: Open<'a>) -> Declarations<'a> {
+        Declarations { open, ..self }
     }
 
     /// Reads these statements of the file.
@@ -148,7 +158,11 @@ impl<'a> Declarations<'a> {
         let (path, span) = included_path(cursor, from)?;
         let unreadable =
             |why: &dyn std::fmt::Display| cursor.error(span, format!("cannot read {}: {why}", path.display()));
-        let identity = path.canonicalize().map_err(|error| unreadable(&error))?;
+        let given = (self.open)(&path.clean());
+        let identity = match path.canonicalize() {
+            Err(_) if given.is_some() => path.clean(),
+            found => found.map_err(|error| unreadable(&error))?,
+        };
         if self.including.contains(&identity) {
             return Err(cursor.error(span, format!("{} includes itself", path.display())));
         }
@@ -156,11 +170,12 @@ impl<'a> Declarations<'a> {
             return Err(cursor.error(span, format!("includes are nested more than {DEEPEST_INCLUDE} deep")));
         }
         // A pipe or a device could block, or never end.
-        if !identity.is_file() || path == Path::new("-") {
+        if given.is_none() && (!identity.is_file() || path == Path::new("-")) {
             return Err(unreadable(&"it is not a plain file"));
         }
         if self.included.insert(identity.clone()) {
-            let source = Source::read(&path).map_err(|error| error.label(cursor.source, span, ""))?;
+            let source =
+                given.map_or_else(|| Source::read(&path), Ok).map_err(|error| error.label(cursor.source, span, ""))?;
             self.including.push(identity);
             let read = self.read_included(&source, &path);
             self.including.pop();

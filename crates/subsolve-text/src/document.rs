@@ -7,7 +7,7 @@ use subsolve_source::{Diagnostic, Source, Span};
 
 use crate::MOST_ERRORS;
 use crate::cursor::{Cursor, Parsed};
-use crate::declarations::{Declarations, Declared};
+use crate::declarations::{Declarations, Declared, Open};
 use crate::includes::Includes;
 use crate::problem::Problem;
 use crate::statements::{Keyword, keyword, split};
@@ -37,7 +37,7 @@ impl Document {
 
     /// Reads text. Includes are found beside `path`, or without one in the working directory.
     pub fn parse(source: &Source, path: Option<&Path>) -> Result<Document, Vec<Diagnostic>> {
-        Document::parse_among(source, path, None)
+        Document::parse_among(source, path, None, &|_| None)
     }
 
     /// Reads text as [`parse`](Document::parse) does, and shares what it includes with the other files of a run.
@@ -46,13 +46,24 @@ impl Document {
         path: Option<&Path>,
         includes: &Includes,
     ) -> Result<Document, Vec<Diagnostic>> {
-        Document::parse_among(source, path, Some(includes))
+        Document::parse_among(source, path, Some(includes), &|_| None)
+    }
+
+    /// Reads text as [`parse`](Document::parse) does. `open` is asked for each included file before the disk is, so it
+    /// can give text that is not saved. Its paths have no `.`, and `..` only at their start.
+    pub fn parse_with(
+        source: &Source,
+        path: Option<&Path>,
+        open: impl Fn(&Path) -> Option<Source>,
+    ) -> Result<Document, Vec<Diagnostic>> {
+        Document::parse_among(source, path, None, &open)
     }
 
     fn parse_among(
         source: &Source,
         path: Option<&Path>,
         includes: Option<&Includes>,
+        open: Open,
     ) -> Result<Document, Vec<Diagnostic>> {
         let (mut statements, mut problems, mut declarations, mut errors) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
@@ -74,7 +85,7 @@ impl Document {
             }
         }
         let shared = includes.and_then(|includes| includes.declare(source, path, &declarations));
-        match shared.map_or_else(|| Declarations::new(source, path).declare(&declarations), Ok) {
+        match shared.map_or_else(|| Declarations::new(source, path).opening(open).declare(&declarations), Ok) {
             Ok(declared) if errors.is_empty() => {
                 let (source, recursive) = (source.clone(), declared.is_recursive());
                 let Declared { signature, warnings, .. } = declared;
@@ -152,7 +163,7 @@ impl Document {
     }
 }
 
-fn problem_name(cursor: &mut Cursor) -> Parsed<String> {
+pub(crate) fn problem_name(cursor: &mut Cursor) -> Parsed<String> {
     cursor.advance();
     let name = match cursor.token {
         Token::Name | Token::Digits | Token::Stray if cursor.text().starts_with(is_in_problem_name) => {

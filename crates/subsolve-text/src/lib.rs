@@ -15,6 +15,7 @@ mod cursor;
 mod declarations;
 mod document;
 mod includes;
+mod names;
 mod problem;
 mod regular;
 mod rigid;
@@ -24,6 +25,7 @@ mod token;
 
 pub use document::Document;
 pub use includes::Includes;
+pub use names::{Name, Role, Statement, statements};
 pub use problem::Problem;
 
 /// After this many errors, the rest of a file goes unreported.

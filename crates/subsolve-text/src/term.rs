@@ -206,11 +206,13 @@ fn no_type(cursor: &Cursor, signature: &Signature, name: &str, span: Span) -> Bo
         None => {
             let names = || signature.heads().map(|head| signature.name(head));
             let unqualified = || names().find(|known| known.rsplit(['.', '$']).next() == Some(name));
-            let hint = match unqualified().or_else(|| closest(name, names())) {
+            let near = unqualified().or_else(|| closest(name, names()));
+            let hint = match near {
                 Some(near) => format!("did you mean `{}`?", quoted(near)),
                 None => format!("declare it with `type {0}`, or write `'{0}` for a variable", quoted(name)),
             };
-            Box::new(cursor.error(span, format!("the type `{}` is not declared", quoted(name))).note(hint))
+            let error = cursor.error(span, format!("the type `{}` is not declared", quoted(name))).note(hint);
+            Box::new(error.replacing(span, near.map(quoted)))
         }
     }
 }

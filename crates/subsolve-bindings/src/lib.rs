@@ -1,0 +1,28 @@
+//! The solver behind plain data, for the Python and JavaScript packages. Their tests are this crate's.
+
+mod answer;
+mod builder;
+
+pub use answer::{Layer, Verdict};
+pub use builder::{Declarations, Solver};
+use subsolve::{Budget, Unknown};
+
+/// The error is a message for the package's user.
+pub type Result<T> = std::result::Result<T, String>;
+
+/// The host's way to bound a long call.
+pub trait Clock {
+    /// A budget whose time starts now.
+    fn budget(&self) -> Budget;
+
+    /// The seconds after which that budget is cancelled.
+    fn timeout(&self) -> f64;
+
+    /// Words an unknown answer.
+    fn reason(&self, why: &Unknown) -> String {
+        match why {
+            Unknown::Cancelled => format!("timeout after {} s", self.timeout()),
+            other => other.to_string(),
+        }
+    }
+}
