@@ -24,17 +24,21 @@ pub fn guarded<R>(work: impl FnOnce() -> R) -> R {
         report_bug(panic);
     }));
     #[cfg(unix)]
-    let _ = std::thread::Builder::new().stack_size(64 << 10).spawn(await_interrupt);
+    let _ = report_interrupt();
     // The main thread's own stack grows on demand, and under a cap on memory that ends in a segmentation fault.
     stacker::grow(STACK_BYTES, work)
 }
 
 #[cfg(unix)]
-fn await_interrupt() -> std::io::Result<()> {
-    for signal in signal_hook::iterator::Signals::new([signal_hook::consts::SIGINT])?.forever() {
+fn report_interrupt() -> std::io::Result<()> {
+    let (sender, receiver) = std::sync::mpsc::channel::<signal_hook::iterator::Signals>();
+    std::thread::Builder::new().stack_size(64 << 10).spawn(move || {
+        let signal = receiver.recv().ok()?.forever().next()?;
         _ = std::io::stderr().write_all(b"\ninterrupted: what has no answer above is unknown\n");
         // A shell stops its script only if the signal is what ended the process.
-        signal_hook::low_level::emulate_default_handler(signal)?;
-    }
+        signal_hook::low_level::emulate_default_handler(signal).ok()
+    })?;
+    // The signal is caught from here on, and only if there is a thread to act on it.
+    _ = sender.send(signal_hook::iterator::Signals::new([signal_hook::consts::SIGINT])?);
     Ok(())
 }
