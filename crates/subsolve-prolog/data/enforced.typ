@@ -32,7 +32,7 @@
     string_lower(+text, text), string_upper(+text, text), split_string(+text, +text, +text, list),
 
     get_dict(atomic | [], +(dict | list), _), put_dict(+_, +(dict | list), dict), put_dict(+_, +(dict | list), _, dict),
-    dict_pairs(dict, _, _),
+    dict_pairs(dict | list, _, _),
 
     assert(+_), asserta(+_), assertz(+_), retract(+_), retractall(+_), throw(+_),
 

@@ -2,7 +2,7 @@
 
 :- typeof lists:(
     member(-A, exactly(list(A))), append(list(list), list), append(list(A), list(A), exactly(list(A))),
-    prefix(list, list), select(A, exactly(list(A)), list(A)), selectchk(-A, exactly(list(A)), -list(A)),
+    prefix(list, list), select(A, exactly(list(A)), list(A)), selectchk(A, exactly(list(A)), -list(A)),
     select(_, list, _, list), selectchk(_, list, _, list), nextto(A, A, exactly(list(A))),
     delete(+exactly(list(A)), _, list(A)), nth0(-integer, exactly(list(A)), -A), nth1(-integer, exactly(list(A)), -A),
     nth0(integer, exactly(list(A)), A, list(A)), nth1(integer, exactly(list(A)), A, list(A)),
@@ -54,7 +54,7 @@
 :- typeof assoc:is_assoc(assoc) is test.
 
 :- typeof rbtrees:(
-    rb_new(rbtree), rb_empty(rbtree), rb_lookup(_, _, +rbtree), rb_in(_, _, +rbtree), rb_insert(+rbtree, _, _, rbtree),
+    rb_new(rbtree), rb_empty(rbtree), rb_lookup(_, -_, +rbtree), rb_in(_, _, +rbtree), rb_insert(+rbtree, _, _, rbtree),
     rb_insert_new(+rbtree, _, _, rbtree), rb_update(+rbtree, _, _, rbtree), rb_update(+rbtree, _, _, _, rbtree),
     rb_apply(+rbtree, _, test(_, _), rbtree), rb_delete(+rbtree, _, rbtree), rb_delete(+rbtree, _, _, rbtree),
     rb_min(+rbtree, _, _), rb_max(+rbtree, _, _), rb_next(+rbtree, _, _, _), rb_previous(+rbtree, _, _, _),
@@ -75,7 +75,7 @@
 ).
 
 :- typeof heaps:(
-    empty_heap(heap), singleton_heap(heap, _, _), add_to_heap(+heap, _, _, heap), get_from_heap(+heap, _, _, heap),
+    empty_heap(heap), singleton_heap(heap, _, _), add_to_heap(+heap, _, _, heap), get_from_heap(heap, _, _, heap),
     delete_from_heap(+heap, _, _, heap), min_of_heap(+heap, _, _), heap_size(+heap, integer),
     heap_to_list(+heap, pairs), list_to_heap(+pairs, heap), merge_heaps(+heap, +heap, heap)
 ).
@@ -95,8 +95,8 @@
 ).
 
 :- typeof swi_option:(
-    option(option, +options), option(+structure, +options, _),
-    select_option(option, +(list | dict), list | dict), select_option(+structure, +(list | dict), list | dict, _),
+    option(option, +options), option(structure, +options, _),
+    select_option(option, +(list | dict), list | dict), select_option(structure, +(list | dict), list | dict, _),
     merge_options(+(list | dict), +(list | dict), list | dict), dict_options(dict, list),
     meta_options(+_, +_, -(list | dict))
 ).
@@ -163,7 +163,8 @@
 :- typeof csv:(csv_read_file(+file, list(structure)), csv_read_file(+file, list(structure), +options),
                csv_write_file(+file, +list(structure))).
 :- typeof json:(
-    json_read(+stream, _), json_read(+stream, _, +options), json_read_dict(+stream, _),
+    json_read(+stream, atomic | list | 'json'(list) | '@'(atom)), json_read(+stream, _, +options),
+    json_read_dict(+stream, atomic | list | dict),
     json_read_dict(+stream, _, +options), json_write(+stream, +_), json_write(+stream, +_, +options),
     json_write_dict(+stream, +_), json_write_dict(+stream, +_, +options), atom_json_dict(whole(text), part(_), +options)
 ).
@@ -189,21 +190,23 @@
     uri_components(whole(text -> atom), part('uri_components'(_, _, _, _, _))),
     uri_data(key(atom, oneof([scheme, authority, path, search, fragment])), 'uri_components'(_, _, _, _, _), _),
     uri_encoded(+oneof([query_value, fragment, path, segment]), whole(text -> atom), part(text -> atom)),
-    uri_query_components(whole(text -> atom), part(list)), uri_file_name(whole(text -> atom), part(text -> atom)),
+    uri_query_components(whole(text -> atom), part(list -> list('='(atom, atom)))),
+    uri_file_name(whole(text -> atom), part(text -> atom)),
     uri_normalized(+text, atom), uri_normalized(+text, +text, atom), uri_resolve(+text, +text, atom)
 ).
 :- typeof zlib:(zopen(+stream, stream, +options), gzopen(+file, +atom, stream), gzopen(+file, +atom, stream, +options)).
 :- typeof dcg_basics:(
-    digit(integer, list, list), digits(codes, list, list), integer(integer, list, list), float(number, list, list),
+    digit(integer | atom, list, list), digits(list(integer | atom), list, list), integer(integer, list, list), float(number, list, list),
     number(number, list, list), xinteger(integer, list, list), xdigit(integer, list, list), string(list, list, list),
-    string_without(+text, list, list, list), nonblank(integer, list, list), nonblanks(codes, list, list),
+    string_without(+text, list, list, list), nonblank(integer | atom, list, list),
+    nonblanks(list(integer | atom), list, list),
     remainder(list, list, list), atom(+_, list, list)
 ).
 
 :- typeof clpfd:(
     '#='(fd, fd), '#\\='(fd, fd), '#<'(fd, fd), '#>'(fd, fd), '#=<'(fd, fd), '#>='(fd, fd), '#<==>'(fd, fd),
     '#==>'(fd, fd), '#<=='(fd, fd), '#/\\'(fd, fd), '#\\/'(fd, fd), '#\\'(fd), in(integer, +fd),
-    ins(+list(integer), +fd), indomain(+integer), label(+list(integer)), labeling(+list(option), +list(integer)),
+    ins(+list(integer), +fd), indomain(integer), label(+list(integer)), labeling(+list(option), +list(integer)),
     all_different(+list(integer)), all_distinct(+list(integer)), sum(+list(integer), +atom, fd),
     scalar_product(+list(integer), +list(integer), +atom, fd), element(integer, +list(integer), integer),
     tuples_in(+list(list(integer)), +list(list(integer))), global_cardinality(+list(integer), +pairs(integer, integer)),

@@ -55,7 +55,18 @@ add_library(Root, File, Loading) :-
     ;   Library = Path
     ),
     add_entry(Library, Module, Loading),
-    maplist(add_export(Library, Metas), Exports).
+    maplist(add_export(Library, Metas), Exports),
+    forall(exported_by_directive(File, Export), add_export(Library, Metas, Export)).
+
+% A library exports these only under a condition, so they are not in its list.
+exported_by_directive(File, Export) :-
+    read_file_to_string(File, Text, []),
+    split_string(Text, "\n", " ", Lines),
+    member(Line, Lines),
+    sub_string(Line, 0, _, _, ":- export("),
+    catch(term_string((:- export(Exports)), Line), _, fail),
+    comma_list(Exports, All),
+    member(Export, All).
 
 interface(File, Module, Exports, Metas) :-
     catch(xref_public_list(File, File, [module(Module), exports(Exports), meta(Metas), silent(true)]), _, fail),

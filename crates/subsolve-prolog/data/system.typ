@@ -46,7 +46,7 @@
     nb_linkarg(+integer, +changed(compound), _), term_variables(_, -list), term_variables(_, -list, -_),
     term_attvars(_, -list), term_singletons(_, -list), numbervars(_, +integer, integer),
     numbervars(_, +integer, integer, +options), unifiable(_, _, list), term_hash(_, -integer), variant_sha1(_, -atom),
-    variant_hash(_, atom | integer), var_number(_, integer), strip_module(_, -atom, -_), context_module(atom),
+    variant_hash(_, atom | integer), var_number(_, _), strip_module(_, -atom, -_), context_module(atom),
     put_attr(variable, +atom, _), get_attr(+variable, +atom, -_), del_attr(variable, +atom),
     nb_setval(+atom, _), nb_getval(+atom, -_),
     b_setval(+atom, _), b_getval(+atom, -_), nb_linkval(+atom, _), nb_current(atom, _), nb_delete(+atom).
@@ -78,7 +78,7 @@
     string_chars(whole(text -> string), part(text -> chars)), string_codes(whole(text -> string), part(text -> codes)),
     string_code(integer, +text, integer), get_string_code(+integer, +text, integer),
     string_lower(+text, text -> string), string_upper(+text, text -> string), text_to_string(+text, string),
-    text_concat(text, text, text), split_string(+text, +text, +text, list(string)),
+    split_string(+text, +text, +text, list(string)),
     string_bytes(text -> string, codes, +atom), normalize_space(+sink, +text), wildcard_match(+text, +text),
     char_type(atom | integer | string, key(option, character_class)),
     code_type(atom | integer | string, key(option, character_class)),
@@ -142,7 +142,7 @@
     write_length(_, integer, +options), fast_read(+stream, _), fast_write(+stream, _), format(+text),
     format(+template, _), format(+key(sink, standard_stream), +template, _),
     print_message(+key(atom | 'debug'(_), message_kind), +_),
-    print_message_lines(+stream, +_, +list), message_to_codes(_, _, codes), message_to_string(+_, string),
+    print_message_lines(+stream, +_, +list), message_to_string(+_, string),
     prompt1(+text), tty_size(integer, integer).
 
 % Files and the operating system
@@ -155,7 +155,7 @@
     file_name_extension(part(text -> atom), part(text -> atom), whole(text -> atom)),
     expand_file_name(+text, list(atom)),
     directory_files(+file, list(atom)), prolog_to_os_filename(text -> atom, text -> atom),
-    read_link(+file, atom, atom), tmp_file(+text, atom), tmp_file_stream(+_, atom | stream, stream | options),
+    read_link(+file, atom, atom), tmp_file(+text, atom), tmp_file_stream(atom, stream, stream | options),
     working_directory(text -> atom, file), getenv(+text, text -> atom), setenv(+text, +text), unsetenv(+text),
     shell(+text), shell(+text, integer), sleep(+number), get_time(float), statistics(atom, number | list(number)),
     stamp_date_time(+number, structure, _), date_time_stamp(+structure, float),

@@ -70,22 +70,18 @@
 
 % Arithmetic. A variable in an expression may hold an expression. SWI-Prolog also takes a string of one character
 % for its code, but a string in a variable is far more often a number that was never parsed.
-:- type integral = ( integer | structure | 'max_tagged_integer' | 'min_tagged_integer' | 'max_integer'
-                   | 'min_integer' | 'realtime' | 'cputime' | 'maxint' | 'minint' ).
-:- type evaluable = ( integral | float | 'pi' | 'e' | 'inf' | 'infinite' | 'nan' | 'epsilon' | 'random_float'
-                    | 'random' ).
+:- type integral = (integer | structure).
+:- type evaluable = (integral | float | 'pi' | 'e' | 'inf' | 'nan' | 'epsilon' | 'random_float' | 'cputime').
 
 % evaluable(Functions, Operands, Result). A result of `_` is an integer if the operands are.
-:- evaluable([(+)/1, (-)/1, (+)/2, (-)/2, (*)/2, abs/1, sign/1, min/2, max/2, eval/1, plus/2, succ/1, numerator/1,
-              denominator/1, rational/1, rationalize/1], number, _).
-:- evaluable([(/)/2, (**)/2, (^)/2, pow/2, rdiv/2, minr/2, maxr/2, cmpr/2, copysign/2, nexttoward/2,
-              float_integer_part/1, float_fractional_part/1], number, number).
+:- evaluable([(+)/1, (-)/1, (+)/2, (-)/2, (*)/2, abs/1, sign/1, min/2, max/2, eval/1, numerator/1, denominator/1,
+              rational/1, rationalize/1], number, _).
+:- evaluable([(/)/2, (**)/2, (^)/2, rdiv/2, minr/2, maxr/2, cmpr/2, copysign/2, nexttoward/2, float_integer_part/1,
+              float_fractional_part/1], number, number).
 :- evaluable([(//)/2, mod/2, rem/2, div/2, gcd/2, lcm/2, (>>)/2, (<<)/2, (/\)/2, (\/)/2, xor/2, (\)/1, msb/1, lsb/1,
-              popcount/1, getbit/2, powm/3, random/1, trailing_zeros/1, max_tagged_integer/0, min_tagged_integer/0,
-              max_integer/0, min_integer/0, maxint/0, minint/0, realtime/0], integer, integer).
-:- evaluable([integer/1, round/1, truncate/1, trunc/1, floor/1, ceiling/1, ceil/1, cmpflags/2], number, integer).
-:- evaluable([float/1, sqrt/1, sin/1, cos/1, tan/1, cot/1, asin/1, acos/1, atan/1, atan/2, atan2/2, acot/1, sinh/1,
-              cosh/1, tanh/1, asinh/1, acosh/1, atanh/1, acoth/1, exp/1, log/1, log/2, log2/1, log10/1, lgamma/1, erf/1,
-              erfc/1, pi/0, e/0, inf/0, infinite/0, nan/0, epsilon/0, random/0, random_float/0, cputime/0], number, float).
+              popcount/1, getbit/2, powm/3, random/1], integer, integer).
+:- evaluable([integer/1, round/1, truncate/1, floor/1, ceiling/1, ceil/1], number, integer).
+:- evaluable([float/1, sqrt/1, sin/1, cos/1, tan/1, asin/1, acos/1, atan/1, atan/2, atan2/2, sinh/1, cosh/1, tanh/1,
+              asinh/1, acosh/1, atanh/1, exp/1, log/1, log10/1, lgamma/1, erf/1, erfc/1, pi/0, e/0, inf/0, nan/0,
+              epsilon/0, random_float/0, cputime/0], number, float).
 :- evaluable([roundtoward/2], _, number).
-

@@ -158,8 +158,9 @@ rules! {
     "banner(Text) :- banner(Text).\nbanner(Text, Mark) :- print(Mark-Text)."
 
     PossiblyUndefined "possibly-undefined" Undefined Warning
-    "A predicate is called or exported that only unseen code could define."
-    "Either its name is a near miss of a defined one, or nothing that generates clauses mentions it."
+    "A predicate is not defined, unless by code that cannot be followed."
+    "Its name is a near miss of a defined one, or nothing that generates clauses mentions it. A closure that \
+     nothing defines is reported here too, since `maplist(missing, [])` succeeds."
     ":- use_module(library(from_a_pack)).\np(L) :- lenght(L, _)."
 
     MissingFile "missing-file" Undefined Warning
@@ -174,7 +175,7 @@ rules! {
 
     CommentMismatch "comment-mismatch" Type Note
     "Code contradicts a PlDoc comment."
-    "The code may well work. Where a caller relies on the comment, the rule is `type-mismatch`."
+    "The code may well work, and the comment be out of date."
     "%! size(+Name:atom, -Size:atom)\nsize(small, 1)."
 
     ExpectedFailure "expected-failure" Type Note
@@ -184,13 +185,13 @@ rules! {
 
     MissingFact "missing-fact" Type Note
     "A rule asks for an atom that a table of facts does not hold."
-    "The table may grow. If the atom is a near miss of one that it holds, the report is an error."
+    "The table may grow. A near miss of an atom that it holds is a `type-error`."
     "seen(clouds).\nadvice(umbrella) :- seen(rain)."
 
     ImproperList "improper-list" Type Note
     "A list is given a compound as its tail."
     "Some programs mark a list's end so."
-    "p([a|rest(b)], L) :- L = [a|rest(b)], length(L, _)."
+    "p(Fixed, Pattern) :- End = rest(_), append(Fixed, End, Pattern)."
 
     Unresolved "unresolved" Undefined Note
     "A predicate or a library is not found, but may well exist."

@@ -114,7 +114,12 @@ impl<'a> Walk<'a, '_, '_> {
             (_, Some(Term::Integer)) => Kinds::INTEGER.into(),
             (_, Some(Term::Float)) => Kinds::FLOAT.into(),
             (_, Some(Term::Text(crate::syntax::Text::String, _))) => Kinds::STRING.into(),
-            // `[]` is also a reserved symbol, which counts as atomic.
+            // `[]` is also an atom, or in SWI-Prolog a reserved symbol, which counts as atomic.
+            (_, Some(Term::List([], None) | Term::Text(..)))
+                if !self.all.context.program.files[self.clause.clause.file].flags.is_swi() =>
+            {
+                (Kinds::LIST | Kinds::ATOM).into()
+            }
             (_, Some(Term::List([], None) | Term::Text(..))) => (Kinds::LIST | Kinds::BLOB).into(),
             (_, Some(Term::List(..))) => Kinds::LIST.into(),
             (_, Some(Term::Dict)) => Type::compound(atoms::DICT, []),

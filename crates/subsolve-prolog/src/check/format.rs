@@ -3,7 +3,8 @@
 use subsolve_source::Diagnostic;
 
 use crate::project::File;
-use crate::syntax::TermId;
+use crate::syntax::{Atoms, Term, TermId, Text};
+use crate::{Report, Rule};
 
 /// What one argument must be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +44,32 @@ pub fn arguments(template: &str) -> Option<Vec<(char, Wants)>> {
         wanted.extend(wants.iter().map(|&wants| (directive, wants)));
     }
     Some(wanted)
+}
+
+/// The templates that stand as data beside their arguments: `Format-Args`, and their like in messages.
+pub fn in_messages(file: &File, names: &Atoms) -> Vec<Report> {
+    let terms = &file.terms;
+    let check = |term| {
+        let Term::Compound(name, args) = terms.get(term) else { return None };
+        let (template, list) = match (&names[name], args) {
+            ("-", &[template, list]) | ("ansi", &[_, template, list]) => (template, list),
+            ("print_message", &[_, message]) | ("error", &[message, _]) => {
+                terms.infix(message, names.get("format")?)?
+            }
+            _ => return None,
+        };
+        let (Term::Atom(text) | Term::Text(Text::String, text), Term::List(items, None)) =
+            (terms.get(template), terms.get(list))
+        else {
+            return None;
+        };
+        let taken = arguments(&names[text]).filter(|_| names[text].contains('~'))?.len();
+        let (sentence, _) = file.sentences.get(file.sentences.partition_point(|(it, _)| it.term < term))?;
+        let is_read = terms.span(sentence.term).start <= terms.span(term).start;
+        (is_read && taken != items.len())
+            .then(|| Report::new(Rule::FormatMismatch, mismatch(file, (template, taken), (list, items.len()))))
+    };
+    terms.all().filter_map(check).collect()
 }
 
 /// Takes a template and its arguments, each with its count. They are one term if no argument is given.

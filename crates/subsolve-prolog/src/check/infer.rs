@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use subsolve::Unknown;
 
 use super::aliases::Aliases;
@@ -18,8 +18,8 @@ use super::goal::{Lowered, Mention, Referent};
 use super::lower::lower;
 use super::modes::Flow;
 use super::system::System;
-use super::{Context, grading, lints, undefined};
-use crate::project::{FileId, Meta, PredId};
+use super::{Context, format, grading, lints, undefined};
+use crate::project::{FileId, Meta, PredId, Predicate};
 use crate::syntax::deeper;
 use crate::types::Type;
 use crate::{Report, Rule};
@@ -107,7 +107,8 @@ pub fn check(context: Context) -> Findings {
     let summaries = inference.summaries.iter().filter_map(OnceLock::get).cloned().collect();
     let mut all = Findings { summaries, ..Findings::default() };
     let groups: Vec<&[PredId]> = waves.iter().flatten().map(Vec::as_slice).collect();
-    all.reports = lints::check(context, &inference.clauses, &all.summaries, &groups);
+    let is_called = inference.called(&loose);
+    all.reports = lints::check(context, &inference.clauses, &is_called, &all.summaries, &groups);
     let own = || inference.clauses.iter().flatten().chain(&loose).filter(|it| it.clause.file < given);
     let mut by_clause: Vec<_> = own().filter(|it| !it.reports.is_empty()).map(|it| (it, it.reports.clone())).collect();
     for part in parts {
@@ -126,8 +127,19 @@ pub fn check(context: Context) -> Findings {
     }
     let mut unresolved = vec![Vec::new(); given];
     own().for_each(|clause| unresolved[clause.clause.file].extend_from_slice(&clause.unresolved));
+    // Code that nothing reaches is no evidence that what it calls exists.
+    let live = inference.clauses.iter().zip(&is_called).filter(|(_, is_called)| **is_called).flat_map(|(all, _)| all);
+    let calls = live.flat_map(|clause| &clause.unresolved);
+    let borrowed = calls
+        .filter(|call| program.modules[call.module].gaps.passes_on_a_missing_file)
+        .map(|call| call.functor)
+        .collect();
     all.reports.par_extend(unresolved.par_iter().enumerate().flat_map_iter(|(file, calls)| {
-        undefined::reports(context, file, calls).into_iter().map(move |report| (file, report))
+        let messages = format::in_messages(&program.files[file], &program.atoms);
+        undefined::reports(context, file, calls, &borrowed)
+            .into_iter()
+            .chain(messages)
+            .map(move |report| (file, report))
     }));
     inference.clauses.into_iter().flatten().chain(loose).for_each(Lowered::dismantle);
     all
@@ -156,6 +168,23 @@ impl<'a> Inference<'a> {
             }
         }
         is_needed
+    }
+
+    /// By predicate: whether another one or a directive calls it, or it is exported or open to others.
+    fn called(&self, loose: &[Lowered]) -> Vec<bool> {
+        let program = self.context.program;
+        let (mut is_called, mut unresolved) = (vec![false; self.clauses.len()], FxHashSet::default());
+        let owned =
+            self.clauses.iter().enumerate().flat_map(|(id, all)| all.iter().map(move |clause| (Some(id), clause)));
+        for (owner, clause) in owned.chain(loose.iter().map(|clause| (None, clause))) {
+            clause.callees.iter().filter(|&&id| Some(id) != owner).for_each(|&id| is_called[id] = true);
+            unresolved.extend(clause.unresolved.iter().map(|call| call.functor));
+        }
+        for (file, &module) in program.files.iter().zip(&program.module_of) {
+            file.exported().filter_map(|functor| program.defined(module, functor)).for_each(|id| is_called[id] = true);
+        }
+        let is_open = |it: &Predicate| it.extensible || unresolved.contains(&it.functor);
+        is_called.into_iter().zip(&program.predicates).map(|(is_called, it)| is_called || is_open(it)).collect()
     }
 
     fn callees(&self, id: PredId) -> impl Iterator<Item = PredId> {

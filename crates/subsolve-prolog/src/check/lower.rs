@@ -69,7 +69,13 @@ impl<'a> Lowering<'a> {
 
     fn finish(mut self) -> Lowered<'a> {
         let clause = self.lowered.clause;
-        let is_guarded = self.reflects || clause.conditional || clause.expects_failure;
+        let (program, head) = (self.context.program, self.terms.functor(clause.head));
+        // A clause that only stands in for what an expansion puts there.
+        let is_stand_in = clause.body.is_some_and(|body| self.terms.atom(body).is_some())
+            && head.is_some_and(|it| {
+                it.arity > 0 && clause.neck == Neck::Rule && program.is_rewritten(clause.module, it.name)
+            });
+        let is_guarded = is_stand_in || self.reflects || clause.conditional || clause.expects_failure;
         self.lowered.unresolved.iter_mut().for_each(|call| call.is_guarded |= is_guarded);
         if clause.expects_failure {
             self.lowered.expected_failures.push(self.terms.span(clause.sentence.term));
@@ -153,13 +159,31 @@ impl<'a> Lowering<'a> {
     }
 
     fn caught(&mut self, goal: TermId, catcher: TermId) -> Goal<'a> {
+        let catcher = self.written_out(catcher);
         let formal = self.terms.children(catcher).first().copied().unwrap_or(catcher);
         let catches =
             u32::from(self.terms.callable(formal).is_none_or(|(name, _)| self.name(name) == "existence_error"));
         self.catches += catches;
-        let goal = self.failing(goal);
+        // A catcher that names another exception shows that the goal is meant to work.
+        let is_other = self.terms.callable(formal).is_some_and(|(name, args)| match (self.name(name), args) {
+            ("existence_error", &[what, ..]) => {
+                self.terms.atom(what).is_some_and(|what| self.name(what) != "procedure")
+            }
+            (name, _) => matches!(
+                name,
+                "permission_error" | "syntax_error" | "io_error" | "timeout_error" | "time_limit_exceeded"
+            ),
+        });
+        let goal = if is_other { self.condition(goal) } else { self.failing(goal) };
         self.catches -= catches;
         goal
+    }
+
+    /// The term that a variable is made equal to at the start of the clause, or else the term itself.
+    fn written_out(&self, term: TermId) -> TermId {
+        let (Some(var), Some(body)) = (self.terms.var(term), self.lowered.clause.body) else { return term };
+        let equations = self.terms.subterms(body).take(64).filter_map(|goal| self.terms.infix(goal, atoms::EQUALS));
+        equations.into_iter().find(|&(left, _)| self.terms.var(left) == Some(var)).map_or(term, |(_, right)| right)
     }
 
     fn condition(&mut self, term: TermId) -> Goal<'a> {
@@ -280,9 +304,13 @@ impl<'a> Lowering<'a> {
         let shipped = library.and_then(|(library, functor)| declarations.shipped(program, library, functor));
         match (declarations.external.get(&(module, functor)), shipped, callee) {
             (Some(typings), ..) => call.typings = typings,
-            (_, _, Callee::Undefined(module)) => {
-                self.lowered.unresolved.push(Unresolved { module, functor, term, is_guarded: self.catches > 0 })
-            }
+            (_, _, Callee::Undefined(module)) => self.lowered.unresolved.push(Unresolved {
+                module,
+                functor,
+                term,
+                is_guarded: self.catches > 0,
+                is_closure: self.closures > 0 && call.args.iter().any(|arg| arg.term().is_none()),
+            }),
             (_, Some(typing), _) => {
                 if let Some(report) = keys::misplaced(self.context, self.file, &call, typing) {
                     self.lowered.reports.push(report);
@@ -371,6 +399,8 @@ impl<'a> Lowering<'a> {
         let wanter = |position| Wanter::Argument { functor, position, span, typing: Some(typing), inferred: None };
         let module = if library.is_built_in() { "system" } else { library.module };
         Some(match (module, self.name(functor.name), &call.args[..]) {
+            // Outside SWI-Prolog `[]` is an atom, and the types count it with the lists.
+            ("system", "=" | "==", &[T(left), T(right)]) if self.may_be_atom_nil(left, right) => Goal::TRUE,
             ("system", "=", &[left, right]) => Goal::Unify(left, right, span),
             ("system", "==", &[left, right]) => Goal::Condition(Box::new(Goal::Unify(left, right, span))),
             ("system", "=..", &[_, T(list)]) => return self.composed(list, wanter(1)),
@@ -421,6 +451,12 @@ impl<'a> Lowering<'a> {
         })
     }
 
+    fn may_be_atom_nil(&self, left: TermId, right: TermId) -> bool {
+        let tests_for_atom = || self.file.text(self.lowered.clause.sentence.term).contains("atom");
+        let is_nil = |term| matches!(self.terms.get(term), Term::List([], None));
+        !self.file.flags.is_swi() && (is_nil(left) || is_nil(right)) && tests_for_atom()
+    }
+
     /// The list of `=..` starts with a name. Returns a goal only if it does not.
     fn composed(&mut self, list: TermId, wanter: Wanter<'a>) -> Option<Goal<'a>> {
         let Term::List(&[name, ..], _) = self.terms.get(list) else { return None };
@@ -437,6 +473,21 @@ impl<'a> Lowering<'a> {
         let wanted = match self.terms.get(template) {
             Term::Atom(text) | Term::Text(_, text) => format::arguments(self.name(text))?,
             Term::List([], None) => Vec::new(),
+            // A number is text, but has no directive to take an argument.
+            Term::Var(_) if matches!(self.terms.get(list), Term::List([_, ..], _)) => {
+                let wanter = Wanter::Argument {
+                    functor: call.functor,
+                    position: at,
+                    span: call.span,
+                    typing: None,
+                    inferred: None,
+                };
+                return Some(vec![Goal::Has(
+                    Value::Term(template),
+                    (Kinds::ATOM | Kinds::STRING | Kinds::LIST).into(),
+                    wanter,
+                )]);
+            }
             _ => return None,
         };
         let given = match self.terms.get(list) {

@@ -34,7 +34,10 @@ impl<'a> Checker<'a, '_> {
                 Term::Float => set.kinds.has(Kinds::FLOAT),
                 Term::Text(Text::String, _) => set.kinds.has(Kinds::STRING),
                 // `[]` is also a reserved symbol, which counts as atomic.
-                Term::List([], None) => set.kinds.has(Kinds::LIST | Kinds::BLOB),
+                Term::List([], None) => {
+                    set.kinds.has(Kinds::LIST | Kinds::BLOB)
+                        || (set.has_atom(atoms::SQUARE) && !self.file.flags.is_swi())
+                }
                 Term::List(items, tail) if set.kinds.has(Kinds::LIST) => {
                     for &item in items {
                         deeper(|| self.demand(Value::Term(item), &set.element, params, wanter));

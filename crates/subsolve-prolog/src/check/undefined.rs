@@ -1,6 +1,6 @@
 //! Reports the calls, exports and files that nothing defines, each as surely as it is known.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use subsolve_source::{Diagnostic, Span};
 
 use super::Context;
@@ -19,19 +19,27 @@ pub struct Unresolved {
     pub term: TermId,
     /// Whether the clause is ready for it to be missing.
     pub is_guarded: bool,
+    /// Whether it is a closure, which may never be called.
+    pub is_closure: bool,
 }
 
-pub fn reports(context: Context, id: FileId, calls: &[Unresolved]) -> Vec<Report> {
+/// `borrowed` are the predicates that the program takes from imports that are not found.
+pub fn reports(context: Context, id: FileId, calls: &[Unresolved], borrowed: &FxHashSet<Functor>) -> Vec<Report> {
     let (program, module) = (context.program, context.program.module_of[id]);
     let mut finder = Finder { context, id, file: &program.files[id], near_misses: FxHashMap::default() };
     let mut found = finder.missing_files();
-    for &term in &finder.file.exports {
+    for &term in finder.file.exports.iter().filter(|_| !program.modules[module].gaps.has_foreign_code) {
         let Some(functor) = finder.file.terms.indicator(term) else { continue };
         if let Callee::Undefined(_) = program.resolve(module, None, functor) {
-            found.extend(finder.report(Unresolved { module, functor, term, is_guarded: false }, true));
+            found.extend(
+                finder.report(Unresolved { module, functor, term, is_guarded: false, is_closure: false }, true),
+            );
         }
     }
-    found.extend(calls.iter().filter_map(|&call| finder.report(call, false)));
+    for &call in calls {
+        let is_borrowed = program.modules[call.module].gaps.is_open_through_import && borrowed.contains(&call.functor);
+        found.extend(finder.report(Unresolved { is_guarded: call.is_guarded || is_borrowed, ..call }, false));
+    }
     found
 }
 
@@ -54,7 +62,11 @@ impl Finder<'_> {
             let near = libraries.into_iter().find(is_typo);
             let hint = near.map(|name| format!("; `library({name})` exists")).unwrap_or_default();
             let message = format!("`{}` is not found{hint}", &self.file.source.text()[span.range()]);
-            let rule = if spec.alias.is_none() || near.is_some() { Rule::MissingFile } else { Rule::Unresolved };
+            let rule = if (spec.alias.is_none() && !spec.path.starts_with(['/', '~', '$'])) || near.is_some() {
+                Rule::MissingFile
+            } else {
+                Rule::Unresolved
+            };
             Report::new(rule, Diagnostic::new(message).label(&self.file.source, span, "loaded here"))
         };
         let missing = self.file.loads.iter().filter(|load| load.is_certain).filter_map(|load| match &load.target {
@@ -65,7 +77,8 @@ impl Finder<'_> {
     }
 
     fn report(&mut self, call: Unresolved, is_export: bool) -> Option<Report> {
-        let (program, file, Unresolved { module, functor, term, is_guarded }) = (self.context.program, self.file, call);
+        let (program, file, Unresolved { module, functor, term, is_guarded, is_closure }) =
+            (self.context.program, self.file, call);
         let elsewhere = program.elsewhere.get(&functor).copied().filter(|_| !is_export);
         let doubt = program.doubt(module, functor.name).max(if is_guarded { Doubt::Great } else { Doubt::None });
         // What its own file exports is reported there.
@@ -85,7 +98,7 @@ impl Finder<'_> {
         let rule = match doubt {
             _ if elsewhere.is_some() => Rule::Unresolved,
             Doubt::None if is_export => Rule::UndefinedExport,
-            Doubt::None => Rule::UndefinedPredicate,
+            Doubt::None if !is_closure => Rule::UndefinedPredicate,
             Doubt::Great if !near.as_ref().is_some_and(|near| near.is_close) => Rule::Unresolved,
             _ => Rule::PossiblyUndefined,
         };
@@ -99,10 +112,9 @@ impl Finder<'_> {
             ),
             false => Diagnostic::new(format!("`{name}` is not defined{hint}")).label(&file.source, span, "called here"),
         };
-        let (report, written) = (Report::new(rule, diagnostic), &program.atoms[functor.name]);
-        Some(match near.and_then(|near| near.name).filter(|_| file.text(term).starts_with(written)) {
-            Some(name) => report
-                .with_fix(format!("write `{name}`"), [(Span { end: span.start + written.len() as u32, ..span }, name)]),
+        let report = Report::new(rule, diagnostic);
+        Some(match near.and_then(|near| near.name) {
+            Some(name) => report.with_name(&program.atoms[functor.name], &name),
             None => report,
         })
     }

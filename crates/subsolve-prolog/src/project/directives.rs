@@ -46,6 +46,7 @@ impl<'a> Directives<'a> {
                 Some(("\\+" | "once" | "ignore" | "call" | "{}", &[inner]) | ("initialization", &[inner, ..])) => {
                     rest.push(inner)
                 }
+                Some(("^", &[_, inner])) => rest.push(inner),
                 Some(("catch", &[inner, _, recovery])) => rest.extend([recovery, inner]),
                 Some(("setup_call_cleanup", parts)) => rest.extend(parts.iter().rev()),
                 _ => found.push(goal),

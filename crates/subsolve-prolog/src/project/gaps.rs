@@ -17,6 +17,8 @@ const MOST_HELPERS: usize = 2000;
 pub enum Cause {
     /// A file or library that is not found, and is loaded without a list of imports.
     MissingFile,
+    /// An import that passes on one that is not found.
+    MissingReexport,
     /// A file whose name the program computes.
     ComputedLoad,
     /// A library in another language.
@@ -27,6 +29,8 @@ pub enum Cause {
     Directive,
     /// Clauses between directives such as `:- begin_lpad` and `:- end_lpad`.
     EmbeddedLanguage,
+    /// Clauses that the program may interpret itself, through `clause/2`.
+    MetaInterpreter,
     /// An `:- if` that only a running program can decide.
     Condition,
     /// Text that could not be read.
@@ -43,6 +47,10 @@ impl Cause {
             Cause::ComputedLoad => {
                 "the name of a loaded file is computed, so only near misses are reported as undefined"
             }
+            Cause::MissingReexport => {
+                "an import passes on one that is not found, so what is called from that is taken to exist"
+            }
+            Cause::MetaInterpreter => "clauses may be interpreted, so only near misses are reported as undefined",
             Cause::ForeignCode => "foreign code is loaded, so only near misses are reported as undefined",
             Cause::Expansion => "expansion is not run, so the predicates that it names are not checked",
             Cause::Directive => "a directive may define the names that it mentions",
@@ -58,7 +66,13 @@ impl Cause {
 pub struct Gaps {
     /// Whether any predicate at all may come from elsewhere.
     pub is_open: bool,
-    /// Whether that is because a file is missing, which may also declare operators.
+    /// Whether a module that it imports passes on a missing one, which that module uses itself.
+    pub is_open_through_import: bool,
+    /// Whether it is such a module.
+    pub passes_on_a_missing_file: bool,
+    /// Whether it loads foreign code, which may define what it exports, and other arities of its own names.
+    pub has_foreign_code: bool,
+    /// Whether a file is missing, which may also declare operators.
     pub lacks_a_file: bool,
     /// Whether code makes clauses as the module loads, so that what it defines is not known for certain.
     pub is_generated: bool,
@@ -101,7 +115,7 @@ impl Program {
         match () {
             _ if self.is_rewritten(module, name) || gaps.stems.contains(&name) => Doubt::Named,
             _ if gaps.is_open || is_derived() => Doubt::Great,
-            _ if gaps.is_generated => Doubt::Slight,
+            _ if gaps.is_generated || gaps.is_open_through_import => Doubt::Slight,
             _ => Doubt::None,
         }
     }
@@ -131,6 +145,8 @@ impl Program {
             for clause in self.predicates[id].clauses.iter().filter(|clause| clause.body.is_none()) {
                 let terms = &self.files[clause.file].terms;
                 let names = terms.children(clause.head).iter().flat_map(|&arg| terms.members(arg));
+                // A prefix operator may stand before the name.
+                let names = names.flat_map(|it| [it].into_iter().chain(terms.children(it).first().copied()));
                 let names = names.filter_map(|it| terms.indicator(it).or(terms.functor(it))).map(|it| it.name);
                 self.modules[module].gaps.stems.extend(names);
             }
@@ -176,10 +192,15 @@ impl Program {
             Some((":-" | "?-", &[body])) => (None, syntax.nested_goals(body)),
             _ => (Some(clause), Vec::new()),
         };
-        let mut goals = Vec::new();
-        for goal in head.into_iter().chain(body.iter().copied()) {
-            let goal = terms.unqualified(goal).1;
+        let (mut goals, mut rest) = (Vec::new(), Vec::from_iter(head.into_iter().chain(body)));
+        while let Some(whole) = rest.pop() {
+            let goal = terms.unqualified(whole).1;
             let mut args = terms.children(goal);
+            goals.extend(terms.functor(goal).filter(|_| Some(whole) != head));
+            if let Some(("findall" | "bagof" | "setof", [template, inner, _])) = syntax.call(goal) {
+                rest.extend(syntax.nested_goals(*inner));
+                args = std::slice::from_ref(template);
+            }
             if let Some(("maplist" | "foldl" | "phrase" | "call" | "convlist", [closure, rest @ ..])) =
                 syntax.call(goal)
             {
@@ -192,7 +213,6 @@ impl Program {
                 .filter_map(|it| terms.functor(it))
                 .for_each(&mut *data);
         }
-        goals.extend(body.into_iter().filter_map(|goal| terms.functor(terms.unqualified(goal).1)));
         goals
     }
 

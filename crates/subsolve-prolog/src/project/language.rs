@@ -46,28 +46,38 @@ pub struct Signs {
     has_default_negation: bool,
     /// What cannot be read has a directive or an operator of those languages.
     has_their_syntax: bool,
+    /// It has the constraints of s(CASP) and cannot be read, or it has the directives of s(CASP).
+    is_scasp: bool,
+    /// It has `:- begin_scasp`, around which all is Prolog.
+    embeds_scasp: bool,
+    has_clauses: bool,
 }
 
 impl Signs {
     /// Takes the names of one sentence's tokens.
-    pub fn note<'a>(&mut self, names: impl Iterator<Item = Option<&'a str>>, error: Option<&SyntaxError>) {
-        if self.of_prolog {
+    pub fn note<'a>(&mut self, names: impl Iterator<Item = Option<&'a str>> + Clone, error: Option<&SyntaxError>) {
+        if self.of_prolog
+            && error.is_none()
+            && !names.clone().take(2).any(|name| matches!(name, Some("#" | "begin_scasp")))
+        {
             return;
         }
-        let mut before = None;
+        let (mut before, was_prolog) = (None, self.of_prolog);
         for (position, name) in names.enumerate() {
+            self.has_clauses |= position == 0 && name != Some("?-");
             match (before, name.unwrap_or("")) {
                 (_, "!" | "\\+" | "->" | "-->" | "assertz" | "retract") => self.of_prolog = true,
                 (Some(":-"), "module" | "use_module" | "ensure_loaded" | "initialization") => self.of_prolog = true,
+                (Some(":-"), "begin_scasp") => self.embeds_scasp = true,
                 (_, "write" | "writeln" | "format" | "nl") => self.prints = true,
+                (Some("#"), "pred" | "abducible") if position == 1 => self.is_scasp = true,
                 (Some("#"), _) if position == 1 => self.has_their_syntax |= error.is_some(),
-                (_, ":~" | ".=." | ".<." | ".>." | ".=<." | ".>=." | ".<>." | "#<>") => {
-                    self.has_their_syntax |= error.is_some()
-                }
+                (_, ".=." | ".<." | ".>." | ".=<." | ".>=." | ".<>.") => self.is_scasp |= error.is_some(),
+                (_, ":~" | "#<>") => self.has_their_syntax |= error.is_some(),
                 _ => {}
             }
             // `!=` is read as a cut and `=`.
-            if (before, name, error.is_some()) == (Some("!"), Some("="), true) {
+            if (before, name, error.is_some(), was_prolog) == (Some("!"), Some("="), true, false) {
                 (self.of_prolog, self.has_their_syntax) = (false, true);
             }
             before = name;
@@ -76,7 +86,12 @@ impl Signs {
     }
 
     pub fn of_answer_sets(self) -> bool {
-        !self.of_prolog && (self.has_their_syntax || (self.has_default_negation && !self.prints))
+        (self.is_scasp && !self.embeds_scasp)
+            || !self.of_prolog && (self.has_their_syntax || (self.has_default_negation && !self.prints))
+    }
+
+    pub fn has_only_queries(self) -> bool {
+        !self.has_clauses && !self.of_prolog
     }
 }
 

@@ -87,7 +87,9 @@ fn skip_answer_sets(done: &mut [(File, Atoms)], paths: &[PathBuf]) {
     }
     for ((file, _), path) in done.iter_mut().zip(paths) {
         let (plainly, all) = folders[&path.parent()];
-        let is_among_them = plainly > 1 && 2 * plainly >= all && !file.signs.of_prolog && file.skipped.is_none();
+        let is_outvoted = plainly > 1 && 2 * plainly >= all && !file.signs.of_prolog;
+        let is_their_query = plainly > 0 && file.signs.has_only_queries() && !file.sentences.is_empty();
+        let is_among_them = (is_outvoted || is_their_query) && file.skipped.is_none();
         if file.signs.of_answer_sets() || is_among_them {
             *file = File { skipped: Some(language::ANSWER_SETS), ..File::empty(&file.source, file.flags) };
         }

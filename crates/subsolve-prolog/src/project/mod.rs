@@ -19,6 +19,6 @@ pub use gaps::{Cause, Doubt};
 pub use library::Library;
 pub(crate) use loader::shown;
 pub use loader::{Loader, canonical, load};
-pub use modules::{Clause, Meta, ModuleId, Neck, PredId, Program};
+pub use modules::{Clause, Meta, ModuleId, Neck, PredId, Predicate, Program};
 pub use resolve::Callee;
 pub use spelling::{NearMiss, is_slip};

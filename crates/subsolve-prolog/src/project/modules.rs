@@ -20,10 +20,12 @@ const EXTENDING: [&str; 4] = ["dynamic", "multifile", "thread_local", "volatile"
 const INERT: &str = "module use_module autoload reexport ensure_loaded consult include load_files op export import \
     discontiguous public module_transparent set_prolog_flag create_prolog_flag style_check encoding license \
     predicate_options set_module det expects_dialect require char_conversion mode non_counted_backtracking html_meta \
-    rdf_meta setting noprofile license use_class_template";
+    rdf_meta setting noprofile arithmetic_function use_class_template";
 /// The libraries' directives that make predicates, or that exist only for an expansion to find.
 const GENERATING: &str = "record persistent json_object lazy_list_iterator chr_constraint chr_type chr_option attribute \
     pce_begin_class pce_end_class pce_extend_class pce_global pce_group block coinductive compile_aux_clauses";
+/// The names of the built-ins that make clauses, or that may run a goal which does, have one of these in them.
+const DEFINING: [&str; 9] = ["assert", "compile", "dynamic", "load", "consult", "import", "call", "context", "throw"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Neck {
@@ -99,6 +101,8 @@ pub struct Program {
     pub loose: Vec<Clause>,
     /// The goals of the directives `type`, `order`, `typeof`, `untyped` and `evaluable`.
     pub declarations: Vec<(FileId, TermId)>,
+    /// What `arithmetic_function/1` adds to arithmetic.
+    pub functions: Vec<Functor>,
     pub(super) named: FxHashMap<Atom, ModuleId>,
     pub(super) copies: FxHashMap<&'static str, ModuleId>,
     /// What a running program may assert, or reach through `user`.
@@ -126,6 +130,7 @@ impl Program {
             predicates: Vec::new(),
             loose: Vec::new(),
             declarations: Vec::new(),
+            functions: Vec::new(),
             named: FxHashMap::default(),
             copies: FxHashMap::default(),
             asserted: FxHashSet::default(),
@@ -182,6 +187,7 @@ impl Program {
             _ if is_generating => {}
             Callee::Library(..) => return,
             _ if functor.arity == 0 => return,
+            Callee::Defined(id) if !is_operator && !self.may_define(id) => return,
             _ => {}
         }
         let gaps = &mut self.modules[module].gaps;
@@ -195,6 +201,36 @@ impl Program {
             gaps.is_generated = true;
             self.asserted.insert(functor);
         }
+    }
+
+    /// Whether running a predicate may make clauses. A long search is given up, in favour of that.
+    fn may_define(&self, start: PredId) -> bool {
+        let (mut rest, mut seen, mut budget) = (vec![start], FxHashSet::from_iter([start]), 2000usize);
+        while let Some(id) = rest.pop() {
+            if self.predicates[id].extensible {
+                return true;
+            }
+            for clause in &self.predicates[id].clauses {
+                let terms = &self.files[clause.file].terms;
+                for part in terms.subterms(clause.sentence.term) {
+                    budget = budget.saturating_sub(1);
+                    let Some(functor) = terms.functor(part) else { continue };
+                    let name = &self.atoms[functor.name];
+                    if budget == 0 || DEFINING.iter().any(|word| name.contains(word)) {
+                        return true;
+                    }
+                    for arity in functor.arity..functor.arity + 4 {
+                        let callee = self.resolve(clause.module, None, Functor { arity, ..functor });
+                        rest.extend(if let Callee::Defined(id) = callee {
+                            seen.insert(id).then_some(id)
+                        } else {
+                            None
+                        });
+                    }
+                }
+            }
+        }
+        false
     }
 
     pub fn defined(&self, module: ModuleId, functor: Functor) -> Option<PredId> {
@@ -455,14 +491,44 @@ impl<'a> Sorter<'a> {
         }
     }
 
+    /// Whether the body that `clause/2` finds is passed to the predicate of the clause around it.
+    fn interprets(&self, goal: TermId) -> bool {
+        let (terms, sentences) = (&self.file.terms, &self.file.sentences);
+        let around = sentences.get(sentences.partition_point(|(it, _)| it.term < goal));
+        let (Some((head, body)), &[_, found]) =
+            (around.and_then(|(it, _)| terms.infix(it.term, atoms::NECK)), terms.children(goal))
+        else {
+            return false;
+        };
+        let has_found = |call| {
+            terms.children(call).iter().any(|&arg| terms.var(arg).is_some() && terms.var(arg) == terms.var(found))
+        };
+        terms.subterms(body).take(1000).any(|call| terms.functor(call) == terms.functor(head) && has_found(call))
+    }
+
     /// Notes a goal that makes predicates when it runs. Asserting needs no `dynamic` declaration.
     fn note_side_effect(&mut self, goal: TermId) {
         let terms = &self.file.terms;
         let Term::Compound(name, &[first] | &[first, _]) = terms.get(goal) else { return };
         match &self.syntax.atoms[name] {
-            "use_foreign_library" | "load_foreign_library" | "use_foreign_module" | "load_foreign_resource" => {
-                self.module().gaps.is_open = true;
+            "use_foreign_library" | "load_foreign_library" | "load_foreign_resource" => {
+                (self.module().gaps.is_open, self.module().gaps.has_foreign_code) = (true, true);
                 self.reduce(terms.span(goal), Cause::ForeignCode);
+            }
+            "clause" if self.file.header.is_none() && terms.var(first).is_some() && self.interprets(goal) => {
+                self.module().gaps.is_open = true;
+                self.reduce(terms.span(goal), Cause::MetaInterpreter);
+            }
+            // Scryer puts what it loads in the module `ffi`.
+            "use_foreign_module" => {
+                let ffi = self.syntax.atoms.get("ffi").and_then(|name| self.program.named.get(&name));
+                ffi.copied().into_iter().for_each(|ffi| self.program.modules[ffi].gaps.is_open = true);
+                self.reduce(terms.span(goal), Cause::ForeignCode);
+            }
+            "arithmetic_function" => {
+                let declared =
+                    terms.members(first).into_iter().filter_map(|it| terms.indicator(terms.unqualified(it).1));
+                self.program.functions.extend(declared);
             }
             "assert" | "asserta" | "assertz" | "retractall" | "dynamic" | "import" | "compile_aux_clauses" => {
                 for clause in terms.members(first) {

@@ -15,6 +15,19 @@ use crate::{Report, Rule};
 const MAX_SYNTAX_ERRORS: usize = 100;
 /// Each change of encoding starts the reading anew, so only so many are obeyed.
 const MAX_ENCODINGS: usize = 100;
+/// The operators within a class of XPCE.
+const XPCE_CLASS: [(u16, &str, &str); 10] = [
+    (1200, "xfx", ":->"),
+    (1200, "xfx", ":<-"),
+    (910, "xfy", "::"),
+    (800, "xfx", ":="),
+    (250, "yfx", "?"),
+    (200, "fy", "@"),
+    (150, "xf", "..."),
+    (125, "xf", "?"),
+    (100, "xf", "*"),
+    (100, "xfx", ".."),
+];
 
 /// How a file finds others while it is read.
 pub trait Surroundings {
@@ -209,6 +222,14 @@ impl Reader<'_> {
                 file.exports.extend(syntax.terms.members(exports));
                 file.exported_operators = syntax.operators(exports);
                 file.operators.extend_from_slice(&file.exported_operators);
+            }
+            Some(("pce_begin_class" | "pce_extend_class", [_, ..])) => {
+                let declare = |&(priority, kind, name): &(u16, &str, &str)| Operator {
+                    priority,
+                    kind: kind.into(),
+                    name: name.into(),
+                };
+                file.operators.extend(XPCE_CLASS.iter().map(declare));
             }
             Some(("export", &[names])) => file.exports.extend(syntax.terms.members(names)),
             Some(("op", &[_, _, names])) => {

@@ -45,7 +45,13 @@ impl Program {
                     _ => (Provider::Missing, (Vec::new(), false)),
                 };
                 let (names, is_listed) = self.selected(file, load, offered);
-                if !complete && !is_listed {
+                self.modules[module].gaps.passes_on_a_missing_file |= !complete && load.loading == Loading::Reexport;
+                let has_clauses = |part: FileId| !self.modules[self.module_of[part]].defined.is_empty();
+                if !complete && !is_listed && loaded_file(&load.target).is_some_and(has_clauses) {
+                    self.reductions.push((Place { file: id, span: load.span }, Cause::MissingReexport));
+                    let gaps = &mut self.modules[module].gaps;
+                    (gaps.is_open_through_import, gaps.lacks_a_file) = (true, true);
+                } else if !complete && !is_listed {
                     let cause =
                         if let Target::Missing(None) = load.target { Cause::ComputedLoad } else { Cause::MissingFile };
                     self.reductions.push((Place { file: id, span: load.span }, cause));

@@ -26,8 +26,10 @@ pub fn is_slip(written: &str, meant: &str) -> bool {
         words.sort_unstable();
         words
     }
-    let is_variant = written.trim_end_matches(|c: char| c == '_' || c.is_ascii_digit())
-        == meant.trim_end_matches(|c: char| c == '_' || c.is_ascii_digit());
+    let is_private = |name: &str| name.starts_with(['_', '$']);
+    let is_variant = is_private(written) != is_private(meant)
+        || written.trim_end_matches(|c: char| c == '_' || c.is_ascii_digit())
+            == meant.trim_end_matches(|c: char| c == '_' || c.is_ascii_digit());
     let shares_an_end = written.as_bytes().first() == meant.as_bytes().first()
         || written.as_bytes().last() == meant.as_bytes().last()
         || written.len() == meant.len();
@@ -52,6 +54,7 @@ impl Program {
             let hint = format!("`{}` exists", self.atoms.indicator(Functor { name, arity }));
             // Libraries often add an arity to a built-in's name, but seldom to a name of the program's own.
             let is_close = module.defined.contains_key(&Functor { name, arity }) || !module.gaps.lacks_a_file;
+            let is_close = is_close && !module.gaps.has_foreign_code;
             return Some(NearMiss { hint, name: None, is_close });
         }
         if let Some(library) = index.exporting(text, arity).map(|it| it.name()).min_by_key(|name| name.len()) {

@@ -5,10 +5,10 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-use subsolve_source::{Diagnostic, Severity, Source, Span};
+use subsolve_source::{Diagnostic, Label, Severity, Source, Span};
 
 use crate::project::canonical;
-use crate::{Checked, Report};
+use crate::{Checked, Kind, Report, Rule};
 
 /// Only so many characters of a line tell its reports from others.
 const LONGEST_CODE: usize = 200;
@@ -78,7 +78,9 @@ impl Baseline {
         self.counts.retain(|key, _| !checked.contains(&key.file) && self.folder.join(&key.file).exists());
         for (file, name) in files.iter().zip(&names) {
             for report in file.reports.iter().filter(|report| report.severity() > Severity::Note) {
-                *self.counts.entry(key(name, report)).or_default() += 1;
+                for place in &report.diagnostic.labels[..places(report)] {
+                    *self.counts.entry(key(name, report.rule, place)).or_default() += 1;
+                }
             }
         }
     }
@@ -86,12 +88,19 @@ impl Baseline {
     /// Takes the known reports out of a file's, each as often as it was recorded.
     pub fn apply(&self, file: &mut Checked) {
         let (name, before, mut taken) = (self.name(file), file.reports.len(), BTreeMap::new());
-        file.reports.retain(|report| {
-            let key = key(&name, report);
-            let allowed = self.counts.get(&key).copied().unwrap_or(0);
-            let taken: &mut usize = taken.entry(key).or_default();
-            *taken += 1;
-            *taken > allowed
+        file.reports.retain_mut(|report| {
+            let (rule, count) = (report.rule, places(report));
+            let mut is_new = |place: &Label| {
+                let key = key(&name, rule, place);
+                let allowed = self.counts.get(&key).copied().unwrap_or(0);
+                let taken: &mut usize = taken.entry(key).or_default();
+                *taken += 1;
+                *taken > allowed
+            };
+            let new: Vec<Label> = report.diagnostic.labels.drain(..count).filter(|place| is_new(place)).collect();
+            let is_kept = !new.is_empty();
+            report.diagnostic.labels.splice(..0, new);
+            is_kept
         });
         file.baselined += before - file.reports.len();
     }
@@ -124,10 +133,15 @@ impl Baseline {
     }
 }
 
-fn key(file: &str, report: &Report) -> Key {
-    let (text, at) = (report.blamed().source.text(), report.blamed().span.start as usize);
+/// How many of a report's labels are faults of their own: each call of an undefined predicate is one.
+fn places(report: &Report) -> usize {
+    if report.kind == Kind::Undefined { report.diagnostic.labels.len() } else { 1 }
+}
+
+fn key(file: &str, rule: Rule, place: &Label) -> Key {
+    let (text, at) = (place.source.text(), place.span.start as usize);
     let line = text[text[..at].rfind('\n').map_or(0, |end| end + 1)..].lines().next().unwrap_or("");
     let code =
         line.chars().filter(|&c| !c.is_whitespace() && c != char::REPLACEMENT_CHARACTER).take(LONGEST_CODE).collect();
-    Key { file: file.to_owned(), rule: report.rule.id().to_owned(), code }
+    Key { file: file.to_owned(), rule: rule.id().to_owned(), code }
 }

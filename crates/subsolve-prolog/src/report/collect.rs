@@ -68,8 +68,24 @@ fn finish(context: Context, file: &File, checked: &mut Checked) {
     });
     checked.reports.retain(|report| context.shows(report.rule) && !ignored.covers(report));
     checked.reports.sort_by_key(|report| report.blamed().span);
+    gather_undefined(&mut checked.reports);
     checked.references.sort_by_key(|reference| reference.span);
     checked.reductions.sort_by_key(|reduction| (reduction.span, reduction.cause));
+}
+
+/// One definition mends all calls of an undefined predicate, so a file gets one report for them.
+fn gather_undefined(reports: &mut Vec<Report>) {
+    let mut firsts: FxHashMap<(Rule, String), usize> = FxHashMap::default();
+    for report in std::mem::take(reports) {
+        let key = (report.kind == Kind::Undefined).then(|| (report.rule, report.diagnostic.message.clone()));
+        match key.map(|key| *firsts.entry(key).or_insert(reports.len())).and_then(|first| reports.get_mut(first)) {
+            None => reports.push(report),
+            Some(first) => {
+                first.diagnostic.labels.push(report.blamed().clone());
+                first.fix.iter_mut().zip(report.fix).for_each(|(all, one)| all.edits.extend(one.edits));
+            }
+        }
+    }
 }
 
 /// Where many places contradict one documented type, the comment is the likelier fault, and is reported once.

@@ -6,10 +6,15 @@ use super::json::Range;
 use crate::rules::severity_name;
 use crate::{Checked, Report};
 
+/// So many of a report's places are drawn.
+const MOST_LABELS: usize = 12;
+
 impl Report {
     /// Drawn with its source lines. Like the other forms, it has no final line break.
     pub fn render(&self, colour: bool) -> String {
         let mut diagnostic = self.diagnostic.clone();
+        let hidden = diagnostic.labels.drain(MOST_LABELS.min(diagnostic.labels.len())..).count();
+        diagnostic.notes.extend((hidden > 0).then(|| format!("{hidden} more places are not shown")));
         diagnostic.message += &format!(" [{}]", self.rule);
         diagnostic.render(colour)
     }

@@ -130,6 +130,16 @@ impl Report {
         Report { fix: Some(Fix { title: title.into(), edits }), ..self }
     }
 
+    /// With the fix of writing another name where the place to blame starts, if it starts with this one.
+    pub(crate) fn with_name(self, written: &str, meant: &str) -> Report {
+        let Label { source, span, .. } = self.blamed();
+        let name = Span { end: span.start + written.len() as u32, ..*span };
+        match source.text()[span.range()].starts_with(written) {
+            true => self.with_fix(format!("write `{meant}`"), [(name, meant)]),
+            false => self,
+        }
+    }
+
     /// With the fix of putting two spans of its file in each other's places.
     pub(crate) fn with_swap(self, a: Span, b: Span) -> Report {
         let source = self.blamed().source.clone();

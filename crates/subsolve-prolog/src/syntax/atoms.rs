@@ -38,7 +38,7 @@ fixed_atoms! {
     COMMA "," BAR "|" SEMICOLON ";" NECK ":-" QUERY "?-" COLON ":" DOT "."
     CURLY "{}" SQUARE "[]" MINUS "-" PLUS "+" STAR "*" SLASH "/" SLASHES "//" DICT "dict" USER "user"
     SYSTEM "system" ANONYMOUS "_" FINDALL "findall" BAGOF "bagof" SETOF "setof" FLATTEN "flatten"
-    OP "op" CARET "^"
+    EQUALS "=" OP "op" CARET "^"
 }
 
 /// A table of names. Each file is read with its own, and they are merged in order, so indices never depend on threads.

@@ -23,7 +23,14 @@ impl Writer<'_> {
         match self.terms.get(term) {
             Term::Var(index) => _ = write!(self.out, "_{index}"),
             Term::Atom(name) => self.out += &self.atoms.in_quotes(name),
-            Term::Integer | Term::Float | Term::Opaque => self.out += &self.text[self.terms.span(term).range()],
+            Term::Integer | Term::Float => {
+                let written = &self.text[self.terms.span(term).range()];
+                match written.strip_prefix('-').or_else(|| written.strip_prefix("'-'")) {
+                    Some(digits) => _ = write!(self.out, "-{}", digits.trim_start()),
+                    None => self.out += written,
+                }
+            }
+            Term::Opaque => self.out += &self.text[self.terms.span(term).range()],
             Term::Text(Text::String, text) => {
                 let quoted = self.atoms.in_quotes(text);
                 _ = write!(self.out, "\"{}\"", quoted[1..quoted.len() - 1].replace('"', "\\\""));

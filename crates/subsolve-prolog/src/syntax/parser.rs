@@ -107,7 +107,7 @@ impl<'a> Parser<'a> {
     }
 
     /// The tokens of the last sentence, read or not, each with its name if it is an atom.
-    pub fn last_tokens(&self) -> impl DoubleEndedIterator<Item = (Span, Option<&str>)> {
+    pub fn last_tokens(&self) -> impl DoubleEndedIterator<Item = (Span, Option<&str>)> + Clone {
         self.tokens.iter().map(|token| (token.span, self.name_of(token)))
     }
 
@@ -194,7 +194,12 @@ impl<'a> Parser<'a> {
 
     pub(super) fn is_negative_number(&self) -> bool {
         let (sign, digits) = (self.peek(0), self.peek(1));
-        sign.kind == Kind::Name(atoms::MINUS) && sign.span.end == digits.span.start && number(digits.kind).is_some()
+        // The standard allows quotes around the sign, and layout after it.
+        let is_sign = match self.flags().is_swi() {
+            true => sign.kind == Kind::Name(atoms::MINUS) && sign.span.end == digits.span.start,
+            false => matches!(sign.kind, Kind::Name(atoms::MINUS) | Kind::QuotedName(atoms::MINUS)),
+        };
+        is_sign && number(digits.kind).is_some()
     }
 
     pub(super) fn expected(&self, wanted: &str) -> SyntaxError {
@@ -285,6 +290,9 @@ impl<'a> Parser<'a> {
             self.close(b')', Within::Arguments(b')').wanted())?;
             return self.finish_pending(Shape::Compound(name), span, first);
         }
+        if name == atoms::SQUARE && !self.flags().is_swi() {
+            return self.finish(Shape::List, span, &[]);
+        }
         let atom = self.finish(Shape::Atom(name), span, &[])?;
         if self.opens_dict(0) { self.dict(atom, span) } else { Ok(atom) }
     }
@@ -364,6 +372,13 @@ impl<'a> Parser<'a> {
 
     fn bracketed(&mut self, open: u8, span: Span) -> Parsed<TermId> {
         match open {
+            b'(' if self.flags().dialect == super::Dialect::Scryer
+                && [0, 1].map(|at| self.peek(at).kind) == [Kind::Punct(b'|'), Kind::Punct(b')')] =>
+            {
+                self.take();
+                self.take();
+                self.finish(Shape::Atom(atoms::BAR), span, &[])
+            }
             b'(' => {
                 let inner = self.term(Within::Brackets(b')'))?;
                 self.close(b')', Within::Brackets(b')').wanted())?;

@@ -37,6 +37,8 @@ impl Declarations {
         let named = |name| reader.table.names.get(Functor::new(program.atoms.get(name)?, 0)).cloned();
         [reader.table.evaluable, reader.table.integral] =
             ["evaluable", "integral"].map(|name| named(name).expect("the shipped file declares it"));
+        let function = Function { operands: Type::Unknown, result: Some(Kinds::NUMBER.into()) };
+        reader.table.functions.extend(program.functions.iter().map(|&functor| (functor, function.clone())));
         reader.directives(false);
         (0..program.files.len()).for_each(|file| reader.documentation(file));
         reader.table

@@ -61,6 +61,14 @@ fn only_the_first_undefined_calls_get_a_near_miss() {
 }
 
 #[test]
+fn the_calls_of_one_undefined_predicate_make_one_report() {
+    let file = checked(&"p(L) :- lenght(L, _).\n".repeat(5000));
+    let [report] = &file.reports[..] else { panic!("{}", file.reports.len()) };
+    assert_eq!((report.diagnostic.labels.len(), report.fix.as_ref().unwrap().edits.len()), (5000, 5000));
+    assert!(report.render(false).ends_with("4988 more places are not shown"));
+}
+
+#[test]
 fn many_recursive_clauses_and_long_strict_ones_are_checked() {
     passes(&(0..10_000).map(|n| format!("p([a{n}, T]) :- p(T).\n")).collect::<String>());
     let goals: String = (0..10_000).map(|n| format!("succ(X{n}, X{}), ", n + 1)).collect();

@@ -7,6 +7,7 @@ mod lints;
 mod modules;
 mod programs;
 mod reading;
+mod rules;
 mod typing;
 
 use subsolve_prolog::{Checked, Options, Rule, check};

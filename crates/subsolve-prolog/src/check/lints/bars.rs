@@ -1,6 +1,6 @@
 //! Finds `[X, Rest]` for `[X|Rest]`. An inferred type would just grow to hold both, so usage must tell.
 
-use subsolve_source::Diagnostic;
+use subsolve_source::{Diagnostic, Span};
 
 use super::Usage;
 use super::sites::{Sites, Use};
@@ -23,6 +23,10 @@ pub struct Lists {
 }
 
 impl Lists {
+    pub fn has_any(self) -> bool {
+        self.has_empty || self.has_open || self.tuples > 0
+    }
+
     pub fn add(&mut self, term: Term) {
         match term {
             Term::List([], None) => self.has_empty = true,
@@ -60,17 +64,82 @@ impl Clause<'_, '_> {
     /// Checks an argument of a call, or of the head.
     fn check(&self, call: Option<&Call>, position: usize, arg: Value) -> Option<Report> {
         let (file, Value::Term(list)) = (self.sites.file, arg) else { return None };
-        let Term::List(&[first, .., last], None) = file.terms.get(list) else { return None };
+        let Term::List(items @ &[first, .., last], None) = file.terms.get(list) else {
+            return self.without_brackets(call, position, list);
+        };
         file.terms.var(last)?;
         let is_own = call.is_none_or(|call| call.inferred == Some(self.caller));
         let as_rest = if is_own { self.in_same_position(position, call.is_none(), [first, last]) } else { None };
-        let as_rest = as_rest.or_else(|| self.by_type(call, position, list))?;
+        let as_rest =
+            as_rest.or_else(|| self.by_type(call, position, list)).or_else(|| self.after_terms(call, list))?;
         let name = file.text(last);
         let diagnostic = Diagnostic::new(format!("`{name}` is the rest of a list, but here it is one of its elements"))
             .label(&file.source, file.terms.span(last), "this is one element")
             .label(&file.source, file.terms.span(as_rest), "here it is a list")
             .note(format!("write `|` before `{name}`, in place of the comma"));
-        Some(Report::new(Rule::CommaForBar, diagnostic))
+        let report = Report::new(Rule::CommaForBar, diagnostic);
+        let between = Span { start: file.terms.span(items[items.len() - 2]).end, end: file.terms.span(last).start };
+        let is_plain = file.source.text()[between.range()].trim() == ",";
+        Some(if is_plain { report.with_fix("write `|`", [(between, "|")]) } else { report })
+    }
+
+    /// `p(H|T)`, where the other clauses have lists.
+    fn without_brackets(&self, call: Option<&Call>, position: usize, term: TermId) -> Option<Report> {
+        let file = self.sites.file;
+        let (_, tail) = file.terms.infix(term, atoms::BAR)?;
+        let lists = self.usage.arguments[call.map_or(Some(self.caller), |call| call.inferred)?][position].lists;
+        let before = file.source.text()[..file.terms.span(term).start as usize].trim_end();
+        let is_bracketed = before.strip_suffix('(').is_some_and(|it| it.trim_end().ends_with(['(', ',']));
+        (file.terms.var(tail).is_some() && lists.has_any() && !is_bracketed).then(|| {
+            let (text, span) = (file.text(term), file.terms.span(term));
+            let diagnostic = Diagnostic::new(format!("`{text}` is no list without its brackets")).label(
+                &file.source,
+                span,
+                "other clauses have a list here",
+            );
+            Report::new(Rule::CommaForBar, diagnostic).with_fix("add them", [(span, format!("[{text}]"))])
+        })
+    }
+
+    /// Options, or what a head gives back, are written out and followed by more of them. Finds where those come from.
+    fn after_terms(&self, call: Option<&Call>, list: TermId) -> Option<TermId> {
+        let (file, names) = (self.sites.file, &self.usage.context.program.atoms);
+        let (&last, others) = file.terms.children(list).split_last()?;
+        let is_term = |&item: &TermId, most| {
+            file.terms
+                .functor(item)
+                .is_some_and(|it| (1..=most).contains(&it.arity) && names[it.name].starts_with(char::is_alphabetic))
+        };
+        let is_options = |name: &str| ["options", "opts"].iter().any(|end| name.to_lowercase().ends_with(end));
+        let mut uses = self.sites.uses(file.terms.var(last)?);
+        match call {
+            // A grammar's arguments, such as HTML, may nest.
+            Some(call)
+                if call.args.iter().all(|arg| arg.term().is_some())
+                    && call.args.len() > 1
+                    && others.iter().all(|it| is_term(it, 1)) =>
+            {
+                let takes_any = matches!(call.typings, [typing] if typing.params.iter().any(|it| it.role == Role::Template))
+                    || matches!(&names[call.functor.name], "flatten" | "=..");
+                uses.filter(|_| !takes_any).find_map(|used| match used {
+                    Use::Argument(other, at)
+                        if is_options(self.sites.stem(Value::Term(last))?)
+                            || (is_options(&names[other.functor.name]) && at + 1 == other.args.len()) =>
+                    {
+                        other.args[at].term()
+                    }
+                    Use::Head(at) if is_options(self.sites.stem(Value::Term(last))?) => {
+                        self.sites.clause.head[at].term()
+                    }
+                    _ => None,
+                })
+            }
+            None if others.iter().all(|it| is_term(it, u32::MAX)) => uses.find_map(|used| match used {
+                Use::Collected { template, list } => is_term(&template, u32::MAX).then_some(list),
+                _ => None,
+            }),
+            _ => None,
+        }
     }
 
     /// The place where the last element is the whole list, or its tail, one step of the recursion away.
@@ -127,6 +196,7 @@ impl Clause<'_, '_> {
                 (are_no_lists || ((is_walked || is_odd_head) && text(items.last()) == text(others.last())))
                     .then_some(tail)
             }
+            Use::Head(at) if usage.arguments[self.caller][at].is_tested => None,
             Use::Head(at) if are_no_lists || is_odd_head => self.sites.clause.head[at].term(),
             Use::Argument(call, at) if are_no_lists && is_list(&usage.wanted(call, at)) => call.args[at].term(),
             _ => None,

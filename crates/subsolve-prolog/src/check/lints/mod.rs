@@ -1,12 +1,16 @@
 //! How each argument of a predicate is usually used, and the calls that break with that in a telling way.
 //!
 //! A type must hold all that a predicate accepts, so one clause that takes anything hides what the others show. Usage
-//! keep what they show. They prove nothing, so a report needs several that agree.
+//! keeps what they show. It proves nothing, so a report needs several clues that agree.
 
 mod bars;
+mod names;
+mod recursion;
 mod sites;
+mod strays;
 mod sums;
 mod swaps;
+mod tables;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -16,7 +20,7 @@ use super::{Context, Summary};
 use crate::Report;
 use crate::project::{FileId, Place, PredId};
 use crate::syntax::{Functor, atoms};
-use crate::types::{Direction, Kinds, Param, Role, Type};
+use crate::types::{Direction, Effect, Kinds, Param, Role, Type};
 use sites::{Sites, Use};
 
 /// How many calls pass a value, and how many a variable to be filled.
@@ -60,6 +64,8 @@ struct Parameter {
     /// By those calls, and by all.
     entry: Votes,
     all: Votes,
+    /// Whether a clause asks for its type, so that the others may take another.
+    is_tested: bool,
     lists: bars::Lists,
     numbers: sums::Numbers,
 }
@@ -103,6 +109,7 @@ struct Usage<'a> {
 pub fn check<'a>(
     context: Context<'a>,
     clauses: &'a [Vec<Lowered<'a>>],
+    is_called: &[bool],
     summaries: &'a [Summary],
     groups: &[&[PredId]],
 ) -> Vec<(FileId, Report)> {
@@ -114,6 +121,7 @@ pub fn check<'a>(
         ty: Type::never(),
         entry: Votes::default(),
         all: Votes::default(),
+        is_tested: false,
         lists: bars::Lists::default(),
         numbers: sums::Numbers::default(),
         brought: Type::never(),
@@ -128,14 +136,22 @@ pub fn check<'a>(
     let mut usage = Usage { context, summaries, sites: &sites, predicates, arguments, names: FxHashMap::default() };
     groups.iter().copied().flatten().for_each(|&id| usage.learn_from_clauses(id));
     groups.iter().rev().for_each(|group| usage.learn_from_calls(group));
-    let clauses = sites.par_iter().enumerate().flat_map_iter(|(id, all)| all.iter().map(move |sites| (id, sites)));
-    let reports = clauses.flat_map_iter(|(id, sites)| {
+    let own = sites.par_iter().enumerate().flat_map_iter(|(id, all)| all.iter().map(move |sites| (id, sites)));
+    let reports = own.filter(|(_, sites)| sites.clause.clause.file < context.given).flat_map_iter(|(id, sites)| {
         let mut found = bars::find(&usage, id, sites);
         found.extend(sums::find(&usage, id, sites));
-        found.extend(sites.calls.iter().filter_map(|&site| swaps::find(&usage, id, sites, site)));
+        found.extend(names::misspelt(sites));
+        found.extend(recursion::endless(&usage, id, sites).or_else(|| recursion::rotated(&usage, id, sites)));
+        found.extend(tables::misplaced_key(&usage, sites));
+        found.extend(sites.calls.iter().filter_map(|&site| {
+            names::wrong_arity(&usage, id, sites, site.call)
+                .or_else(|| swaps::find(&usage, id, sites, site))
+                .or_else(|| names::swapped_fields(&usage, id, sites, site.call))
+                .or_else(|| tables::element_for_list(&usage, sites, site.call))
+        }));
         found.into_iter().map(|report| (sites.clause.clause.file, report))
     });
-    reports.collect()
+    reports.chain(strays::find(context, clauses, is_called)).collect()
 }
 
 impl<'a> Usage<'a> {
@@ -151,6 +167,8 @@ impl<'a> Usage<'a> {
                 let ty = self.held(id, sites, arg, is_elsewhere);
                 let parameter = &mut self.arguments[id][position];
                 parameter.ty = hierarchy.join(&parameter.ty, &ty);
+                let is_test = |used| matches!(used, Use::Argument(call, _) if call.typings.iter().any(|it| it.effect == Effect::Tests));
+                parameter.is_tested |= sites.var(arg).is_some_and(|var| sites.uses(var).any(is_test));
                 if let Value::Term(term) = arg {
                     let (terms, file) = (&sites.file.terms, sites.clause.clause.file);
                     parameter.lists.add(terms.get(term));
@@ -261,7 +279,7 @@ impl<'a> Usage<'a> {
             Use::Head(position) => self.received(id, position),
             Use::Argument(call, position) => self.wanted(call, position),
             Use::Evaluated(_) => Kinds::NUMBER.into(),
-            Use::Tail(_) => Kinds::LIST.into(),
+            Use::Tail(_) | Use::Collected { .. } => Kinds::LIST.into(),
             Use::Equal(other) => sites.outline(other).unwrap_or_else(Type::never),
         });
         let hierarchy = &self.context.declarations.hierarchy;

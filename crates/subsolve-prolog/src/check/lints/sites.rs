@@ -24,6 +24,11 @@ pub enum Use<'a> {
     Equal(TermId),
     /// The tail of this list.
     Tail(TermId),
+    /// The list of `findall/3` or its kin.
+    Collected {
+        template: TermId,
+        list: TermId,
+    },
 }
 
 impl Use<'_> {
@@ -48,7 +53,11 @@ impl<'a> Sites<'a> {
         while let Some((goal, is_delayed)) = rest.pop() {
             match goal {
                 Goal::All(goals) | Goal::Any(goals, _) => rest.extend(goals.iter().rev().map(|it| (it, is_delayed))),
-                Goal::Condition(goal) | Goal::Aside(goal) | Goal::Collect { goal, .. } => rest.push((goal, is_delayed)),
+                Goal::Condition(goal) | Goal::Aside(goal) => rest.push((goal, is_delayed)),
+                &Goal::Collect { template, ref goal, list, .. } => {
+                    sites.note(Value::Term(list), Use::Collected { template, list });
+                    rest.push((goal, is_delayed));
+                }
                 &Goal::Unify(left @ Value::Term(a), right @ Value::Term(b), _) => {
                     sites.note(left, Use::Equal(b));
                     sites.note(right, Use::Equal(a));

@@ -141,7 +141,25 @@ impl Trial<'_, '_> {
         if weight >= ENOUGH && self.take_turns(a, b) {
             weight -= ENOUGH / 2;
         }
-        if weight >= ENOUGH && self.are_interchangeable(a, b) { weight - (ENOUGH - 1) } else { weight }
+        if weight >= ENOUGH && self.are_interchangeable(a, b) && !self.are_named_crosswise(a, b) {
+            weight - (ENOUGH - 1)
+        } else {
+            weight
+        }
+    }
+
+    /// Whether each has the name that the callee's heads give the other's position, and only that one.
+    fn are_named_crosswise(&self, a: &Argument, b: &Argument) -> bool {
+        let is_named = |one: &Argument, other: &Argument| one.naming.heads == bit(other.position);
+        let traits = &self.usage.predicates;
+        let source = |it: &Argument| self.sites.clause.source(&self.sites.file.terms, Value::Term(it.term));
+        let is_converse = self.sites.calls.len() == 1
+            && (source(a), source(b)) == (Some((b.position, true)), Some((a.position, true)));
+        self.site.call.inferred.is_some_and(|id| traits[id].group != traits[self.caller].group)
+            && !is_converse
+            && is_named(a, b)
+            && is_named(b, a)
+            && a.stem.zip(b.stem).is_some_and(|(a, b)| super::names::tell_apart(a, b))
     }
 
     /// Whether two arguments of the head go round a recursion in each other's places, as a game's players do.
@@ -249,10 +267,17 @@ impl Trial<'_, '_> {
             (Some(false), Some(true)) => found(Clue::FitsOnlyThere),
             (Some(false), None) => found(Clue::Misfits),
             (None, Some(true)) => found(Clue::FitsThere),
+            // A library's input that gets no value is wrong, whatever else is.
+            (None, Some(false)) if other.passed == Direction::Out && self.needs_value(other) => {}
             (Some(true) | None, Some(false)) => found(Clue::VETO),
+            (Some(true), None) if one.passed == Direction::Out && self.needs_value(one) => {}
             (Some(true), None) => found(Clue::Objection(1)),
             _ => {}
         }
+    }
+
+    fn needs_value(&self, argument: &Argument) -> bool {
+        matches!(self.site.call.typings, [typing] if !typing.is_comment() && typing.params[argument.position].mode == Direction::In)
     }
 
     /// Whether the callee wants an element and a list of such, and the clause has `[List|Element]` for them.
@@ -297,6 +322,6 @@ impl Trial<'_, '_> {
         if let Some(place) = call.inferred.map(|id| program.predicates[id].place) {
             diagnostic = diagnostic.label(&program.files[place.file].source, place.span, "defined here");
         }
-        Report::new(Rule::SwappedArguments, diagnostic)
+        Report::new(Rule::SwappedArguments, diagnostic).with_swap(file.terms.span(a.term), file.terms.span(b.term))
     }
 }
