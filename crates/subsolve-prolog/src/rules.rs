@@ -165,7 +165,7 @@ rules! {
 
     MissingFile "missing-file" Undefined Warning
     "A file that is loaded does not exist."
-    "This holds for relative names, and for near misses of a library's name."
+    "This holds for relative names, unless Git ignores them as made by a build, and for near misses of a library."
     ":- use_module(no_such_file)."
 
     UnknownRule "unknown-rule" Syntax Warning
@@ -184,7 +184,7 @@ rules! {
     "p :- catch(succ(a, _), _, true)."
 
     MissingFact "missing-fact" Type Note
-    "A rule asks for an atom that a table of facts does not hold."
+    "A rule asks for an atom that a table of facts or rules does not hold."
     "The table may grow. A near miss of an atom that it holds is a `type-error`."
     "seen(clouds).\nadvice(umbrella) :- seen(rain)."
 

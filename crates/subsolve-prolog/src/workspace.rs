@@ -1,6 +1,6 @@
 //! A project on the disk: its root, its settings and its files.
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use ignore::WalkBuilder;
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
@@ -183,4 +183,22 @@ impl Project {
         }
         found
     }
+}
+
+/// Whether a `.gitignore` of its repository covers a Prolog file, which need not exist or have its extension.
+pub(crate) fn is_ignored_by_git(file: &Path) -> bool {
+    let file = std::path::absolute(file).unwrap_or_default().components().fold(PathBuf::new(), |mut path, part| {
+        if part == Component::ParentDir {
+            _ = path.pop()
+        } else {
+            path.push(part)
+        }
+        path
+    });
+    let Some(root) = file.ancestors().find(|folder| folder.join(".git").exists()) else { return false };
+    let mut folders = file.ancestors().skip(1).take_while(|folder| folder.starts_with(root));
+    folders.any(|folder| {
+        let (patterns, _) = Gitignore::new(folder.join(".gitignore"));
+        [&file, &file.with_extension("pl")].iter().any(|it| patterns.matched_path_or_any_parents(it, false).is_ignore())
+    })
 }

@@ -61,7 +61,9 @@ impl Walk<'_> {
             Term::Compound(atoms::SEMICOLON | atoms::BAR, [_, _]) => self.branches(term),
             // A template is filled in after its goal has run.
             Term::Compound(atoms::FINDALL | atoms::BAGOF | atoms::SETOF, &[template, goal, list]) => {
-                deeper(|| [goal, template, list].into_iter().for_each(|part| self.term(part)))
+                // `Var^Goal` binds nothing.
+                let parts = terms.chain(goal, &[atoms::CARET]).into_iter().rev().chain([template, list]);
+                deeper(|| parts.for_each(|part| self.term(part)))
             }
             _ => match terms.children(term) {
                 [] => {}

@@ -1,11 +1,14 @@
 //! Reports the calls, exports and files that nothing defines, each as surely as it is known.
 
+use std::path::Path;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use subsolve_source::{Diagnostic, Span};
 
 use super::Context;
 use crate::project::{Callee, Doubt, File, FileId, ModuleId, NearMiss, Target, is_slip};
 use crate::syntax::{Functor, TermId, atoms};
+use crate::workspace::is_ignored_by_git;
 use crate::{Report, Rule};
 
 /// Looking for a near miss costs as much as there are names, so only so many of a file's get one.
@@ -62,11 +65,9 @@ impl Finder<'_> {
             let near = libraries.into_iter().find(is_typo);
             let hint = near.map(|name| format!("; `library({name})` exists")).unwrap_or_default();
             let message = format!("`{}` is not found{hint}", &self.file.source.text()[span.range()]);
-            let rule = if (spec.alias.is_none() && !spec.path.starts_with(['/', '~', '$'])) || near.is_some() {
-                Rule::MissingFile
-            } else {
-                Rule::Unresolved
-            };
+            let is_own = spec.alias.is_none() && !spec.path.starts_with(['/', '~', '$']);
+            let is_built = || is_ignored_by_git(&Path::new(self.file.source.name()).with_file_name(&spec.path));
+            let rule = if (is_own && !is_built()) || near.is_some() { Rule::MissingFile } else { Rule::Unresolved };
             Report::new(rule, Diagnostic::new(message).label(&self.file.source, span, "loaded here"))
         };
         let missing = self.file.loads.iter().filter(|load| load.is_certain).filter_map(|load| match &load.target {

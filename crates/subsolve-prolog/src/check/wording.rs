@@ -112,6 +112,14 @@ impl<'a> Checker<'a, '_> {
         let is_made_here = story.iter().any(|step| matches!(step.wanter, Wanter::Equal(..)));
         let is_tail =
             |term: TermId| self.file.source.text()[..self.terms.span(term).start as usize].trim_end().ends_with('|');
+        // Facts, or the pure rules of a program that is no module.
+        let is_knowledge = |id: PredId| {
+            program.predicates[id].clauses.iter().all(|clause| {
+                let file = &program.files[clause.file];
+                clause.body.is_none_or(|body| file.header.is_none() && !file.text(body).contains('!'))
+            })
+        };
+        let is_setting = |step: &&Step| matches!(step.wanter, Wanter::Argument { inferred: Some(id), .. } if matches!(program.predicates[id].clauses[..], [only] if only.body.is_none()));
         match last.wanter {
             _ if options.strict => Rule::TypeMismatch,
             _ if is_compound
@@ -124,9 +132,7 @@ impl<'a> Checker<'a, '_> {
             {
                 Rule::ImproperList
             }
-            Wanter::Argument { inferred: Some(id), .. }
-                if program.predicates[id].clauses.iter().all(|it| it.body.is_none()) =>
-            {
+            Wanter::Argument { inferred: Some(id), .. } if is_knowledge(id) => {
                 let (Type::Set(found), Type::Set(held)) = (&last.found, &last.wanted) else {
                     return Rule::TypeMismatch;
                 };
@@ -137,6 +143,8 @@ impl<'a> Checker<'a, '_> {
                     && !declarations.hierarchy.meet(&last.found, &last.wanted.with_any_atom()).is_never();
                 if lacks_an_atom && !is_misspelt { Rule::MissingFact } else { Rule::TypeMismatch }
             }
+            // A branch for another value of a setting.
+            Wanter::Equal(..) if self.branches > 0 && story.iter().any(is_setting) => Rule::MissingFact,
             _ => Rule::TypeMismatch,
         }
     }

@@ -104,17 +104,20 @@ pub(super) struct Expansion {
 }
 
 impl Program {
+    /// Whether a directive or an expansion may make the name from one that it mentions.
+    pub fn is_derived(&self, module: ModuleId, name: Atom) -> bool {
+        let (stems, text) = (&self.modules[module].gaps.stems, &self.atoms[name]);
+        let is_stem = |part: &str| self.atoms.get(part).is_some_and(|part| stems.contains(&part));
+        let starts = || [0].into_iter().chain(text.match_indices('_').map(|(at, _)| at + 1));
+        let ends = || text.match_indices('_').map(|(at, _)| at).chain([text.len()]);
+        text.len() < 200 && starts().any(|start| ends().any(|end| start < end && is_stem(&text[start..end])))
+    }
+
     pub fn doubt(&self, module: ModuleId, name: Atom) -> Doubt {
-        let (gaps, text) = (&self.modules[module].gaps, &self.atoms[name]);
-        let is_stem = |part: &str| self.atoms.get(part).is_some_and(|part| gaps.stems.contains(&part));
-        let is_derived = || {
-            let starts = || [0].into_iter().chain(text.match_indices('_').map(|(at, _)| at + 1));
-            let ends = || text.match_indices('_').map(|(at, _)| at).chain([text.len()]);
-            text.len() < 200 && starts().any(|start| ends().any(|end| start < end && is_stem(&text[start..end])))
-        };
+        let gaps = &self.modules[module].gaps;
         match () {
             _ if self.is_rewritten(module, name) || gaps.stems.contains(&name) => Doubt::Named,
-            _ if gaps.is_open || is_derived() => Doubt::Great,
+            _ if gaps.is_open || self.is_derived(module, name) => Doubt::Great,
             _ if gaps.is_generated || gaps.is_open_through_import => Doubt::Slight,
             _ => Doubt::None,
         }

@@ -4,6 +4,7 @@ use crate::syntax::{Dialect, SyntaxError};
 
 pub const PERL: &str = "it looks like Perl";
 pub const QMAKE: &str = "it looks like a project file of qmake, or ProGuard's rules";
+pub const MAKE: &str = "it looks like a makefile";
 pub const ANSWER_SETS: &str = "it looks like s(CASP) or an answer set program";
 
 /// Knows the languages that share Prolog's extensions by how their lines start.
@@ -26,6 +27,9 @@ pub fn other_language(text: &str) -> Option<&'static str> {
         (line.contains('=') && matches!(setting, "QT" | "TEMPLATE" | "SOURCES" | "HEADERS" | "CONFIG" | "SUBDIRS"))
             || ["-keep", "-dontwarn", "# Add project specific ProGuard"].iter().any(|start| line.starts_with(start))
     };
+    if text.lines().any(|line| line.starts_with(".PHONY:")) {
+        return Some(MAKE);
+    }
     let lines = || text.lines().map(str::trim);
     if lines().any(|line| line.starts_with(":-") || line.ends_with(":-") || line.ends_with("-->")) {
         return None;

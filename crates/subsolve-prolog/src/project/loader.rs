@@ -231,7 +231,8 @@ fn inherited_operators(done: &[(File, Atoms)], loaders: &[Vec<FileId>], id: File
     found
 }
 
-/// The operators that some file declares for `user`, or has in a clause that may declare them when it runs.
+/// The operators that some file exports, declares for `user`, or has in a clause that may declare them when it runs.
+/// What the top level imports is in force in every module.
 fn operators_anywhere(done: &[(File, Atoms)]) -> Vec<Operator> {
     let mut found = Vec::new();
     for (file, names) in done {
@@ -239,8 +240,7 @@ fn operators_anywhere(done: &[(File, Atoms)]) -> Vec<Operator> {
         let is_operator = |&term: &_| matches!(terms.get(term), Term::Compound(atoms::OP, [_, _, _]));
         for (sentence, _) in &file.sentences {
             let goals = syntax.goals(sentence.term).filter(|_| file.header.is_some()).unwrap_or_default();
-            let is_local =
-                |goal| file.exports.contains(&goal) || (goals.contains(&goal) && !file.text(goal).contains("user:"));
+            let is_local = |goal| goals.contains(&goal) && !file.text(goal).contains("user:");
             let declared = terms.subterms(sentence.term).filter(is_operator).filter(|&goal| !is_local(goal));
             found.extend(declared.flat_map(|goal| syntax.operators(goal)).filter(|operator| operator.priority > 0));
         }

@@ -45,6 +45,7 @@ pub fn is_slip(written: &str, meant: &str) -> bool {
 impl Program {
     pub fn near_miss(&self, module: ModuleId, functor: Functor) -> Option<NearMiss> {
         let Functor { name, arity } = functor;
+        let is_derived = self.modules[module].gaps.is_generated && self.is_derived(module, name);
         let (text, module) = (&self.atoms[name], &self.modules[module]);
         let index = module.dialect.index();
         let own = || module.defined.keys().chain(module.imported.keys()).map(|it| (&self.atoms[it.name], it.arity));
@@ -54,7 +55,7 @@ impl Program {
             let hint = format!("`{}` exists", self.atoms.indicator(Functor { name, arity }));
             // Libraries often add an arity to a built-in's name, but seldom to a name of the program's own.
             let is_close = module.defined.contains_key(&Functor { name, arity }) || !module.gaps.lacks_a_file;
-            let is_close = is_close && !module.gaps.has_foreign_code;
+            let is_close = is_close && !module.gaps.has_foreign_code && !is_derived;
             return Some(NearMiss { hint, name: None, is_close });
         }
         if let Some(library) = index.exporting(text, arity).map(|it| it.name()).min_by_key(|name| name.len()) {

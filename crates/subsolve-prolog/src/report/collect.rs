@@ -149,12 +149,16 @@ pub(super) fn describe(context: Context, id: PredId, inferred: &[Type]) -> Predi
     let documented = |position: usize| typings.first().map(|typing| &typing.params[position].ty);
     let best =
         |(position, ty): (usize, &Type)| documented(position).filter(|_| ty.says_nothing()).unwrap_or(ty).clone();
+    let (file, name) = (&program.files[program.predicates[id].place.file], &program.atoms[functor.name]);
+    let is_operator = functor.arity == 0
+        && (file.flags.dialect.has_operator(name) || file.operators.iter().any(|it| it.name == name));
     let has_typeof = !written.is_empty();
     Predicate {
         name: program.atoms[functor.name].to_owned(),
         arity: functor.arity,
         ty: match has_typeof {
             true => written.join(" ; "),
+            false if is_operator => format!("({})", printer.head(functor, &[])),
             false => printer.head(functor, &inferred.iter().enumerate().map(best).collect::<Vec<_>>()),
         },
         declared: has_typeof || typings.iter().flat_map(|typing| &typing.params).any(|param| param.ty != Type::Unknown),

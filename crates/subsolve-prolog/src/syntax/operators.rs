@@ -62,18 +62,28 @@ const SWI: Table = &[
     (1, "fx", "$"),
 ];
 
+impl Dialect {
+    fn operators(self) -> impl Iterator<Item = &'static (u16, &'static str, &'static str)> {
+        let own = match self {
+            Dialect::Swi => SWI,
+            Dialect::Scryer => SCRYER,
+            Dialect::Iso => &[],
+        };
+        [ISO, GRAMMAR, own].into_iter().flatten()
+    }
+
+    pub(crate) fn has_operator(self, name: &str) -> bool {
+        self.operators().any(|(_, _, names)| names.split(' ').any(|it| it == name))
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Operators(FxHashMap<Atom, Roles>);
 
 impl Operators {
     pub fn standard(dialect: Dialect, atoms: &mut Atoms) -> Operators {
         let mut table = Operators(FxHashMap::default());
-        let own = match dialect {
-            Dialect::Swi => SWI,
-            Dialect::Scryer => SCRYER,
-            Dialect::Iso => &[],
-        };
-        for &(priority, kind, names) in [ISO, GRAMMAR, own].into_iter().flatten() {
+        for &(priority, kind, names) in dialect.operators() {
             names.split(' ').for_each(|name| table.declare(priority, kind, atoms.intern(name)));
         }
         table

@@ -159,7 +159,7 @@ impl Terms {
         let (mut found, mut rest) = (Vec::new(), vec![id]);
         while let Some(id) = rest.pop() {
             match self.get(id) {
-                Term::List(items, _) | Term::Compound(atoms::COMMA, items) => rest.extend(items.iter().rev()),
+                Term::List(items, _) | Term::Compound(atoms::COMMA, items @ [_, _]) => rest.extend(items.iter().rev()),
                 _ => found.push(id),
             }
         }

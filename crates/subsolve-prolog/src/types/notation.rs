@@ -67,6 +67,14 @@ impl Notation<'_> {
         if ty.depth() > DEEPEST { Err(self.too_large(term)) } else { Ok(ty) }
     }
 
+    /// Whether a term starts with its own name in quotes, which makes it that atom or functor, and no word of ours.
+    pub fn is_quoted(&self, term: TermId) -> bool {
+        let span = self.terms.span(term);
+        let first = self.terms.children(term).first().map(|&first| self.terms.span(first).start as usize);
+        let start = &self.text[span.start as usize..first.unwrap_or(span.end as usize)];
+        start.starts_with('\'') && (first.is_none() || start.contains("'("))
+    }
+
     fn too_large(&self, term: TermId) -> Fault {
         (self.terms.span(term), format!("a type may have {DEEPEST} levels and {LARGEST} parts, and this one has more"))
     }
@@ -90,13 +98,16 @@ impl Notation<'_> {
             Term::Var(index) if !self.lenient && written != "_" => return Ok(self.variable(index)),
             Term::Var(_) => return Ok(Type::Unknown),
             Term::List([], None) => return Ok(Type::list(Type::never())),
-            Term::Compound(atoms::BAR | atoms::SEMICOLON, [_, _]) => return self.union(term, depth),
+            Term::Compound(atoms::BAR | atoms::SEMICOLON, [_, _]) if !self.is_quoted(term) => {
+                return self.union(term, depth);
+            }
             Term::Atom(name) => (name, &[][..]),
             Term::Compound(name, args) => (name, args),
             _ if self.lenient => return Ok(Type::Unknown),
             _ => return Err((span, "this is not a type".into())),
         };
         if let ("oneof", &[choices]) = (&self.atoms[name], args)
+            && !self.is_quoted(term)
             && let Term::List(choices @ [_, ..], None) = terms.get(choices)
         {
             let choices: Option<Vec<_>> = choices.iter().map(|&choice| terms.atom(choice)).collect();
@@ -110,8 +121,7 @@ impl Notation<'_> {
         {
             return Ok(Type::list(self.hierarchy.join(&types[0], &inner.element)));
         }
-        let name_comes_first = args.first().is_none_or(|&first| terms.span(first).start > span.start);
-        if (written.starts_with('\'') && name_comes_first) || (name == atoms::MINUS && args.len() == 2) {
+        if self.is_quoted(term) || (name == atoms::MINUS && args.len() == 2) {
             let is_atom = terms.atom(term).is_some();
             return Ok(if is_atom { Type::atom(name) } else { Type::compound(name, types) });
         }
@@ -134,7 +144,9 @@ impl Notation<'_> {
 
     fn union(&mut self, mut term: TermId, depth: u32) -> Result<Type, Fault> {
         let mut all = Type::never();
-        while let Term::Compound(atoms::BAR | atoms::SEMICOLON, &[first, rest]) = self.terms.get(term) {
+        while let Term::Compound(atoms::BAR | atoms::SEMICOLON, &[first, rest]) = self.terms.get(term)
+            && !self.is_quoted(term)
+        {
             all = self.hierarchy.join(&all, &self.at_depth(first, depth + 1)?);
             term = rest;
         }

@@ -108,8 +108,8 @@ impl<'a> Reader<'a> {
     }
 
     fn introduce(&mut self, file: FileId, term: TermId) -> Result<(), Fault> {
-        // `--->` belongs to other type checkers.
-        if self.operands(file, term, "=").or(self.operands(file, term, "--->")).is_some() {
+        // `=` abbreviates, and the others belong to other type checkers.
+        if ["=", "--->", "==", "::="].iter().any(|operator| self.operands(file, term, operator).is_some()) {
             return Ok(());
         }
         let (functor, _) = self.type_head(file, term)?;
@@ -344,19 +344,22 @@ fn param(notation: &mut Notation, mut term: TermId) -> Result<Param, Fault> {
     if let Term::Compound(name, &[inner]) = terms.get(term)
         && let word @ ("whole" | "part") = &notation.atoms[name]
         && notation.names.get(Functor::new(name, 1)).is_none()
-        && !notation.text[terms.span(term).range()].starts_with('\'')
+        && !notation.is_quoted(term)
     {
         (side, term) = (Some(if word == "whole" { Side::Whole } else { Side::Part }), inner);
     }
-    if let Some((accepted, given)) = notation.atoms.get("->").and_then(|arrow| terms.infix(term, arrow)) {
+    if let Some((accepted, given)) = notation.atoms.get("->").and_then(|arrow| terms.infix(term, arrow))
+        && !notation.is_quoted(term)
+    {
         (term, gives) = (accepted, Some(notation.read(given)?));
     }
-    if let Term::Compound(sign @ (atoms::PLUS | atoms::MINUS), &[inner]) = terms.get(term) {
+    if let Term::Compound(sign @ (atoms::PLUS | atoms::MINUS), &[inner]) = terms.get(term)
+        && !notation.is_quoted(term)
+    {
         (mode, term) = (if sign == atoms::PLUS { Direction::In } else { Direction::Out }, inner);
     }
     let is_type = |name, args: &[TermId]| {
-        notation.names.get(Functor::new(name, args.len())).is_some()
-            || notation.text[terms.span(term).range()].starts_with('\'')
+        notation.names.get(Functor::new(name, args.len())).is_some() || notation.is_quoted(term)
     };
     let word = terms.callable(term).filter(|&(name, args)| !is_type(name, args));
     let (role, ty) = match word.map(|(name, args)| (&notation.atoms[name], args)) {

@@ -6,6 +6,7 @@ mod limits;
 mod lints;
 mod modules;
 mod programs;
+mod projects;
 mod reading;
 mod rules;
 mod typing;

@@ -1,3 +1,5 @@
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
 use subsolve_prolog::{Kind, Options, check};
 use subsolve_source::Source;
 
@@ -74,5 +76,30 @@ fn files_as_people_save_them_give_the_same_answer() {
         wide,
     ] {
         assert_eq!(answer(saved), expected);
+    }
+}
+
+/// Any text, and the names that are syntax, types or marks.
+fn name() -> impl Strategy<Value = String> {
+    let special = r"[] {} | , . ; - -> :- : is pred typeof list dynamic dict goal whole oneof _ A % /* \ ' end_of_file";
+    prop_oneof![prop::sample::select(Vec::from_iter(special.split(' '))).prop_map(str::to_owned), "(?s).{0,3}"]
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 48, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn printed_types_and_terms_read_back(names in [name(), name(), name()]) {
+        let [p, a, f] = names.map(|name| format!("'{}'", name.chars().map(|c| format!("\\x{:x}\\", c as u32)).collect::<String>()));
+        let text = format!("{p}({a}, {f}(1), {f}({a}, x)).\n{p}(1, {a}, []).\n({p}) :- true.\n");
+        let mut options = Options::default();
+        options.terms = true;
+        let read = |text: &str| check(&[Source::new("test.pl", text)], &options).remove(0);
+        let file = read(&text);
+        let again = read(&file.terms.iter().map(|term| format!("{term} .\n")).collect::<String>());
+        prop_assert_eq!(&again.terms, &file.terms);
+        let pasted = read(&(file.declarations() + &text));
+        prop_assert_eq!(messages(&pasted), messages(&file), "{}", file.declarations());
+        prop_assert!(pasted.predicates.iter().all(|predicate| predicate.declared), "{}", file.declarations());
     }
 }

@@ -62,6 +62,13 @@ fn names_show_swapped_arguments_and_fields() {
 }
 
 #[test]
+fn a_knowledge_base_may_ask_for_what_it_lacks() {
+    breaks("kind(swan) :- white. white. bird :- kind(goose).", &[Rule::MissingFact]);
+    breaks("kind(swan) :- white. white. bird :- kind(sawn).", &[Rule::TypeError]);
+    breaks("limit(none). p(N) :- limit(L), ( L = most(N) ; N = 0 ).", &[Rule::MissingFact]);
+}
+
+#[test]
 fn a_fact_is_replaced_by_its_key() {
     let text = ":- dynamic age/2. set(Who, N) :- retractall(age(_, Who)), assertz(age(Who, N)).";
     breaks(text, &[Rule::SwappedArguments]);

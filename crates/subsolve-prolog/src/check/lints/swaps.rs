@@ -129,7 +129,7 @@ pub fn find<'a>(usage: &Usage<'a>, caller: PredId, sites: &Sites<'a>, site: Site
     let trial = Trial { usage, sites, site, caller, is_recursive, flow };
     let pairs = arguments.iter().enumerate().flat_map(|(at, b)| arguments[..at].iter().map(move |a| (a, b)));
     let (_, a, b) = pairs.map(|(a, b)| (trial.weigh(a, b), a, b)).filter(|it| it.0 >= ENOUGH).max_by_key(|it| it.0)?;
-    (!trial.is_called_both_ways(a, b)).then(|| trial.report(a, b))
+    (sites.file.text(a.term) != sites.file.text(b.term) && !trial.is_called_both_ways(a, b)).then(|| trial.report(a, b))
 }
 
 impl Trial<'_, '_> {

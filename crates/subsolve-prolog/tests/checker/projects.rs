@@ -1,0 +1,106 @@
+//! A file among the code around it: its project, its dialect, and what cannot be followed.
+
+use std::fs;
+
+use subsolve_prolog::{Cause, Checked, Dialect, Options, Project, Rule, check};
+use subsolve_source::Source;
+
+use crate::{breaks, checked, infers, messages, passes, reports};
+
+/// Writes the files into a repository, and checks the first alone.
+fn first_of(files: &[(&str, &str)]) -> Checked {
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir(folder.path().join(".git")).unwrap();
+    for (name, text) in files {
+        fs::create_dir_all(folder.path().join(name).parent().unwrap()).unwrap();
+        fs::write(folder.path().join(name), text).unwrap();
+    }
+    let path = folder.path().join(files[0].0);
+    Project::of(&path).unwrap().check(&[Source::read(&path).unwrap()], &Options::default()).remove(0)
+}
+
+#[test]
+fn a_part_knows_the_file_that_loads_it() {
+    let main = ("main.pl", ":- op(700, xfx, likes). :- [src/part]. size(1).");
+    let part = first_of(&[("src/part.pl", "a likes b. p :- size(x)."), main]);
+    assert_eq!(messages(&part), ["`x` is an atom, but argument 1 of `size/1` wants `integer`"]);
+}
+
+#[test]
+fn a_library_is_not_any_file_of_its_name() {
+    let main = ("main.pl", ":- use_module(library(lists)). :- use_module(library(own)). p :- last([], _), own(x).");
+    let (lists, own) = (":- module(lists, []).", ":- module(own, [own/1]). own(1).");
+    assert_eq!(messages(&first_of(&[main, ("old/lists.pl", lists), ("old/own.pl", own)])), [""; 0]);
+    assert_eq!(first_of(&[main, ("pack.pl", "name(own)."), ("prolog/own.pl", own)]).reports.len(), 1);
+}
+
+#[test]
+fn a_file_that_git_ignores_may_be_made_by_a_build() {
+    let main = ("src/main.pl", ":- ['../gen/tables'].");
+    assert_eq!(first_of(&[main]).reports[0].rule, Rule::MissingFile);
+    assert_eq!(messages(&first_of(&[main, (".gitignore", "gen/")])), [""; 0]);
+}
+
+#[test]
+fn a_missing_reexport_hides_what_the_project_takes_from_it() {
+    let facade = ("a.pl", ":- module(a, [a/0]). :- reexport(library(from_a_pack)). a :- from_the_pack.");
+    let main = first_of(&[("main.pl", ":- use_module(a). p :- from_the_pack, from_nowhere."), facade]);
+    assert_eq!(messages(&main), ["`from_nowhere/0` is not defined"]);
+    assert_eq!(main.reductions[0].cause, Cause::MissingReexport);
+}
+
+#[test]
+fn what_cannot_be_followed_hides_only_what_it_could_define() {
+    for (start, cause) in [
+        ("term_expansion(a, made). a.", Cause::Expansion),
+        (":- record(made(x)).", Cause::Directive),
+        (":- if(current_predicate(made/0)). :- endif.", Cause::Condition),
+    ] {
+        let file = checked(&format!("{start} p :- made, elsewhere."));
+        assert_eq!((messages(&file), file.reductions[0].cause), (vec!["`elsewhere/0` is not defined"], cause));
+    }
+    reports(":- use_module(library(from_a_pack), [made/0]). p :- made, elsewhere.", "`elsewhere/0`");
+    reports(":- use_foreign_library(x). p(L) :- in_c, p(L, _), lenght(L, _).", "`length/2` exists");
+    passes(":- use_module(library(record)). :- record point(x). point_x(_, _, _). p(P) :- point_x(P, _).");
+    passes("solve(true). solve(G) :- clause(G, B), solve(B). pet(X) :- small(X).");
+    passes(":- arithmetic_function(twice/1). twice(X, Y) :- Y is 2 * X. p(Y) :- Y is twice(1).");
+}
+
+#[test]
+fn each_dialect_has_its_own_text_and_libraries() {
+    let in_dialect = |dialect, text: &str| {
+        let mut options = Options::default();
+        options.dialect = Some(dialect);
+        check(&[Source::new("test.pl", text)], &options).remove(0)
+    };
+    assert_eq!(in_dialect(Dialect::Iso, "p(\"a\", - 1, '[]').").predicates[0].ty, "p(list(integer), integer, [])");
+    assert_eq!(in_dialect(Dialect::Iso, "p(X) :- succ_or_zero(X, _), atom_length(X, _).").reports.len(), 1);
+    assert!(
+        messages(&in_dialect(Dialect::Scryer, "p(X) :- member(X, \"ab\")."))[0]
+            .ends_with("`library(lists)` exports it")
+    );
+    infers(":- use_module(library(dcgs)). p(\"a\").", "p(list(atom))");
+}
+
+#[test]
+fn other_languages_are_skipped() {
+    for text in [
+        "#!/usr/bin/perl\nprint 1;",
+        "QT += core\nSOURCES += a.cpp",
+        "A ?= b\n.PHONY: all\n",
+        "p :- not q.\nq :- not p.\n#show p/0.",
+        ":- use_module(library(scasp)).\n#pred p :: 'it rains'.",
+    ] {
+        let file = checked(text);
+        assert!(file.skipped.is_some() && file.reports.is_empty(), "{text}");
+    }
+    breaks("p :- \\+ q, not q.\nq.", &[Rule::Syntax]);
+}
+
+#[test]
+fn an_encoding_holds_from_its_directive() {
+    let of = |bytes: &[u8]| check(&[Source::decode("test.pl", bytes.to_vec())], &Options::default()).remove(0);
+    assert_eq!(of(b"a('\xc3\xa9', x).\n:- encoding(iso_latin_1).\nb('\xe9').").declarations().matches('é').count(), 2);
+    assert_eq!(messages(&of(b"a(\xc3\xa9). % \xe9")), [""; 0]);
+    assert_eq!(of(b"a('\xe9').").reports[0].rule, Rule::Encoding);
+}
