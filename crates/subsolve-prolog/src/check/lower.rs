@@ -33,8 +33,17 @@ pub fn lower<'a>(context: Context<'a>, clause: &'a Clause) -> Lowered<'a> {
         mentions: Vec::new(),
         reports: Vec::new(),
     };
-    let mut lowering =
-        Lowering { context, file, terms, qualifier: None, catches: 0, closures: 0, reflects: false, lowered };
+    let mut lowering = Lowering {
+        context,
+        file,
+        terms,
+        qualifier: None,
+        catches: 0,
+        closures: 0,
+        reflects: false,
+        has_atom_test: false,
+        lowered,
+    };
     lowering.lowered.body = lowering.body(clause);
     lowering.finish()
 }
@@ -49,6 +58,7 @@ struct Lowering<'a> {
     catches: u32,
     closures: u32,
     reflects: bool,
+    has_atom_test: bool,
     lowered: Lowered<'a>,
 }
 
@@ -277,6 +287,7 @@ impl<'a> Lowering<'a> {
     fn call(&mut self, name: Atom, args: Vec<Value>, term: TermId) -> Goal<'a> {
         let (Context { program, declarations, .. }, span) = (self.context, self.terms.span(term));
         let (module, functor) = (self.lowered.clause.module, Functor::new(name, args.len()));
+        self.has_atom_test |= matches!(self.name(name), "atom" | "atomic");
         self.reflects |= REFLECTIVE.contains(&self.name(name));
         let callee = match self.qualifier.map(|module| self.terms.atom(module)) {
             _ if declarations.untyped.contains(&(module, functor)) => Callee::Unknown,
@@ -452,9 +463,8 @@ impl<'a> Lowering<'a> {
     }
 
     fn may_be_atom_nil(&self, left: TermId, right: TermId) -> bool {
-        let tests_for_atom = || self.file.text(self.lowered.clause.sentence.term).contains("atom");
         let is_nil = |term| matches!(self.terms.get(term), Term::List([], None));
-        !self.file.flags.is_swi() && (is_nil(left) || is_nil(right)) && tests_for_atom()
+        self.has_atom_test && !self.file.flags.is_swi() && (is_nil(left) || is_nil(right))
     }
 
     /// The list of `=..` starts with a name. Returns a goal only if it does not.

@@ -50,7 +50,7 @@ struct Finder<'a> {
     context: Context<'a>,
     id: FileId,
     file: &'a File,
-    near_misses: FxHashMap<(ModuleId, Functor), Option<NearMiss>>,
+    near_misses: FxHashMap<(ModuleId, Functor, bool), Option<NearMiss>>,
 }
 
 impl Finder<'_> {
@@ -94,7 +94,9 @@ impl Finder<'_> {
                 let hint = format!("{} has it, but is not loaded here", program.files[other].source.name());
                 Some(NearMiss { hint, name: None, is_close: false })
             }
-            None => self.with_dash(call).or_else(|| self.near_miss(call)),
+            None => self
+                .with_dash(call)
+                .or_else(|| self.near_miss(call, doubt == Doubt::Great && !self.context.shows(Rule::Unresolved))),
         };
         let rule = match doubt {
             _ if elsewhere.is_some() => Rule::Unresolved,
@@ -120,13 +122,14 @@ impl Finder<'_> {
         })
     }
 
-    fn near_miss(&mut self, Unresolved { module, functor, .. }: Unresolved) -> Option<NearMiss> {
-        if self.near_misses.len() >= MOST_NEAR_MISSES && !self.near_misses.contains_key(&(module, functor)) {
+    fn near_miss(&mut self, Unresolved { module, functor, .. }: Unresolved, only_close: bool) -> Option<NearMiss> {
+        let key = (module, functor, only_close);
+        if self.near_misses.len() >= MOST_NEAR_MISSES && !self.near_misses.contains_key(&key) {
             return None;
         }
         self.near_misses
-            .entry((module, functor))
-            .or_insert_with(|| self.context.program.near_miss(module, functor))
+            .entry(key)
+            .or_insert_with(|| self.context.program.near_miss(module, functor, only_close))
             .clone()
     }
 

@@ -1,14 +1,19 @@
 //! What a module may have that its source does not show, and why.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
-use super::{Callee, Clause, FileId, ModuleId, Neck, Place, PredId, Program};
+use super::{Callee, Clause, FileId, ModuleId, Neck, Place, PredId, Program, Target};
 use crate::syntax::{Atom, Functor, Term, TermId};
 
 /// An expansion's helpers are followed through so many calls, and so many clauses.
 const DEEPEST_HELPER: u32 = 4;
 const MOST_HELPERS: usize = 2000;
+/// The libraries' directives that make predicates, or that exist only for an expansion to find.
+const GENERATING: &str = "record persistent json_object lazy_list_iterator chr_constraint chr_type chr_option attribute \
+    pce_begin_class pce_end_class pce_extend_class pce_global pce_group block coinductive compile_aux_clauses";
+/// The names of the built-ins that make clauses, or that may run a goal which does, have one of these in them.
+const DEFINING: [&str; 9] = ["assert", "compile", "dynamic", "load", "consult", "import", "call", "context", "throw"];
 
 /// Why checking is reduced somewhere.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -154,6 +159,78 @@ impl Program {
                 self.modules[module].gaps.stems.extend(names);
             }
         }
+    }
+
+    /// A module that loads an expansion for all modules, however indirectly, is loaded through it.
+    pub(super) fn spread_expansions(&mut self, loaded_file: impl Fn(&Target) -> Option<FileId>) {
+        let mut loaders: Vec<Vec<ModuleId>> = vec![Vec::new(); self.modules.len()];
+        for (file, &module) in self.files.iter().zip(&self.module_of) {
+            let parts = file.loads.iter().filter_map(|load| loaded_file(&load.target));
+            parts.for_each(|part| loaders[self.module_of[part]].push(module));
+        }
+        let mut rest: Vec<ModuleId> = (0..self.modules.len()).filter(|&id| self.modules[id].expands_others).collect();
+        while let Some(id) = rest.pop() {
+            self.modules[id].gaps.is_generated = true;
+            rest.append(&mut loaders[id]);
+        }
+    }
+
+    /// A directive that is a plain call of a library's predicate defines nothing. Any other may define what it names.
+    pub(super) fn note_directive(&mut self, (file, goal): (FileId, TermId), defining: &mut FxHashMap<PredId, bool>) {
+        let (terms, module) = (&self.files[file].terms, self.module_of[file]);
+        let Some(functor) = terms.functor(terms.unqualified(goal).1) else { return };
+        let is_generating = GENERATING.split(' ').any(|it| it == &self.atoms[functor.name]);
+        let is_operator = self.files[file].operators.iter().any(|it| it.name == self.atoms[functor.name]);
+        match self.resolve(module, None, functor) {
+            _ if is_generating => {}
+            Callee::Library(..) => return,
+            _ if functor.arity == 0 => return,
+            Callee::Defined(id) if !is_operator && !*defining.entry(id).or_insert_with(|| self.may_define(id)) => {
+                return;
+            }
+            _ => {}
+        }
+        let gaps = &mut self.modules[module].gaps;
+        let parts = terms.children(terms.unqualified(goal).1).iter().flat_map(|&arg| terms.subterms(arg));
+        let before = gaps.stems.len();
+        gaps.stems.extend(parts.filter_map(|part| terms.functor(part)).map(|it| it.name));
+        if gaps.stems.len() > before {
+            self.reductions.push((Place { file, span: terms.span(goal) }, Cause::Directive));
+        }
+        if is_generating || is_operator {
+            gaps.is_generated = true;
+            self.asserted.insert(functor);
+        }
+    }
+
+    /// Whether running a predicate may make clauses. A long search is given up, in favour of that.
+    fn may_define(&self, start: PredId) -> bool {
+        let (mut rest, mut seen, mut budget) = (vec![start], FxHashSet::from_iter([start]), 2000usize);
+        while let Some(id) = rest.pop() {
+            if self.predicates[id].extensible {
+                return true;
+            }
+            for clause in &self.predicates[id].clauses {
+                let terms = &self.files[clause.file].terms;
+                for part in terms.subterms(clause.sentence.term) {
+                    budget = budget.saturating_sub(1);
+                    let Some(functor) = terms.functor(part) else { continue };
+                    let name = &self.atoms[functor.name];
+                    if budget == 0 || DEFINING.iter().any(|word| name.contains(word)) {
+                        return true;
+                    }
+                    for arity in functor.arity..functor.arity + 4 {
+                        let callee = self.resolve(clause.module, None, Functor { arity, ..functor });
+                        rest.extend(if let Callee::Defined(id) = callee {
+                            seen.insert(id).then_some(id)
+                        } else {
+                            None
+                        });
+                    }
+                }
+            }
+        }
+        false
     }
 
     /// The names that a clause and its helpers have as data.

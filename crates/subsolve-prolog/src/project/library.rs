@@ -17,6 +17,7 @@ pub struct Library {
     words: &'static str,
     /// Each predicate, with its `meta_predicate` marks.
     exports: OnceLock<FxHashMap<(&'static str, u32), &'static str>>,
+    operators: OnceLock<Vec<Operator>>,
 }
 
 /// One dialect's libraries.
@@ -49,7 +50,15 @@ impl Index {
             let mut words = line.splitn(4, ' ');
             let (path, module, autoloaded) = (words.next()?, words.next()?, words.next()? == "auto");
             let words = words.next().unwrap_or("");
-            Some(Library { path, module, autoloaded, dialect, words, exports: OnceLock::new() })
+            Some(Library {
+                path,
+                module,
+                autoloaded,
+                dialect,
+                words,
+                exports: OnceLock::new(),
+                operators: OnceLock::new(),
+            })
         };
         let lines = texts.iter().flat_map(|text| text.lines()).filter(|line| !line.starts_with('#'));
         let libraries: Vec<Library> = lines.filter_map(parse).collect();
@@ -133,11 +142,12 @@ impl Library {
         self.entries().map(|(name, _)| name)
     }
 
-    pub fn operators(&self) -> impl Iterator<Item = Operator> + use<> {
-        self.words.split(' ').filter_map(|word| {
+    pub fn operators(&self) -> &[Operator] {
+        let operator = |word: &str| {
             let mut parts = word.splitn(3, ',');
             let priority = parts.next()?.parse().ok()?;
             Some(Operator { priority, kind: parts.next()?.to_owned(), name: parts.next()?.to_owned() })
-        })
+        };
+        self.operators.get_or_init(|| self.words.split(' ').filter_map(operator).collect())
     }
 }

@@ -180,15 +180,24 @@ impl<'a> Loader<'a> {
                 }
             }
             // Only running the program would tell whether these are in force. They are tried where one is missed.
-            let anywhere = anywhere.get_or_insert_with(|| operators_anywhere(done));
-            let (file, atoms) = &done[id];
-            let is_missed = |it: &Operator| file.unread.iter().any(|unread| unread.error.operators.contains(&it.name));
-            if anywhere.iter().any(is_missed) {
-                let is_used = |it: &&Operator| atoms.get(&it.name).is_some();
-                let operators: Vec<Operator> = anywhere.iter().filter(is_used).cloned().chain(inherited).collect();
-                let again = self.read(&source, &paths[id], flags, &operators);
-                if again.0.unread.len() < file.unread.len() {
-                    done[id] = again;
+            for candidates in
+                anywhere.get_or_insert_with(|| [false, true].map(|exports| operators_anywhere(done, exports)))
+            {
+                let (file, atoms) = &done[id];
+                let is_missed =
+                    |it: &Operator| file.unread.iter().any(|unread| unread.error.operators.contains(&it.name));
+                if candidates.iter().any(is_missed) {
+                    let is_used = |it: &&Operator| atoms.get(&it.name).is_some();
+                    let operators: Vec<Operator> =
+                        candidates.iter().filter(is_used).chain(&inherited).cloned().collect();
+                    let again = self.read(&source, &paths[id], flags, &operators);
+                    if again.0.unread.len() < file.unread.len() {
+                        done[id] = again;
+                    }
+                }
+                // A solver exports the operators of its language, and that does not make its input Prolog.
+                if done[id].0.signs.of_answer_sets() {
+                    break;
                 }
             }
         }
@@ -231,16 +240,19 @@ fn inherited_operators(done: &[(File, Atoms)], loaders: &[Vec<FileId>], id: File
     found
 }
 
-/// The operators that some file exports, declares for `user`, or has in a clause that may declare them when it runs.
-/// What the top level imports is in force in every module.
-fn operators_anywhere(done: &[(File, Atoms)]) -> Vec<Operator> {
+/// The operators that some file declares for `user`, or has in a clause that may declare them when it runs.
+/// Its `exports` may count too, since what the top level imports is in force in every module.
+fn operators_anywhere(done: &[(File, Atoms)], exports: bool) -> Vec<Operator> {
     let mut found = Vec::new();
     for (file, names) in done {
         let (terms, syntax) = (&file.terms, file.directives(names));
         let is_operator = |&term: &_| matches!(terms.get(term), Term::Compound(atoms::OP, [_, _, _]));
         for (sentence, _) in &file.sentences {
             let goals = syntax.goals(sentence.term).filter(|_| file.header.is_some()).unwrap_or_default();
-            let is_local = |goal| goals.contains(&goal) && !file.text(goal).contains("user:");
+            let is_local = |goal| {
+                (!exports && file.exports.contains(&goal))
+                    || (goals.contains(&goal) && !file.text(goal).contains("user:"))
+            };
             let declared = terms.subterms(sentence.term).filter(is_operator).filter(|&goal| !is_local(goal));
             found.extend(declared.flat_map(|goal| syntax.operators(goal)).filter(|operator| operator.priority > 0));
         }
@@ -264,7 +276,7 @@ impl Surroundings for Around<'_> {
         let (mut found, mut seen, mut rest) = (Vec::new(), FxHashSet::default(), vec![target.clone()]);
         while let Some(target) = rest.pop() {
             match target {
-                Target::Library(library) => found.extend(library.operators()),
+                Target::Library(library) => found.extend_from_slice(library.operators()),
                 Target::File(path) if !self.header_only && seen.insert(path.clone()) => {
                     let offer = self.loader.offer(&path);
                     found.extend_from_slice(&offer.operators);

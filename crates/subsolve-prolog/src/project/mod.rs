@@ -11,6 +11,7 @@ mod modules;
 mod reading;
 mod resolve;
 mod search;
+mod sorting;
 mod spelling;
 
 pub use directives::FileSpec;

@@ -16,11 +16,18 @@ pub struct NearMiss {
 
 /// Whether two names differ by one slip of the keyboard, by how their words are joined, or by the order of those.
 pub fn is_slip(written: &str, meant: &str) -> bool {
-    if written == meant || written.len().abs_diff(meant.len()) > 3 || written.len() > 200 {
+    // A slip changes only a few of the bytes that a name has, and this is quick to see.
+    let bytes = |name: &str| name.bytes().fold(0u64, |set, c| set | 1 << (c.to_ascii_lowercase() % 64));
+    if written == meant
+        || written.len().abs_diff(meant.len()) > 3
+        || written.len() > 200
+        || (bytes(written) ^ bytes(meant)).count_ones() > 4
+    {
         return false;
     }
-    let letters =
-        |name: &'_ str| name.bytes().filter(|&c| c != b'_').map(|c| c.to_ascii_lowercase()).collect::<Vec<_>>();
+    fn letters(name: &str) -> impl Iterator<Item = u8> {
+        name.bytes().filter(|&c| c != b'_').map(|c| c.to_ascii_lowercase())
+    }
     fn words(name: &str) -> Vec<&str> {
         let mut words: Vec<&str> = name.split('_').collect();
         words.sort_unstable();
@@ -38,12 +45,13 @@ pub fn is_slip(written: &str, meant: &str) -> bool {
         return false;
     }
     (written.len().abs_diff(meant.len()) <= 1 && strsim::osa_distance(written, meant) == 1)
-        || letters(written) == letters(meant)
+        || letters(written).eq(letters(meant))
         || (written.len() == meant.len() && written.matches('_').count() > 1 && words(written) == words(meant))
 }
 
 impl Program {
-    pub fn near_miss(&self, module: ModuleId, functor: Functor) -> Option<NearMiss> {
+    /// The search for a name that is not close costs far more, and is left out if `only_close`.
+    pub fn near_miss(&self, module: ModuleId, functor: Functor, only_close: bool) -> Option<NearMiss> {
         let Functor { name, arity } = functor;
         let is_derived = self.modules[module].gaps.is_generated && self.is_derived(module, name);
         let (text, module) = (&self.atoms[name], &self.modules[module]);
@@ -58,16 +66,16 @@ impl Program {
             let is_close = is_close && !module.gaps.has_foreign_code && !is_derived;
             return Some(NearMiss { hint, name: None, is_close });
         }
+        let same_arity = || visible().filter(|&(_, other)| other == arity).map(|(name, _)| name);
+        let slip = same_arity().filter(|other| is_slip(text, other)).min();
+        if only_close && slip.is_none() {
+            return None;
+        }
         if let Some(library) = index.exporting(text, arity).map(|it| it.name()).min_by_key(|name| name.len()) {
             return Some(NearMiss { hint: format!("`library({library})` exports it"), name: None, is_close: false });
         }
-        let same_arity = || visible().filter(|&(_, other)| other == arity).map(|(name, _)| name);
-        let slip = same_arity().filter(|other| is_slip(text, other)).min();
         let near = slip.or_else(|| closest(text, same_arity()).filter(|_| text.len() > 2))?;
-        Some(NearMiss {
-            hint: format!("`{near}/{arity}` exists"),
-            name: Some(near.to_owned()),
-            is_close: slip.is_some(),
-        })
+        let name = self.atoms.get(near).map_or_else(|| near.to_owned(), |near| self.atoms.quoted(near));
+        Some(NearMiss { hint: format!("`{name}/{arity}` exists"), name: Some(name), is_close: slip.is_some() })
     }
 }

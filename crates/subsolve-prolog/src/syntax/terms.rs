@@ -78,6 +78,7 @@ impl Terms {
         TermId(self.nodes.len() as u32 - 1)
     }
 
+    #[inline]
     pub fn get(&self, id: TermId) -> Term<'_> {
         match self.nodes[id.0 as usize].shape {
             Shape::Var(index) => Term::Var(index),

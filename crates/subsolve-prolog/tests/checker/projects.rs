@@ -27,6 +27,13 @@ fn a_part_knows_the_file_that_loads_it() {
 }
 
 #[test]
+fn an_exported_operator_may_be_in_force_everywhere() {
+    let solver = ("solver.pl", ":- module(solver, [op(700, xfx, likes), op(900, fy, not)]).");
+    assert_eq!(first_of(&[("a.pl", "a likes b."), solver]).clauses, 1);
+    assert!(first_of(&[("a.pl", "p :- not q."), solver]).skipped.is_some());
+}
+
+#[test]
 fn a_library_is_not_any_file_of_its_name() {
     let main = ("main.pl", ":- use_module(library(lists)). :- use_module(library(own)). p :- last([], _), own(x).");
     let (lists, own) = (":- module(lists, []).", ":- module(own, [own/1]). own(1).");
