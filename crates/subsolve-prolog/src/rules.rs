@@ -99,6 +99,11 @@ rules! {
     "Loading the module prints an error."
     ":- module(shop, [mian/0]).\nmain."
 
+    BuiltInClause "built-in-clause" Type Error
+    "A clause is for a control construct or a built-in of the standard."
+    "Loading it raises a permission error. Most often a full stop stands where a comma was meant."
+    "greet :- write(hello).\n    write(world), nl."
+
     TypeMismatch "type-mismatch" Type Warning
     "An argument lacks the type that its goal is meant for."
     "The goal can succeed only in a corner, such as for an empty list, or it stands where failing is allowed, or it \
@@ -162,6 +167,11 @@ rules! {
     "Its name is a near miss of a defined one, or nothing that generates clauses mentions it. A closure that \
      nothing defines is reported here too, since `maplist(missing, [])` succeeds."
     ":- use_module(library(from_a_pack)).\np(L) :- lenght(L, _)."
+
+    UndefinedImport "undefined-import" Undefined Warning
+    "An import list names a predicate that the module does not have."
+    "The module neither exports nor defines it. Of a library, only a near miss of an export is reported."
+    ":- use_module(library(lists), [apend/3])."
 
     MissingFile "missing-file" Undefined Warning
     "A file that is loaded does not exist."

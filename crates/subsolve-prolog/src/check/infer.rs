@@ -18,7 +18,7 @@ use super::goal::{Lowered, Mention, Referent};
 use super::lower::lower;
 use super::modes::Flow;
 use super::system::System;
-use super::{Context, format, grading, lints, undefined};
+use super::{Context, built_ins, format, grading, lints, undefined};
 use crate::project::{FileId, Meta, PredId, Predicate};
 use crate::syntax::deeper;
 use crate::types::Type;
@@ -109,6 +109,7 @@ pub fn check(context: Context) -> Findings {
     let groups: Vec<&[PredId]> = waves.iter().flatten().map(Vec::as_slice).collect();
     let is_called = inference.called(&loose);
     all.reports = lints::check(context, &inference.clauses, &is_called, &all.summaries, &groups);
+    all.reports.extend(built_ins::clauses(context));
     let own = || inference.clauses.iter().flatten().chain(&loose).filter(|it| it.clause.file < given);
     let mut by_clause: Vec<_> = own().filter(|it| !it.reports.is_empty()).map(|it| (it, it.reports.clone())).collect();
     for part in parts {

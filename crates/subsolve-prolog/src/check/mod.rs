@@ -1,6 +1,7 @@
 //! Turns clauses into subtype constraints, has them solved, and infers the types of predicates.
 
 mod aliases;
+mod built_ins;
 mod calls;
 mod certainty;
 mod clashes;

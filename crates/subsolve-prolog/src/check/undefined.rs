@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use subsolve_source::{Diagnostic, Span};
 
 use super::Context;
-use crate::project::{Callee, Doubt, File, FileId, ModuleId, NearMiss, Target, is_slip};
+use crate::project::{Callee, Doubt, File, FileId, Load, ModuleId, NearMiss, Target, is_slip};
 use crate::syntax::{Functor, TermId, atoms};
 use crate::workspace::is_ignored_by_git;
 use crate::{Report, Rule};
@@ -31,6 +31,7 @@ pub fn reports(context: Context, id: FileId, calls: &[Unresolved], borrowed: &Fx
     let (program, module) = (context.program, context.program.module_of[id]);
     let mut finder = Finder { context, id, file: &program.files[id], near_misses: FxHashMap::default() };
     let mut found = finder.missing_files();
+    found.extend(finder.file.loads.iter().filter(|load| load.is_certain).flat_map(|load| finder.imports(load)));
     for &term in finder.file.exports.iter().filter(|_| !program.modules[module].gaps.has_foreign_code) {
         let Some(functor) = finder.file.terms.indicator(term) else { continue };
         if let Callee::Undefined(_) = program.resolve(module, None, functor) {
@@ -75,6 +76,41 @@ impl Finder<'_> {
             _ => None,
         });
         missing.map(report).collect()
+    }
+
+    fn imports(&self, load: &Load) -> Vec<Report> {
+        let (program, file) = (self.context.program, self.file);
+        let report = |item: TermId| {
+            let (functor, span) = (file.terms.indicator(item)?, file.terms.span(item));
+            let text = &program.atoms[functor.name];
+            let near = |names: &mut dyn Iterator<Item = (&str, u32)>| {
+                let close =
+                    names.filter(|&(name, arity)| name == text || (arity == functor.arity && is_slip(text, name)));
+                close.min().map(|(name, arity)| format!("; it exports `{name}/{arity}`"))
+            };
+            let hint = match &load.target {
+                // Libraries gain arities from version to version.
+                Target::Library(library) if !library.exports(text, functor.arity) => {
+                    near(&mut library.predicates().filter(|&(name, _)| name != text))?
+                }
+                Target::File(path) => {
+                    let id = *program.ids.get(path)?;
+                    let (other, module) = (&program.files[id], program.module_of[id]);
+                    let is_offered =
+                        other.exported().any(|it| it == functor) || other.skipped.is_some() || other.header.is_none();
+                    let is_lacking = matches!(program.resolve(module, None, functor), Callee::Undefined(_));
+                    if is_offered || !is_lacking || program.doubt(module, functor.name) > Doubt::Slight {
+                        return None;
+                    }
+                    near(&mut other.exported().map(|it| (&program.atoms[it.name], it.arity))).unwrap_or_default()
+                }
+                _ => return None,
+            };
+            let (from, name) = (&file.source.text()[load.span.range()], program.atoms.indicator(functor));
+            let diagnostic = Diagnostic::new(format!("`{from}` does not have `{name}`{hint}"));
+            Some(Report::new(Rule::UndefinedImport, diagnostic.label(&file.source, span, "imported here")))
+        };
+        load.imports.into_iter().flat_map(|list| file.terms.members(list)).filter_map(report).collect()
     }
 
     fn report(&mut self, call: Unresolved, is_export: bool) -> Option<Report> {

@@ -4,6 +4,8 @@ use crate::syntax::{Dialect, SyntaxError};
 
 pub const PERL: &str = "it looks like Perl";
 pub const QMAKE: &str = "it looks like a project file of qmake, or ProGuard's rules";
+pub const CIAO: &str = "it looks like Ciao, whose packages change the language";
+pub const PROBLOG: &str = "it looks like ProbLog";
 pub const MAKE: &str = "it looks like a makefile";
 pub const ANSWER_SETS: &str = "it looks like s(CASP) or an answer set program";
 
@@ -37,6 +39,15 @@ pub fn other_language(text: &str) -> Option<&'static str> {
     [(PERL, &is_perl as &dyn Fn(&str) -> bool), (QMAKE, &is_qmake)]
         .into_iter()
         .find_map(|(language, is_typical)| lines().any(is_typical).then_some(language))
+}
+
+/// Knows the extensions of Prolog by a directive, or by a sentence that cannot be read. Takes the names of its tokens.
+pub fn extension<'a>(mut names: impl Iterator<Item = Option<&'a str>>, is_read: bool) -> Option<&'static str> {
+    match (names.next()?, names.next()??) {
+        (Some(":-"), "use_package" | "bundle") => Some(CIAO),
+        (None, "::") if !is_read => Some(PROBLOG),
+        _ => None,
+    }
 }
 
 /// What a file's sentences show of its language.

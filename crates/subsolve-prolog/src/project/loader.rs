@@ -140,7 +140,9 @@ impl<'a> Loader<'a> {
         let around = Around { loader: self, path, dialect: flags.dialect, header_only: false };
         let (mut file, atoms) = File::read(source, Start { flags, operators, deadline }, &around);
         let is_unreadable = file.unread.len() >= file.sentences.len().max(1);
-        if let Some(language) = is_unreadable.then(|| language::other_language(source.text())).flatten() {
+        if let Some(language) =
+            is_unreadable.then(|| language::other_language(source.text())).flatten().or(file.skipped)
+        {
             return (File { skipped: Some(language), ..File::empty(source, flags) }, Atoms::default());
         }
         // Declarations stand beside their file, and PlUnit loads the tests there into its module.

@@ -15,7 +15,7 @@ mod sorting;
 mod spelling;
 
 pub use directives::FileSpec;
-pub use file::{File, FileId, Place, Target};
+pub use file::{File, FileId, Load, Place, Target};
 pub use gaps::{Cause, Doubt};
 pub use library::Library;
 pub(crate) use loader::shown;

@@ -1,5 +1,7 @@
 //! A program: its clauses by predicate, and its predicates by module.
 
+use std::path::PathBuf;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::file::Target;
@@ -79,6 +81,8 @@ pub struct Module {
 
 pub struct Program {
     pub files: Vec<File>,
+    /// The files by their paths.
+    pub ids: FxHashMap<PathBuf, FileId>,
     pub atoms: Atoms,
     pub modules: Vec<Module>,
     pub module_of: Vec<ModuleId>,
@@ -111,6 +115,7 @@ impl Program {
                 .map(|file| Module { has_source: true, dialect: file.flags.dialect, ..Module::default() })
                 .collect(),
             files: Vec::new(),
+            ids: ids.clone(),
             atoms,
             module_of,
             predicates: Vec::new(),

@@ -7,6 +7,7 @@ use subsolve_source::{Diagnostic, Encoding, Source, Span};
 use super::conditions::{Conditions, Truth};
 use super::directives::{Directives, FileSpec, Loading};
 use super::file::{File, Load, Target, Unread};
+use super::language;
 use crate::syntax::{Atoms, Flags, Operator, Parser, Sentence, SyntaxError, TermId};
 use crate::types::Documentation;
 use crate::{Report, Rule};
@@ -90,6 +91,9 @@ impl Reader<'_> {
                 return (self.file.timed_out, self.file.is_cut_short) = (true, true);
             }
             self.file.signs.note(self.parser.last_tokens().map(|(_, name)| name), read.as_ref().err());
+            if self.conditions.now() == Truth::True && self.file.skipped.is_none() {
+                self.file.skipped = language::extension(self.parser.last_tokens().map(|(_, name)| name), read.is_ok());
+            }
             let misencoded = may_be_misencoded.then(|| self.misencoded()).flatten();
             let goes_on = match (read, misencoded) {
                 (Ok(sentence), None) => self.sentence(sentence),

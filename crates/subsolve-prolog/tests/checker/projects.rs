@@ -34,6 +34,14 @@ fn an_exported_operator_may_be_in_force_everywhere() {
 }
 
 #[test]
+fn an_import_list_is_held_to_its_module() {
+    let main = ("main.pl", ":- use_module(m, [open/1, own/0, open/2]).");
+    let file = first_of(&[main, ("m.pl", ":- module(m, [open/1]). open(_). own.")]);
+    assert_eq!(messages(&file), ["`m` does not have `open/2`; it exports `open/1`"]);
+    passes(":- use_module(library(lists), [append/3, from_a_later_version/1]).");
+}
+
+#[test]
 fn a_library_is_not_any_file_of_its_name() {
     let main = ("main.pl", ":- use_module(library(lists)). :- use_module(library(own)). p :- last([], _), own(x).");
     let (lists, own) = (":- module(lists, []).", ":- module(own, [own/1]). own(1).");
@@ -95,6 +103,8 @@ fn other_languages_are_skipped() {
         "#!/usr/bin/perl\nprint 1;",
         "QT += core\nSOURCES += a.cpp",
         "A ?= b\n.PHONY: all\n",
+        ":- use_package(assertions).\n:- pred p/0.",
+        "0.3::rain.\nquery(rain).",
         "p :- not q.\nq :- not p.\n#show p/0.",
         ":- use_module(library(scasp)).\n#pred p :: 'it rains'.",
     ] {

@@ -69,6 +69,13 @@ fn a_knowledge_base_may_ask_for_what_it_lacks() {
 }
 
 #[test]
+fn only_the_standards_built_ins_are_protected() {
+    breaks("p(X) :- print(X). nl.", &[Rule::BuiltInClause]);
+    passes("append([], L, L). between(_, _, 0).");
+    passes(":- redefine_system_predicate(write(_)). write(_).");
+}
+
+#[test]
 fn a_fact_is_replaced_by_its_key() {
     let text = ":- dynamic age/2. set(Who, N) :- retractall(age(_, Who)), assertz(age(Who, N)).";
     breaks(text, &[Rule::SwappedArguments]);
