@@ -98,8 +98,8 @@ impl Finder<'_> {
                     let (other, module) = (&program.files[id], program.module_of[id]);
                     let is_offered =
                         other.exported().any(|it| it == functor) || other.skipped.is_some() || other.header.is_none();
-                    let is_lacking = matches!(program.resolve(module, None, functor), Callee::Undefined(_));
-                    if is_offered || !is_lacking || program.doubt(module, functor.name) > Doubt::Slight {
+                    if is_offered || program.has(module, functor) || program.doubt(module, functor.name) > Doubt::Slight
+                    {
                         return None;
                     }
                     near(&mut other.exported().map(|it| (&program.atoms[it.name], it.arity))).unwrap_or_default()

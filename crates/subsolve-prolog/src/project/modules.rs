@@ -155,6 +155,11 @@ impl Program {
         program
     }
 
+    /// Whether a module defines or imports a predicate.
+    pub fn has(&self, module: ModuleId, functor: Functor) -> bool {
+        self.defined(module, functor).is_some() || self.modules[module].imported.contains_key(&functor)
+    }
+
     pub fn defined(&self, module: ModuleId, functor: Functor) -> Option<PredId> {
         self.modules[module].defined.get(&functor).copied()
     }
