@@ -75,5 +75,7 @@ fn check_among(project: &Project, sources: &[Source], others: Vec<Source>, optio
     let options = &Options { strict: options.strict || settings.strict, ..*options };
     let context =
         check::Context { program: &program, declarations: &declarations, options, settings, given: sources.len() };
-    report::collect(context, check::check(context))
+    let mut findings = check::check(context);
+    check::allow_for_foreign_code(&mut findings, || project.foreign_names());
+    report::collect(context, findings)
 }

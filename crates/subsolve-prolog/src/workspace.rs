@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use subsolve_source::{Diagnostic, Source, Span};
 
-use crate::project::{Loader, canonical, shown};
+use crate::project::{Loader, canonical, foreign, shown};
 use crate::{Cause, Checked, Options, Reduction, Settings, check_among};
 
 const SETTINGS_FILE: &str = "subsolve.toml";
@@ -89,6 +89,12 @@ impl Project {
         self.settings.library_paths.iter().map(|path| self.below_root(path))
     }
 
+    /// The names that its code in other languages may define.
+    pub(crate) fn foreign_names(&self) -> FxHashSet<String> {
+        let entries = self.root().into_iter().flat_map(|root| self.walk(root, None, &foreign::EXTENSIONS));
+        foreign::words(entries.take(MOST_ENTRIES).flatten().flatten().collect())
+    }
+
     /// Whether the settings exclude a file or folder.
     pub fn excludes(&self, path: &Path) -> bool {
         let (Some(root), Some(patterns)) = (self.root(), self.excluded.as_ref().filter(|it| !it.is_empty())) else {
@@ -105,7 +111,8 @@ impl Project {
             return vec![Ok(path.to_owned())];
         }
         let refuse = |error| Diagnostic::new(format!("cannot read {error}"));
-        let mut found: Vec<_> = self.walk(path, None).filter_map(|entry| entry.map_err(refuse).transpose()).collect();
+        let mut found: Vec<_> =
+            self.walk(path, None, &EXTENSIONS).filter_map(|entry| entry.map_err(refuse).transpose()).collect();
         if found.is_empty() {
             let message = format!("{} holds no .pl, .pro, .prolog or .plt file that is not excluded", path.display());
             found.push(Err(Diagnostic::new(message)));
@@ -113,19 +120,21 @@ impl Project {
         found
     }
 
-    /// Gives `None` for each entry that is no Prolog file.
+    /// Gives `None` for each entry that is no file with one of the extensions.
     fn walk(
         &self,
         folder: &Path,
         depth: Option<usize>,
+        extensions: &'static [&str],
     ) -> impl Iterator<Item = Result<Option<PathBuf>, ignore::Error>> + use<> {
         let (mut walk, project) = (WalkBuilder::new(folder), self.clone());
         // One person's global ignore file must not change what a project's check finds.
         walk.max_depth(depth).git_global(false).sort_by_file_name(Ord::cmp);
         walk.filter_entry(move |entry| !project.excludes(entry.path()));
-        let is_prolog =
-            |path: &PathBuf| path.extension().is_some_and(|it| EXTENSIONS.iter().any(|&e| it == e)) && path.is_file();
-        walk.build().map(move |entry| Ok(Some(entry?.into_path()).filter(is_prolog)))
+        let is_wanted = move |path: &PathBuf| {
+            path.extension().is_some_and(|it| extensions.iter().any(|&e| it == e)) && path.is_file()
+        };
+        walk.build().map(move |entry| Ok(Some(entry?.into_path()).filter(is_wanted)))
     }
 
     /// As [`check`](crate::check), with the settings and the other files of the project. A source replaces the file
@@ -135,7 +144,7 @@ impl Project {
     pub fn check(&self, sources: &[Source], options: &Options) -> Vec<Checked> {
         let given: FxHashSet<PathBuf> = sources.iter().map(|source| canonical(Path::new(source.name()))).collect();
         let others = match self.root() {
-            Some(root) => self.read_others(self.walk(root, None), &given),
+            Some(root) => self.read_others(self.walk(root, None, &EXTENSIONS), &given),
             None => Some(self.loaders(given, options)),
         };
         let is_too_large = others.is_none();
@@ -165,7 +174,7 @@ impl Project {
         let mut folders: Vec<&Path> = wanted.iter().flat_map(|path| path.ancestors().skip(1).take(2)).collect();
         folders.sort_unstable();
         folders.dedup();
-        let entries = folders.into_iter().flat_map(|folder| self.walk(folder, Some(1)));
+        let entries = folders.into_iter().flat_map(|folder| self.walk(folder, Some(1), &EXTENSIONS));
         let mut neighbours = self.read_others(entries, &wanted).unwrap_or_default();
         let (loader, mut found) = (Loader::new(self, &[], options), Vec::new());
         let mut newest: Vec<PathBuf> = wanted.iter().cloned().collect();

@@ -115,7 +115,7 @@ impl<'a> Checker<'a, '_> {
 
     fn is_new_list(&self, value: Value) -> bool {
         let is_new = |&part: &TermId| self.clause.is_new(Value::Term(part));
-        matches!(value, Value::Term(term) if self.is_list(value) && self.terms.children(term).iter().all(is_new))
+        matches!(value, Value::Term(term) if matches!(self.terms.get(term), Term::List([_, ..], _)) && self.terms.children(term).iter().all(is_new))
     }
 
     fn is_list(&self, value: Value) -> bool {

@@ -19,7 +19,7 @@ use super::lower::lower;
 use super::modes::Flow;
 use super::system::System;
 use super::{Context, built_ins, format, grading, lints, undefined};
-use crate::project::{FileId, Meta, PredId, Predicate};
+use crate::project::{Cause, FileId, Meta, Place, PredId, Predicate};
 use crate::syntax::deeper;
 use crate::types::Type;
 use crate::{Report, Rule};
@@ -73,6 +73,7 @@ pub struct Findings {
     pub reports: Vec<(FileId, Report)>,
     pub undecided: Vec<(FileId, Unknown)>,
     pub mentions: Vec<(FileId, Mention)>,
+    pub reductions: Vec<(Place, Cause)>,
 }
 
 /// What one thread has found: the reports are by clause, and have no final rule yet.

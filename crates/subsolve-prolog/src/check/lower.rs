@@ -386,7 +386,13 @@ impl<'a> Lowering<'a> {
 
     fn closure(&mut self, call: &mut Call<'a>, position: usize, meta: Meta) {
         let (Value::Term(term), first) = (call.args[position], self.lowered.variables) else { return };
+        // Where `//` is no mark, a grammar body is declared as a closure with two more arguments.
+        let is_body = self
+            .terms
+            .callable(term)
+            .is_some_and(|(name, args)| matches!((self.name(name), args), ("," | "|" | ";", [_, _]) | ("{}", [_])));
         let goal = match meta {
+            Meta::Closure(2) if is_body => return self.closure(call, position, Meta::Grammar),
             Meta::Plain | Meta::Qualified => return,
             Meta::Closure(extra) => {
                 let extra: Vec<Value> = (0..extra).map(|_| self.hidden()).collect();

@@ -22,6 +22,7 @@ mod wording;
 
 pub use goal::{Mention, Referent};
 pub use infer::{Findings, Summary, check};
+pub use undefined::allow_for_foreign_code;
 
 use crate::project::Program;
 use crate::types::{Declarations, Printer};

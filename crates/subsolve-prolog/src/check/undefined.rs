@@ -1,12 +1,13 @@
 //! Reports the calls, exports and files that nothing defines, each as surely as it is known.
 
+use std::cell::LazyCell;
 use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use subsolve_source::{Diagnostic, Span};
 
-use super::Context;
-use crate::project::{Callee, Doubt, File, FileId, Load, ModuleId, NearMiss, Target, is_slip};
+use super::{Context, Findings};
+use crate::project::{Callee, Cause, Doubt, File, FileId, Load, ModuleId, NearMiss, Place, Target, is_slip};
 use crate::syntax::{Functor, TermId, atoms};
 use crate::workspace::is_ignored_by_git;
 use crate::{Report, Rule};
@@ -45,6 +46,17 @@ pub fn reports(context: Context, id: FileId, calls: &[Unresolved], borrowed: &Fx
         found.extend(finder.report(Unresolved { is_guarded: call.is_guarded || is_borrowed, ..call }, false));
     }
     found
+}
+
+/// What a source in another language mentions may be defined there. Those are only read if a name is missed.
+pub fn allow_for_foreign_code(findings: &mut Findings, names: impl FnOnce() -> FxHashSet<String>) {
+    let names = LazyCell::new(names);
+    for (file, report) in &mut findings.reports {
+        if report.missed.as_ref().is_some_and(|name| report.rule != Rule::Unresolved && names.contains(name)) {
+            report.rule = Rule::Unresolved;
+            findings.reductions.push((Place { file: *file, span: report.blamed().span }, Cause::ForeignSource));
+        }
+    }
 }
 
 struct Finder<'a> {
@@ -151,7 +163,7 @@ impl Finder<'_> {
             ),
             false => Diagnostic::new(format!("`{name}` is not defined{hint}")).label(&file.source, span, "called here"),
         };
-        let report = Report::new(rule, diagnostic);
+        let report = Report { missed: Some(program.atoms[functor.name].to_owned()), ..Report::new(rule, diagnostic) };
         Some(match near.and_then(|near| near.name) {
             Some(name) => report.with_name(&program.atoms[functor.name], &name),
             None => report,

@@ -28,6 +28,8 @@ pub enum Cause {
     ComputedLoad,
     /// A library in another language.
     ForeignCode,
+    /// A source in C, C++ or Rust that uses a foreign interface, and has the name of an undefined predicate.
+    ForeignSource,
     /// A clause of `term_expansion/2` or `goal_expansion/2`.
     Expansion,
     /// A directive that may make predicates.
@@ -57,6 +59,7 @@ impl Cause {
             }
             Cause::MetaInterpreter => "clauses may be interpreted, so only near misses are reported as undefined",
             Cause::ForeignCode => "foreign code is loaded, so only near misses are reported as undefined",
+            Cause::ForeignSource => "the project's foreign code has this name, and may define it",
             Cause::Expansion => "expansion is not run, so the predicates that it names are not checked",
             Cause::Directive => "a directive may define the names that it mentions",
             Cause::EmbeddedLanguage => "clauses in an embedded language are not checked",

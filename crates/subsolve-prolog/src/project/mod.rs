@@ -3,6 +3,7 @@
 mod conditions;
 mod directives;
 mod file;
+pub(crate) mod foreign;
 mod gaps;
 mod language;
 mod library;

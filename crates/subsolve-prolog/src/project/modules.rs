@@ -140,6 +140,8 @@ impl Program {
             }
         }
         let (names, mut pending) = (std::mem::take(&mut program.atoms), Pending::default());
+        pending.declares_long_arrow =
+            files.iter().any(|file| file.header.is_none() && file.exported_operators.iter().any(|it| it.name == "==>"));
         for (id, file) in files.iter().enumerate() {
             let syntax = file.directives(&names);
             sort(&mut program, &mut pending, id, file, syntax);

@@ -8,7 +8,7 @@ use super::conditions::{Conditions, Truth};
 use super::directives::{Directives, FileSpec, Loading};
 use super::file::{File, Load, Target, Unread};
 use super::language;
-use crate::syntax::{Atoms, Flags, Operator, Parser, Sentence, SyntaxError, TermId};
+use crate::syntax::{Atoms, Dialect, Flags, Operator, Parser, Sentence, SyntaxError, TermId};
 use crate::types::Documentation;
 use crate::{Report, Rule};
 
@@ -58,6 +58,7 @@ impl File {
                 file: File { operators: start.operators.to_vec(), ..File::empty(&source, start.flags) },
                 decoded: &mut decoded,
                 anew: None,
+                follows_query: false,
             };
             start.operators.iter().for_each(|operator| reader.parser.declare(operator));
             reader.sentences(start.deadline);
@@ -78,6 +79,7 @@ struct Reader<'a> {
     decoded: &'a mut Vec<u32>,
     /// The text to start again with.
     anew: Option<Source>,
+    follows_query: bool,
 }
 
 impl Reader<'_> {
@@ -158,7 +160,17 @@ impl Reader<'_> {
         let syntax = Directives { terms: &self.parser.terms, atoms: &self.parser.atoms };
         let goals = syntax.goals(sentence.term);
         let is_end = goals.is_none() && syntax.call(sentence.term) == Some(("end_of_file", &[]));
-        if goals.as_deref().is_some_and(|goals| self.condition(goals)) || self.conditions.now() == Truth::False {
+        let is_query = matches!(syntax.call(sentence.term), Some(("?-", [_])));
+        // In Scryer a query may be followed by its answer, indented as the top level prints it.
+        let start = self.parser.last_tokens().next().map_or(0, |(span, _)| span.start as usize);
+        let is_answer = std::mem::replace(&mut self.follows_query, is_query)
+            && goals.is_none()
+            && self.parser.flags().dialect == Dialect::Scryer
+            && self.file.source.text()[..start].ends_with([' ', '\t']);
+        if is_answer
+            || goals.as_deref().is_some_and(|goals| self.condition(goals))
+            || self.conditions.now() == Truth::False
+        {
             self.file.left_out.push(sentence);
             return true;
         }

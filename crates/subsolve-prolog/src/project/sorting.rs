@@ -20,6 +20,8 @@ const INERT: &str = "module use_module autoload reexport ensure_loaded consult i
 /// What can only be followed up once all clauses are sorted.
 #[derive(Default)]
 pub(super) struct Pending {
+    /// Whether a file outside any module makes `==>` an operator of its own.
+    pub declares_long_arrow: bool,
     pub expansions: Vec<Expansion>,
     pub directives: Vec<(FileId, TermId)>,
     /// The modules that assert clauses which they have built.
@@ -91,7 +93,10 @@ impl<'a> Sorter<'a> {
         let terms = &self.file.terms;
         let (outer, whole) = terms.unqualified(clause.head);
         // `==>` is a grammar rule that commits, unless the program has made it an operator of its own.
-        let is_own = |neck| self.file.operators.iter().any(|operator| operator.name == neck);
+        let is_own = |neck| {
+            (neck == "==>" && self.pending.declares_long_arrow)
+                || self.file.operators.iter().any(|operator| operator.name == neck)
+        };
         if let Some((neck @ (":-" | "-->" | "=>" | "==>"), &[head, body])) = self.syntax.call(whole)
             && (matches!(neck, ":-" | "-->") || !is_own(neck))
         {
@@ -185,6 +190,8 @@ impl<'a> Sorter<'a> {
             }
             (_, &[names, ..]) if EXTENDING.contains(&name) => return self.extend(qualifier, names),
             ("meta_predicate", &[heads]) => return self.meta(heads),
+            // In the standard this is a directive, and no predicate.
+            ("initialization", &[inner]) if !self.file.flags.is_swi() => return self.directive(inner, whole),
             ("table", &[specs]) => return self.table(specs),
             _ if name.starts_with("begin_") => return self.begin(&name["begin_".len()..], goal),
             _ if name.starts_with("end_") && self.section.is_some() => return self.section = None,

@@ -31,7 +31,8 @@ pub(crate) fn collect(context: Context, findings: Findings) -> Vec<Checked> {
     for (file, why) in findings.undecided.into_iter().filter(|&(file, _)| file < given) {
         all[file].unknown.get_or_insert(why);
     }
-    for &(place, cause) in program.reductions.iter().filter(|(place, _)| place.file < given) {
+    for &(place, cause) in program.reductions.iter().chain(&findings.reductions).filter(|(place, _)| place.file < given)
+    {
         all[place.file].reductions.push(Reduction { cause, span: place.span });
     }
     for (id, summary) in findings.summaries.iter().enumerate() {

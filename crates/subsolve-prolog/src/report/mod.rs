@@ -84,6 +84,8 @@ pub struct Report {
     pub fix: Option<Fix>,
     /// The argument of a PlDoc comment that has a part in it.
     pub(crate) disputed: Option<(Place, usize)>,
+    /// The name of the predicate that is not defined.
+    pub(crate) missed: Option<String>,
 }
 
 /// A change to the file of a report.
@@ -118,7 +120,7 @@ pub struct Reduction {
 
 impl Report {
     pub(crate) fn new(rule: Rule, diagnostic: Diagnostic) -> Report {
-        Report { rule, kind: rule.kind(), diagnostic, fix: None, disputed: None }
+        Report { rule, kind: rule.kind(), diagnostic, fix: None, disputed: None, missed: None }
     }
 
     pub(crate) fn with_fix(

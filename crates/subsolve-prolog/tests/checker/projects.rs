@@ -42,6 +42,23 @@ fn an_import_list_is_held_to_its_module() {
 }
 
 #[test]
+fn a_program_that_embeds_prolog_may_define_predicates() {
+    let main = ("main.pl", "p :- in_cpp(1), in_python(1).");
+    let file = first_of(&[main, ("host.cpp", "PREDICATE(in_cpp, 1) {}"), ("other.c", "void in_python();")]);
+    assert_eq!((messages(&file).len(), file.reductions[0].cause), (1, Cause::ForeignSource));
+    assert!(messages(&file)[0].starts_with("`in_python/1` is not defined"));
+}
+
+#[test]
+fn scryers_own_forms_are_read() {
+    let scryer = ":- use_module(library(dcgs)). :- use_module(library(atts)). :- use_module(library(pio)).\n";
+    passes(&format!("{scryer}:- attribute a/1. :- initialization(p(_)). p(X) :- put_atts(X, a(1))."));
+    passes(&format!("{scryer}p(F, L) :- phrase_from_file((seq(L), ...), F)."));
+    passes(&format!("{scryer}p(1, 2).\n?- p(X, Y).\n   X = 1, Y = 2.\n"));
+    reports(&format!("{scryer}:- initialization(mian). main."), "`main/0` exists");
+}
+
+#[test]
 fn a_library_is_not_any_file_of_its_name() {
     let main = ("main.pl", ":- use_module(library(lists)). :- use_module(library(own)). p :- last([], _), own(x).");
     let (lists, own) = (":- module(lists, []).", ":- module(own, [own/1]). own(1).");

@@ -74,6 +74,7 @@ fn arithmetic_is_checked_by_its_syntax() {
 
 #[test]
 fn text_is_accepted_in_every_form() {
+    passes("p(F) :- absolute_file_name(F, Path, []), print(Path).");
     passes("p :- atom_length(12, _), string_concat(a, \"b\", _), atom_codes(_, \"ab\"), atom_string(`a`, _).");
     reports("p(A) :- atom_codes(A, Codes), atom_concat(Codes, x, _).", "`Codes` is `list(integer)`");
 }

@@ -192,7 +192,10 @@ impl Trial<'_, '_> {
         let calls =
             self.usage.sites[self.caller].iter().flat_map(|sites| sites.calls.iter().map(move |it| (sites, it)));
         let mut calls = calls.take(MOST_MIRRORS);
-        !self.is_recursive && a.passed == b.passed && calls.any(|(sites, site)| is_mirror(sites, site.call))
+        !self.is_recursive
+            && calls.any(|(sites, site)| {
+                (a.passed == b.passed || std::ptr::eq(sites, self.sites)) && is_mirror(sites, site.call)
+            })
     }
 
     /// Hands over what bears on moving `one` to the position of `other`.
