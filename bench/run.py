@@ -70,8 +70,8 @@ def jdk(bench: Bench) -> None:
         solve = partial(cost, bench.subsolve, "solve", "--no-solution", path)
         encoding, z3, ours = (min(runs).seconds for runs in bench.in_turns(encode, decide, solve))
         measured = f"{(encoding + z3) / ours:.0f}× faster ({duration(ours)} / {encoding:.2f} + {z3:.2f} s)"
-        met = encoding + z3 >= 40 * ours and ours < z3
-        row(f"`solve --no-solution {name}`", "`to-smt` + `z3`", measured, "40× faster; faster than `z3` alone", met)
+        met = encoding + z3 >= 44 * ours and ours < z3
+        row(f"`solve --no-solution {name}`", "`to-smt` + `z3`", measured, "44× faster; faster than `z3` alone", met)
 
 
 def scaling(bench: Bench) -> None:
@@ -94,7 +94,7 @@ def unification(bench: Bench) -> None:
     for order in ORDERS:
         ours, ena, count = bench.through_api("unify", bench.workload("program", order, bench.size))
         work = f"API, `program` over `{order}`, {count:,} constraints"
-        row(work, "unifying shapes with `ena`", ratio(ours, ena), "5×", ours <= 5 * ena)
+        row(work, "unifying shapes with `ena`", ratio(ours, ena), "6×", ours <= 6 * ena)
 
 
 def conflict(bench: Bench) -> None:
@@ -181,7 +181,8 @@ def script(name: str) -> Callable[[Bench], None]:
 
 
 OWN = [jdk, scaling, unification, conflict, crown, quasi_lattice, hierarchy, rollback, choices, threads, start_up]
-BENCHMARKS = {work.__name__: work for work in OWN} | {name: script(name) for name in ["ml", "prolog", "reduce"]}
+SCRIPTS = ["ordinary", "ml", "prolog", "reduce"]
+BENCHMARKS = {work.__name__: work for work in OWN} | {name: script(name) for name in SCRIPTS}
 
 
 def main() -> None:

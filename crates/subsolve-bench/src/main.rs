@@ -31,6 +31,12 @@ fn main() -> Result<(), String> {
             (on(large)?, on(small)?, rounds)
         }
         ["direct-sat", file] => against_direct_encoding(&problems(file)?),
+        ["steps", file] => steps(&problems(file)?)?,
+        ["planted", seed, classes, size] => {
+            let [seed, classes, size] = [seed, classes, size].map(|number| number.parse::<usize>().map_err(|_| USAGE));
+            print!("{}", subsolve_bench::planted::Planted::new(seed? as u64, classes?, size?).text());
+            return Ok(());
+        }
         ["load", file] => load(file)?,
         _ => return Err(USAGE.to_owned()),
     };
@@ -57,6 +63,23 @@ fn once<T>(work: impl FnOnce() -> T) -> f64 {
     let start = ProcessTime::now();
     let _result = black_box(work());
     start.elapsed().as_secs_f64()
+}
+
+/// The time of solving, and the steps that it takes.
+fn steps(problems: &[Problem]) -> Result<(f64, f64, usize), String> {
+    let (mut steps, start) = (0, ProcessTime::now());
+    for problem in problems {
+        match problem.solver.solve(&Budget::default()) {
+            Answer::Sat(solution) => steps += solution.steps(),
+            Answer::Unsat(_) => {}
+            Answer::Unknown(why) => return Err(format!("{}: {why}", problem.name)),
+        }
+    }
+    Ok((
+        start.elapsed().as_secs_f64(),
+        steps as f64,
+        problems.iter().map(|problem| problem.solver.constraints().len()).sum(),
+    ))
 }
 
 /// Both sides build their types and add their constraints on the clock.

@@ -26,7 +26,7 @@ fn each_refusal_has_its_place_and_cause() {
     refused("'a <: ('b,\n'c <: 'd", "2:4", "while this is open");
     refused("'a", "1:3", "expected `<:`, `:>` or `=`");
     refused("'a <: \"open", "1:7", "a quote that is never closed");
-    refused("types endless", "1:7", "`finite` or `recursive`");
+    refused("types endless", "1:7", "`finite`, `recursive`, `unions`");
     refused("problem two words", "1:13", "double quotes");
     refused("type c\nc <: 'x[1]\n'y <: c", "3:1", "regular or ordinary, not both");
     refused("type c\nfor p in /(1/: c <: 'x[p]", "2:10", "no regular expression");

@@ -61,9 +61,10 @@ fn only_the_first_errors_of_many_problems_are_shown() {
 }
 
 #[test]
-fn a_problem_has_at_most_1000_rigid_types() {
-    let rigids: String = (0..1001).map(|at| format!("rigid T{at}\n")).collect();
-    refused(solve(&[], rigids), "<stdin>:1001:7");
+fn rigid_types_cost_what_they_add() {
+    let rigids: String = (0..20_000).map(|at| format!("rigid T{at} <: list(T{})\n", (at + 1) % 20_000)).collect();
+    let done = solve(&[], format!("type list(+elem)\n{rigids}T7 <: list(list('x))"));
+    assert_eq!(done.out, "main: sat\n  'x = T9\n");
 }
 
 #[test]

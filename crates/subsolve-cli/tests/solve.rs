@@ -164,7 +164,8 @@ fn supertypes_with_arguments_are_seen_through() {
     assert_eq!(values(classes, "'x <: seq('e)\n'x <: ord(text)"), "'x = text; 'e = char");
     assert_eq!(
         story(&format!("{classes}text <: 'x <: seq(int)")),
-        "`char` flows through the `elem` of `'x`, and must be below `int`"
+        "`char` flows through the `elem` of `'x`, and must be below `int`, so `text` is not below `seq(int)`: \
+         they differ at the `elem`"
     );
     assert_eq!(solve(&[], format!("{classes}type null <: _\nnull <: seq(int)\nnull <: text")).code, 0);
     assert_eq!(solve(&[], format!("{classes}rigid T <: ord(T)\nT <: ord(text)")).code, 1);

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use subsolve::Solution;
 use subsolve::regular::RegularSolution;
 
-use crate::graph::{Graph, GraphNode};
+use crate::graph::Graph;
 use crate::report::{Core, Finding, Report};
 
 /// A DOT string that shows exactly this text. Graphviz gives a meaning to backslashes and to HTML entities.
@@ -29,6 +29,7 @@ impl Report<'_> {
         let mut body = String::new();
         match &self.finding {
             Finding::Verdict(_) => {}
+            Finding::Omitted(reason) => _ = write!(title, " ({reason})"),
             Finding::Unknown(reason) => _ = write!(title, " ({reason})"),
             Finding::Solved(solution, _) => self.draw_types(&mut body, solution),
             Finding::SolvedRegular(solution) => self.draw_automaton(&mut body, solution),
@@ -47,27 +48,26 @@ impl Report<'_> {
             _ = writeln!(out, "  v{number} -> t{node} [style=dashed];");
         }
         for (number, node) in graph.types.iter().enumerate() {
-            let (text, parts): (&str, Vec<(String, usize)>) = match node {
-                GraphNode::Free { .. } => ("any type", Vec::new()),
-                GraphNode::Fields { head, fields } => {
-                    (head, fields.0.iter().map(|&(name, to)| (name.to_owned(), to)).collect())
-                }
-                GraphNode::Apply { head, args } => {
-                    let labels = signature
-                        .find(head)
-                        .into_iter()
-                        .flat_map(|head| signature.labels(head))
-                        .map(|label| label.0.to_owned());
-                    (
-                        head,
-                        labels
-                            .chain((1..).map(|position: usize| position.to_string()))
-                            .zip(args.iter().copied())
-                            .collect(),
-                    )
-                }
+            let labels =
+                node.head.and_then(|name| signature.find(name)).into_iter().flat_map(|head| signature.labels(head));
+            let labels =
+                labels.map(|label| label.0.to_owned()).chain((1..).map(|position: usize| position.to_string()));
+            let mut parts: Vec<(String, usize)> = labels.zip(node.args.iter().copied()).collect();
+            let mark = |names: &[&str], name: &str, sign| if names.binary_search(&name).is_ok() { sign } else { "" };
+            let field = |&(name, to): &(&str, usize)| {
+                ([mark(&node.mutable, name, "="), name, mark(&node.optional, name, "?")].concat(), to)
             };
-            let style = if matches!(node, GraphNode::Free { .. }) { ", style=dotted" } else { "" };
+            parts.extend(
+                node.fields
+                    .iter()
+                    .flat_map(|fields| &fields.0)
+                    .map(field)
+                    .chain(node.bound.map(|to| ("bound".to_owned(), to))),
+            );
+            let (alias, exact) =
+                (node.alias.map(|alias| format!("{alias} = ")), if node.exact { "exact " } else { "" });
+            let text = &[&alias.unwrap_or_default(), exact, node.head.or(node.wildcard).unwrap_or("any type")].concat();
+            let style = if node.free.is_some() { ", style=dotted" } else { "" };
             _ = writeln!(out, "  t{number} [label={}{style}];", string(text));
             parts.iter().for_each(|(label, to)| _ = writeln!(out, "  t{number} -> t{to} [label={}];", string(label)));
         }

@@ -1,11 +1,9 @@
 //! A solution as numbered nodes, which is how JSON and DOT show it.
 
-use std::hash::{BuildHasher, BuildHasherDefault, Hasher};
-
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use serde::{Serialize, Serializer};
-use subsolve::{Node, Solution, Type, View};
+use subsolve::{Node, Solution, Type, View, Wildcard};
 
 #[derive(Serialize)]
 pub(crate) struct Graph<'a> {
@@ -13,21 +11,29 @@ pub(crate) struct Graph<'a> {
     pub solution: Object<'a, usize>,
 }
 
-#[derive(Serialize)]
-#[serde(untagged)]
-pub(crate) enum GraphNode<'a> {
-    Free {
-        free: String,
-    },
-    Apply {
-        head: &'a str,
-        #[serde(skip_serializing_if = "Vec::is_empty")]
-        args: Vec<usize>,
-    },
-    Fields {
-        head: &'static str,
-        fields: Object<'a, usize>,
-    },
+/// Only the keys that a node has are written.
+#[derive(Default, Serialize)]
+pub(crate) struct GraphNode<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub free: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub wildcard: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bound: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub head: Option<&'a str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub args: Vec<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fields: Option<Object<'a, usize>>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub exact: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub optional: Vec<&'a str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub mutable: Vec<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub alias: Option<&'a str>,
 }
 
 /// A JSON object whose keys keep their order.
@@ -41,45 +47,46 @@ impl<T: Serialize> Serialize for Object<'_, T> {
 
 impl<'a> Graph<'a> {
     pub fn new(solution: &'a Solution, variables: impl Iterator<Item = (&'a str, Type)>) -> Graph<'a> {
-        let mut nodes: IndexSet<Node, BuildHasherDefault<Neighbourly>> = IndexSet::default();
-        let roots = variables.filter_map(|(name, ty)| Some((name, nodes.insert_full(solution.get(ty)?).0))).collect();
+        let (mut nodes, mut aliases) = (IndexSet::<Node, FxBuildHasher>::default(), Vec::new());
+        let mut number = |nodes: &mut IndexSet<_, _>, node: Node| {
+            let body = solution.unfold(node);
+            let at = nodes.insert_full(body).0;
+            aliases.extend((body != node).then_some((at, node)));
+            at
+        };
+        let roots = variables.filter_map(|(name, ty)| Some((name, number(&mut nodes, solution.get(ty)?)))).collect();
         let (mut types, mut free) = (Vec::new(), 0);
         while let Some(&node) = nodes.get_index(types.len()) {
-            let mut number = |node| nodes.insert_full(node).0;
-            let mut fields = |head, fields: Vec<(&'a str, Node)>| GraphNode::Fields {
-                head,
-                fields: Object(fields.into_iter().map(|(name, node)| (name, number(node))).collect()),
-            };
-            types.push(match solution.view(node) {
-                View::Record(entries) => fields("record", entries),
-                View::Variant(entries) => fields("variant", entries),
-                View::Tuple(items) => GraphNode::Apply { head: "tuple", args: items.into_iter().map(number).collect() },
-                View::Apply(head, args) => GraphNode::Apply {
-                    head: solution.signature().name(head),
-                    args: args.into_iter().map(number).collect(),
+            let applied = |head, args| GraphNode { head: Some(head), args, ..GraphNode::default() };
+            let row = |head, fields| GraphNode { fields: Some(Object(fields)), ..applied(head, Vec::new()) };
+            let wildcard = |sign, bound| GraphNode { wildcard: Some(sign), bound, ..GraphNode::default() };
+            types.push(match solution.view(node).map(|part| number(&mut nodes, part)) {
+                View::Apply(head, args) => applied(solution.signature().name(head), args),
+                View::Tuple(items) => applied("tuple", items),
+                View::Union(members) => applied("|", members),
+                View::Intersection(members) => applied("&", members),
+                View::Record(fields) => row("record", fields),
+                View::Variant(tags) => row("variant", tags),
+                View::MarkedRecord { exact, fields } => GraphNode {
+                    exact,
+                    optional: fields.iter().filter(|field| field.optional).map(|field| field.name).collect(),
+                    mutable: fields.iter().filter(|field| field.mutable).map(|field| field.name).collect(),
+                    ..row("record", fields.iter().map(|field| (field.name, field.ty)).collect())
                 },
+                View::Wildcard(Wildcard::Extends(bound)) => wildcard("+", Some(bound)),
+                View::Wildcard(Wildcard::Super(bound)) => wildcard("-", Some(bound)),
+                View::Wildcard(Wildcard::Any) => wildcard("_", None),
                 _ => {
                     free += 1;
-                    GraphNode::Free { free: format!("_{free}") }
+                    GraphNode { free: Some(format!("_{free}")), ..GraphNode::default() }
                 }
             });
         }
+        for (body, alias) in aliases {
+            if let View::Apply(head, _) = solution.view(alias) {
+                types[body].alias.get_or_insert(solution.signature().name(head));
+            }
+        }
         Graph { types, solution: Object(roots) }
-    }
-}
-
-/// Keeps each eight nodes that were made in a row side by side in a table, since they are mostly met together.
-#[derive(Default)]
-struct Neighbourly(u32);
-
-impl Hasher for Neighbourly {
-    fn write(&mut self, bytes: &[u8]) {
-        self.0 = bytes.iter().rfold(self.0, |number, &byte| number.rotate_left(8) ^ u32::from(byte));
-    }
-
-    fn finish(&self) -> u64 {
-        // The table takes a place from the low bits, and tells neighbours apart by the high ones.
-        let within = u64::from(self.0 % 8);
-        FxBuildHasher.hash_one(self.0 / 8) ^ within ^ within << 61
     }
 }

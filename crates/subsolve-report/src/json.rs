@@ -26,6 +26,9 @@ enum Detail<'a> {
         #[serde(skip_serializing_if = "Option::is_none")]
         parts: Option<Vec<Part<'a>>>,
     },
+    Omitted {
+        solution_omitted: &'a str,
+    },
     Automaton {
         automaton: Vec<State<'a>>,
     },
@@ -74,6 +77,8 @@ struct Core<'a> {
 struct Explanation<'a> {
     message: &'a str,
     steps: Vec<Step<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mismatch: Option<&'a report::Mismatch>,
 }
 
 #[derive(Serialize)]
@@ -93,6 +98,7 @@ impl Report<'_> {
                 let preference = self.preference.map(|all| if all == Preference::Low { "least" } else { "greatest" });
                 Some(Detail::Solved { first: solved(solution, self.problem.variables()), preference, parts })
             }
+            Finding::Omitted(reason) => Some(Detail::Omitted { solution_omitted: reason }),
             Finding::SolvedRegular(solution) => Some(Detail::Automaton { automaton: self.automaton(solution) }),
             Finding::Refuted(cores, stopped) => {
                 let mut cores = cores.iter().map(|core| self.core(core));
@@ -133,7 +139,11 @@ impl Report<'_> {
         let steps: Vec<Step> = core.steps.iter().map(step).collect();
         let mut lines: Vec<u32> = steps.iter().map(|step| step.line).collect();
         lines.sort_unstable();
-        Core { core: lines, minimal: core.minimal, explanation: Explanation { message: &core.message, steps } }
+        Core {
+            core: lines,
+            minimal: core.minimal,
+            explanation: Explanation { message: &core.message, steps, mismatch: core.mismatch.as_ref() },
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Solving one problem of a file, and keeping what its report needs.
 
 use subsolve::regular::{RegularAnswer, RegularSet, RegularSolution};
-use subsolve::{Answer, Budget, Conflict, Preference, Solution, Type, Unknown};
+use subsolve::{Answer, Budget, Conflict, Position, Preference, Printer, Solution, SubNotation, Type, Unknown};
 use subsolve_source::Span;
 use subsolve_text::Problem;
 
@@ -45,6 +45,8 @@ pub(crate) enum Finding {
     Verdict(bool),
     /// A solution, and the best solutions of each part if they were asked for.
     Solved(Box<Solution>, Option<Vec<Part>>),
+    /// Why a solution that exists is not given.
+    Omitted(&'static str),
     SolvedRegular(RegularSolution),
     /// At least one conflict, and why the search for more was given up, if it was.
     Refuted(Vec<Core>, Option<String>),
@@ -63,6 +65,26 @@ pub(crate) struct Core {
     pub message: String,
     pub steps: Vec<(Span, String)>,
     pub minimal: bool,
+    pub mismatch: Option<Mismatch>,
+}
+
+/// The two whole types of a clash, and the way to where they differ.
+#[derive(serde::Serialize)]
+pub(crate) struct Mismatch {
+    found: String,
+    wanted: String,
+    path: Vec<Segment>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    label: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    suggestion: Option<String>,
+}
+
+#[derive(serde::Serialize)]
+struct Segment {
+    head: String,
+    label: String,
+    variance: char,
 }
 
 /// What was found for one problem, ready to be written in any form.
@@ -96,7 +118,9 @@ impl<'a> Report<'a> {
     /// The verdict.
     pub fn status(&self) -> Status {
         match self.finding {
-            Finding::Verdict(true) | Finding::Solved(..) | Finding::SolvedRegular(_) => Status::Sat,
+            Finding::Verdict(true) | Finding::Omitted(_) | Finding::Solved(..) | Finding::SolvedRegular(_) => {
+                Status::Sat
+            }
             Finding::Verdict(false) | Finding::Refuted(..) => Status::Unsat,
             Finding::Unknown(_) => Status::Unknown,
         }
@@ -117,9 +141,17 @@ fn solve(
     let core = |conflict: &Conflict<Span>| {
         let explanation = conflict.explain(|ty| problem.variable_name(ty).map(|name| format!("'{name}")));
         let steps = explanation.steps.into_iter().map(|step| (*step.origin, step.message)).collect();
-        Core { message: explanation.message, steps, minimal: conflict.is_minimal() }
+        Core {
+            message: explanation.message,
+            steps,
+            minimal: conflict.is_minimal(),
+            mismatch: conflict.mismatch().map(|place| mismatch(problem, &place)),
+        }
     };
     match problem.solver.solve(budget) {
+        Answer::Sat(solution) if solution.omitted().is_some() => {
+            Ok(Finding::Omitted(solution.omitted().unwrap_or_default()))
+        }
         Answer::Sat(solution) => {
             let parts = options.best_solutions.map(|most| best_solutions(problem, most, budget)).transpose()?;
             Ok(Finding::Solved(Box::new(solution), parts))
@@ -133,6 +165,29 @@ fn solve(
         Answer::Unsat(conflict) => Ok(Finding::Refuted(vec![core(&conflict)], None)),
         Answer::Unknown(why) => Err(why),
     }
+}
+
+fn mismatch(problem: &Problem, place: &subsolve::Mismatch) -> Mismatch {
+    let mut printer = Printer::new(SubNotation::default());
+    let (mut todo, mut seen) = (vec![place.found, place.wanted], rustc_hash::FxHashSet::default());
+    while let Some(ty) = todo.pop() {
+        ty.handle()
+            .and_then(|ty| problem.variable_name(ty))
+            .into_iter()
+            .for_each(|name| printer.name(ty, format!("'{name}")));
+        todo.extend(ty.view().parts().into_iter().filter(|&part| seen.insert(part)));
+    }
+    let segment = |segment: &subsolve::Segment| Segment {
+        head: place.found.signature().name(segment.head).to_owned(),
+        variance: segment.variance.sign(),
+        label: match segment.position {
+            Position::Label(name) | Position::Field(name) => name.to_owned(),
+            Position::Item(at) => (at + 1).to_string(),
+        },
+    };
+    let [label, suggestion] = [place.label, place.suggestion].map(|name| name.map(str::to_owned));
+    let (found, wanted) = (printer.print(place.found), printer.print(place.wanted));
+    Mismatch { found, wanted, path: place.path.iter().map(segment).collect(), label, suggestion }
 }
 
 fn best_solutions(problem: &Problem, most: usize, budget: &Budget) -> Result<Vec<Part>, Unknown> {
@@ -153,7 +208,7 @@ fn solve_regular(set: &RegularSet<Span>, budget: &Budget) -> Result<Finding, Unk
         RegularAnswer::Unsat { core, minimal } => {
             let message = "no choice of constants for the indexed variables satisfies these lines together".to_owned();
             let steps = core.into_iter().map(|line| (line, "this line takes part".to_owned())).collect();
-            Ok(Finding::Refuted(vec![Core { message, steps, minimal }], None))
+            Ok(Finding::Refuted(vec![Core { message, steps, minimal, mismatch: None }], None))
         }
         RegularAnswer::Unknown(why) => Err(why),
     }

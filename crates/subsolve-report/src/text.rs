@@ -19,12 +19,13 @@ impl Report<'_> {
         out.extend([&printable(&self.problem.name), ": ", self.status().word()]);
         match &self.finding {
             Finding::Unknown(reason) => _ = writeln!(out, " ({reason})"),
+            Finding::Omitted(reason) => _ = writeln!(out, " ({reason})"),
             Finding::Refuted(_, Some(reason)) => _ = writeln!(out, " (there may be more conflicts: {reason})"),
             Finding::Solved(solution, None) => _ = writeln!(out, "{}", optimality(solution)),
             _ => out.push('\n'),
         }
         match &self.finding {
-            Finding::Verdict(_) | Finding::Unknown(_) => {}
+            Finding::Verdict(_) | Finding::Omitted(_) | Finding::Unknown(_) => {}
             Finding::Refuted(cores, _) => {
                 cores.iter().for_each(|core| _ = writeln!(out, "{}", self.diagnostic(core).render(colour)))
             }
@@ -97,7 +98,7 @@ impl Report<'_> {
             diagnostic = diagnostic.note(format!("{} steps are left out; `--json` has them all", count - MOST_STEPS));
         }
         if !core.minimal {
-            diagnostic = diagnostic.note("shrinking ran out of steps, so some of these constraints may be needless");
+            diagnostic = diagnostic.note("shrinking met a limit, so some of these constraints may be needless");
         }
         diagnostic
     }

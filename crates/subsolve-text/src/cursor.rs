@@ -47,6 +47,11 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// From the present token to the end of the statement.
+    pub fn rest(&self) -> Span {
+        Span { start: self.span().start, end: self.lexer.source().len() as u32 }
+    }
+
     /// From the given place to the end of the last token that was consumed.
     pub fn since(&self, start: u32) -> Span {
         Span { start, end: self.consumed }

@@ -1,16 +1,16 @@
-//! `type`, `types` and `include` statements, and the signature that they make.
+//! `type`, `alias`, `types` and `include` statements, and the signature that they make.
 
 use std::path::{Path, PathBuf};
 
 use path_clean::PathClean;
 use rustc_hash::FxHashSet;
-use subsolve::{Head, Pattern, Signature, SignatureBuilder, SignatureError, SignatureFault, Variance};
+use subsolve::{Feature, Head, Signature, SignatureBuilder, SignatureError, SignatureFault, Variance};
 use subsolve_source::{Diagnostic, Severity, Source, Span};
 
 use crate::MOST_ERRORS;
 use crate::cursor::{Cursor, Parsed};
 use crate::statements::{Keyword, is_unclosed, keyword, split};
-use crate::term::{Target, TermReader};
+use crate::term::{Patterns, TermReader};
 use crate::token::Token;
 
 const DEEPEST_INCLUDE: usize = 64;
@@ -41,6 +41,8 @@ enum Arguments {
 pub(crate) struct Declared {
     pub signature: Signature,
     pub warnings: Vec<Diagnostic>,
+    pub features: Vec<Feature>,
+    pub recursive_alias: Option<Diagnostic>,
     recursive: Option<(bool, usize)>,
     included: FxHashSet<PathBuf>,
 }
@@ -62,6 +64,12 @@ pub(crate) struct Declarations<'a> {
     mentions: Vec<Mention>,
     /// A subtype, and the mention of its supertype with arguments. Those are read last, when all names are known.
     supertypes: Vec<(Head, usize)>,
+    /// Each alias with the place of its body, and each `type` statement. Those wait until all aliases are known.
+    aliases: Vec<(Head, u32, Span)>,
+    chains: Vec<(u32, Span)>,
+    has_aliases: bool,
+    features: Vec<Feature>,
+    recursive_alias: Option<Diagnostic>,
     /// The files that are being read, and all that have been.
     including: Vec<PathBuf>,
     included: FxHashSet<PathBuf>,
@@ -80,6 +88,11 @@ impl<'a> Declarations<'a> {
             files: vec![source.clone()],
             mentions: Vec::with_capacity(USUAL_MENTIONS),
             supertypes: Vec::new(),
+            aliases: Vec::new(),
+            chains: Vec::new(),
+            has_aliases: false,
+            features: Vec::new(),
+            recursive_alias: None,
             including: vec![path.map(|path| path.canonicalize().unwrap_or_else(|_| path.clean())).unwrap_or_default()],
             included: Default::default(),
             recursive: None,
@@ -104,7 +117,9 @@ impl<'a> Declarations<'a> {
         statements: &[(Keyword, Span)],
     ) -> Result<Declared, Vec<Diagnostic>> {
         (self.included, self.recursive) = (includes.included.clone(), includes.recursive);
-        if statements.iter().all(|(keyword, _)| *keyword != Keyword::Type) {
+        (self.features, self.recursive_alias) = (includes.features.clone(), includes.recursive_alias.clone());
+        self.has_aliases = includes.signature.aliases().len() > 0;
+        if statements.iter().all(|(keyword, _)| !matches!(keyword, Keyword::Type | Keyword::Alias)) {
             return self.declare_with(statements, |_| Ok(includes.signature.clone()));
         }
         self.builder = includes.signature.extend();
@@ -120,29 +135,48 @@ impl<'a> Declarations<'a> {
         statements
             .iter()
             .for_each(|&(keyword, statement)| self.read(keyword, Cursor::new(&source, statement), 0, self.path));
+        let files = self.files.clone();
+        for (file, rest) in std::mem::take(&mut self.chains) {
+            let read = self.chain(&mut Cursor::new(&files[file as usize], rest), file);
+            self.errors.extend(read.err().filter(|_| self.errors.len() < MOST_ERRORS).map(|error| *error));
+        }
         if !self.errors.is_empty() {
             return Err(self.errors);
         }
         let signature = signature(&mut self)?;
-        Ok(Declared { signature, warnings: self.warnings, recursive: self.recursive, included: self.included })
+        let mut aliases =
+            self.mentions.iter().filter(|mention| mention.head.is_some_and(|head| signature.is_recursive_alias(head)));
+        let refusal = |Mention { file, span, .. }: &Mention| {
+            Diagnostic::new("a recursive alias needs `types recursive`").label(&files[*file as usize], *span, "")
+        };
+        let recursive_alias = self.recursive_alias.or_else(|| aliases.next().map(refusal));
+        let Declarations { warnings, features, recursive, included, .. } = self;
+        Ok(Declared { signature, warnings, features, recursive_alias, recursive, included })
     }
 
     /// Reads a statement of the file with this number.
     fn read(&mut self, keyword: Keyword, mut cursor: Cursor, file: u32, path: Option<&Path>) {
         cursor.advance();
         let read = match keyword {
-            Keyword::Type => self.chain(&mut cursor, file),
-            Keyword::Types => self.depth(&mut cursor),
+            Keyword::Type => return self.chains.push((file, cursor.rest())),
+            Keyword::Alias => self.alias(&mut cursor, file),
+            Keyword::Types => self.kinds(&mut cursor),
             Keyword::Include => self.include(&mut cursor, path),
             Keyword::Problem => Ok(()),
         };
         self.errors.extend(read.err().filter(|_| self.errors.len() < MOST_ERRORS).map(|error| *error));
     }
 
-    fn depth(&mut self, cursor: &mut Cursor) -> Parsed<()> {
+    fn kinds(&mut self, cursor: &mut Cursor) -> Parsed<()> {
+        let features =
+            [("unions", Feature::Unions), ("intersections", Feature::Intersections), ("wildcards", Feature::Wildcards)];
+        if let Some((_, feature)) = features.into_iter().find(|(word, _)| cursor.take_word(word)) {
+            self.features.extend((!self.features.contains(&feature)).then_some(feature));
+            return cursor.expect(Token::End, "the end of the statement");
+        }
         let (span, recursive) = (cursor.span(), cursor.take_word("recursive"));
         if !recursive && !cursor.take_word("finite") {
-            return Err(cursor.unexpected("`finite` or `recursive`"));
+            return Err(cursor.unexpected("`finite`, `recursive`, `unions`, `intersections` or `wildcards`"));
         }
         match self.recursive {
             Some((said, depth)) if depth == 1 && self.including.len() == 1 && said != recursive => {
@@ -217,7 +251,7 @@ impl<'a> Declarations<'a> {
 
     fn chain(&mut self, cursor: &mut Cursor, file: u32) -> Parsed<()> {
         let first = self.mentions.len();
-        let mut group = self.mentions.last().map_or(0, |mention| mention.group + 2);
+        let mut group = self.mentions[self.aliases.len()..].last().map_or(0, |mention| mention.group + 2);
         loop {
             self.mention(cursor, file, group)?;
             if cursor.take(Token::Below) {
@@ -230,23 +264,62 @@ impl<'a> Declarations<'a> {
     }
 
     fn mention(&mut self, cursor: &mut Cursor, file: u32, group: u32) -> Parsed<()> {
-        let start = cursor.span().start;
-        let (mut head, mut arguments) = (None, Arguments::None);
-        if !cursor.take(Token::Wildcard) {
-            let (name, _) = cursor.name("a type's name")?;
-            head = Some(self.builder.constant(&name));
-            if cursor.take(Token::OpenRound) {
-                arguments = if variance(cursor.token).is_some() { Arguments::Labels } else { Arguments::Types };
+        let (start, first) = (cursor.span().start, cursor.token);
+        let name = (first.opens() <= 0 && first != Token::Wildcard && first != Token::Variable)
+            .then(|| cursor.name("a type's name"))
+            .transpose()?;
+        let alias = name
+            .as_ref()
+            .filter(|_| self.has_aliases)
+            .and_then(|(name, _)| self.builder.find(name))
+            .filter(|head| head.is_alias());
+        let has_labels = cursor.token == Token::OpenRound && {
+            let mut inside = cursor.clone();
+            inside.advance();
+            variance(inside.token).is_some()
+        };
+        let goes_on = matches!(cursor.token, Token::OpenRound | Token::Arrow | Token::Bar | Token::Ampersand);
+        let (head, arguments) = match name {
+            None if cursor.take(Token::Wildcard) => (None, Arguments::None),
+            Some((name, _)) if alias.is_none() && !goes_on => (Some(self.builder.constant(&name)), Arguments::None),
+            Some((name, _)) if alias.is_none() && has_labels && cursor.take(Token::OpenRound) => (
+                Some(
+                    self.builder
+                        .constructor(&name, labels(cursor)?.iter().map(|(label, variance)| (&**label, *variance))),
+                ),
+                Arguments::Labels,
+            ),
+            _ => {
+                let head = match (skip_supertype(cursor)?, first) {
+                    (true, _) => Some(Head::FUNCTION),
+                    (_, Token::OpenRound) => Some(Head::TUPLE),
+                    (_, Token::OpenSquare) => Some(Head::VARIANT),
+                    _ => name.and_then(|(name, _)| self.builder.find(&name)),
+                };
+                (head.filter(|head| !head.is_alias()).or(Some(Head::RECORD)), Arguments::Types)
             }
-            match arguments {
-                Arguments::Labels => {
-                    _ = self.builder.constructor(&name, labels(cursor)?.iter().map(|(l, v)| (&**l, *v)))
-                }
-                Arguments::Types => skip_arguments(cursor)?,
-                Arguments::None => {}
-            }
-        }
+        };
         self.mentions.push(Mention { head, file, span: cursor.since(start), group, arguments });
+        Ok(())
+    }
+
+    /// Declares an alias. Its body is read when all names are known.
+    fn alias(&mut self, cursor: &mut Cursor, file: u32) -> Parsed<()> {
+        let ((name, span), mut parameters) = (cursor.name("the alias's name")?, Vec::new());
+        if cursor.take(Token::OpenRound) {
+            while parameters.is_empty() || (cursor.take(Token::Comma) && cursor.token != Token::CloseRound) {
+                parameters.push(cursor.name("a parameter's name, with no variance and no apostrophe")?.0);
+            }
+            cursor.expect(Token::CloseRound, "`,` or `)`")?;
+        }
+        cursor.expect(Token::Equals, "`=`")?;
+        if self.builder.find(&name).is_some() {
+            return Err(cursor.error(span, format!("`{name}` is declared already")));
+        }
+        let head = self.builder.alias(&name, parameters.iter().map(|parameter| &**parameter));
+        self.mentions.push(Mention { head: Some(head), file, span, group: u32::MAX - 2, arguments: Arguments::Labels });
+        self.aliases.push((head, file, cursor.rest()));
+        self.has_aliases = true;
         Ok(())
     }
 
@@ -284,16 +357,15 @@ impl<'a> Declarations<'a> {
     }
 
     fn signature(&mut self) -> Result<Signature, Vec<Diagnostic>> {
-        let mut builder = std::mem::replace(&mut self.builder, Signature::builder());
-        if !self.supertypes.is_empty() {
-            let names = builder.clone().build().map_err(|error| vec![self.place(error)])?;
-            for &(low, mention) in &self.supertypes {
-                let Mention { file, span, .. } = self.mentions[mention];
-                let mut cursor = Cursor::new(&self.files[file as usize], span);
-                let pattern =
-                    TermReader::new().read(&mut cursor, &mut Patterns(&names)).map_err(|error| vec![*error])?;
-                builder.supertype(low, pattern);
-            }
+        let (mut builder, mut reader) = (std::mem::replace(&mut self.builder, Signature::builder()), TermReader::new());
+        let supertypes = self.supertypes.iter().map(|&(low, at)| (low, self.mentions[at].file, self.mentions[at].span));
+        for (owner, file, span) in self.aliases.iter().copied().chain(supertypes) {
+            let mut cursor = Cursor::new(&self.files[file as usize], span);
+            let pattern = reader.read(&mut cursor, &mut Patterns(&builder));
+            let pattern = pattern
+                .and_then(|read| cursor.expect(Token::End, "the end of the type").map(|()| read))
+                .map_err(|error| vec![*error])?;
+            if owner.is_alias() { builder.define(owner, pattern) } else { builder.supertype(owner, pattern) }
         }
         builder.build().map_err(|error| vec![self.place(error)])
     }
@@ -304,6 +376,7 @@ impl<'a> Declarations<'a> {
         let labelled =
             |head| self.mentions.iter().filter(move |m| m.head == Some(head) && m.arguments == Arguments::Labels);
         let mut blamed: Vec<&Mention> = match (error.fault, &heads[..]) {
+            (_, &[alias, ..]) if alias.is_alias() => labelled(alias).collect(),
             (SignatureFault::Cycle, _) => {
                 let edges = heads.iter().zip(heads.iter().cycle().skip(1)).take(SHOWN_IN_A_CYCLE);
                 edges.filter_map(|(&low, &high)| self.edge(low, high)).collect()
@@ -362,41 +435,20 @@ fn labels<'a>(cursor: &mut Cursor<'a>) -> Parsed<Vec<(std::borrow::Cow<'a, str>,
     }
 }
 
-fn skip_arguments(cursor: &mut Cursor) -> Parsed<()> {
-    let mut open = 1usize;
-    while open > 0 {
-        match cursor.token {
-            Token::OpenRound => open += 1,
-            Token::CloseRound => open -= 1,
-            Token::End | Token::Stray | Token::Below => return Err(cursor.unexpected("a type or `)`")),
-            _ => {}
+/// Passes over the rest of a supertype. True if an arrow stands outside its brackets.
+fn skip_supertype(cursor: &mut Cursor) -> Parsed<bool> {
+    let (mut open, mut has_arrow) = (0, false);
+    while open > 0 || !matches!(cursor.token, Token::Comma | Token::Below | Token::End) {
+        open += cursor.token.opens();
+        has_arrow |= open == 0 && cursor.token == Token::Arrow;
+        if open < 0 || matches!(cursor.token, Token::End | Token::Stray | Token::Below) {
+            return Err(cursor.unexpected(if open > 0 {
+                "a type or a closing bracket"
+            } else {
+                "`<:`, `,` or the end of the statement"
+            }));
         }
         cursor.advance();
     }
-    Ok(())
-}
-
-pub(crate) struct Patterns<'a>(pub &'a Signature);
-
-impl<'a> Target<'a> for Patterns<'_> {
-    type Term = Pattern;
-
-    /// Building a pattern copies its parts at each level.
-    const DEEPEST: usize = 1000;
-
-    fn signature(&self) -> &Signature {
-        self.0
-    }
-
-    fn variable(&mut self, name: &[u8], _: Span) -> Pattern {
-        Pattern::label(&String::from_utf8_lossy(name))
-    }
-
-    fn apply(&mut self, head: Head, args: impl Iterator<Item = Pattern>) -> Pattern {
-        Pattern::apply(head, args)
-    }
-
-    fn fields<'b>(&mut self, head: Head, fields: impl Iterator<Item = (&'b str, Pattern)>) -> Pattern {
-        if head == Head::RECORD { Pattern::record(fields) } else { Pattern::variant(fields) }
-    }
+    Ok(has_arrow)
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use subsolve::Signature;
+use subsolve::{Feature, Signature};
 use subsolve_source::{Diagnostic, Source, Span};
 
 use crate::MOST_ERRORS;
@@ -22,6 +22,9 @@ pub struct Document {
     source: Source,
     signature: Signature,
     recursive: bool,
+    features: Vec<Feature>,
+    /// The refusal of the first recursive alias, for when types are finite.
+    recursive_alias: Option<Diagnostic>,
     /// The statements that are neither declarations nor `problem` lines.
     statements: Vec<Span>,
     /// Each problem's name, and the index of its first statement.
@@ -88,8 +91,8 @@ impl Document {
         match shared.map_or_else(|| Declarations::new(source, path).opening(open).declare(&declarations), Ok) {
             Ok(declared) if errors.is_empty() => {
                 let (source, recursive) = (source.clone(), declared.is_recursive());
-                let Declared { signature, warnings, .. } = declared;
-                Ok(Document { source, signature, recursive, statements, problems, warnings })
+                let Declared { signature, warnings, features, recursive_alias, .. } = declared;
+                Ok(Document { source, signature, recursive, features, recursive_alias, statements, problems, warnings })
             }
             declared => Err(declared.err().into_iter().flatten().chain(errors).take(MOST_ERRORS).collect()),
         }
@@ -115,6 +118,16 @@ impl Document {
         self.recursive
     }
 
+    /// What a variable's value may hold, by the file's `types` statements.
+    pub fn features(&self) -> &[Feature] {
+        &self.features
+    }
+
+    /// Why no problem can be read, if the declarations need recursive types and do not have them.
+    pub fn refusal(&self) -> Option<&Diagnostic> {
+        self.recursive_alias.as_ref().filter(|_| !self.recursive)
+    }
+
     /// Overrides the file's `types` statement.
     pub fn set_recursive(&mut self, recursive: bool) {
         self.recursive = recursive;
@@ -136,6 +149,7 @@ impl Document {
     }
 
     fn read_problem(&self, index: usize, keep: Option<&dyn Fn(Span) -> bool>) -> Result<Problem, Vec<Diagnostic>> {
+        self.refusal().map_or(Ok(()), |refusal| Err(vec![refusal.clone()]))?;
         let missing = || vec![Diagnostic::new(format!("{} has no problem number {}", self.source.name(), index + 1))];
         Problem::read(self, &self.problems.get(index).ok_or_else(missing)?.0, self.statements(index), keep)
     }
@@ -148,6 +162,7 @@ impl Document {
 
     /// Reads every problem. Fails with the first errors of them all.
     pub fn problems(&self) -> Result<Vec<Problem>, Vec<Diagnostic>> {
+        self.refusal().map_or(Ok(()), |refusal| Err(vec![refusal.clone()]))?;
         let (mut problems, mut errors) = (Vec::new(), Vec::new());
         for index in 0..self.problems.len() {
             match self.problem(index) {

@@ -31,7 +31,7 @@ impl Includes {
         path: Option<&Path>,
         statements: &[(Keyword, Span)],
     ) -> Option<Declared> {
-        let opening = statements.iter().take_while(|(keyword, _)| *keyword != Keyword::Type);
+        let opening = statements.iter().take_while(|(keyword, _)| !matches!(keyword, Keyword::Type | Keyword::Alias));
         let includes: Vec<_> = opening.filter(|(keyword, _)| *keyword == Keyword::Include).copied().collect();
         let places = includes.iter().map(|&(_, statement)| place(Cursor::new(source, statement), path));
         let entry = self.entry(places.collect::<Option<Vec<_>>>().filter(|places| !places.is_empty())?);

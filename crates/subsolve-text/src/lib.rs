@@ -15,6 +15,7 @@ mod cursor;
 mod declarations;
 mod document;
 mod includes;
+mod lookup;
 mod names;
 mod problem;
 mod regular;

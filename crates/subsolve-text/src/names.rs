@@ -64,13 +64,13 @@ fn names(source: &Source, statement: Span) -> Vec<Name> {
         (Some(Keyword::Include), _) => (Some(Role::File), None),
         (Some(_), _) => (Some(Role::Declaration), Some(Role::Type)),
         (None, "prefer") if is_before_a_name => (None, None),
-        (None, "rigid" | "alias") if is_before_a_name => (Some(Role::Declaration), Some(Role::Type)),
+        (None, "rigid") if is_before_a_name => (Some(Role::Declaration), Some(Role::Type)),
         (None, _) => (Some(Role::Type), Some(Role::Type)),
     };
     if keyword.is_some() || is_before_a_name {
         cursor = rest;
     }
-    let (mut found, mut depth, mut before) = (Vec::new(), 0usize, Token::End);
+    let (mut found, mut depth, mut before, mut is_in_body) = (Vec::new(), 0usize, Token::End, false);
     while cursor.token != Token::End {
         let (token, span) = (cursor.token, cursor.span());
         let text = match token {
@@ -79,20 +79,18 @@ fn names(source: &Source, statement: Span) -> Vec<Name> {
             _ => None,
         };
         cursor.advance();
-        let is_label = cursor.token == Token::Colon
-            || (keyword.is_some() && matches!(before, Token::Plus | Token::Minus | Token::Equals));
+        let is_label = matches!(cursor.token, Token::Colon | Token::Question)
+            || (keyword == Some(Keyword::Alias) && depth > 0 && !is_in_body)
+            || (keyword == Some(Keyword::Type) && matches!(before, Token::Plus | Token::Minus | Token::Equals));
         let role = match token {
             Token::Variable => keyword.is_none().then_some(Role::Variable),
             _ if is_label => None,
-            _ if depth == 0 => outermost,
+            _ if depth == 0 && !is_in_body => outermost,
             _ => inner,
         };
         found.extend(role.zip(text).map(|(role, text)| Name { role, text: text.into_owned(), span }));
-        match token {
-            Token::OpenRound | Token::OpenCurly | Token::OpenSquare => depth += 1,
-            Token::CloseRound | Token::CloseCurly | Token::CloseSquare => depth = depth.saturating_sub(1),
-            _ => {}
-        }
+        depth = depth.saturating_add_signed(token.opens());
+        is_in_body |= keyword == Some(Keyword::Alias) && token == Token::Equals;
         before = token;
     }
     found

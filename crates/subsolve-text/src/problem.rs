@@ -4,17 +4,15 @@ use std::sync::OnceLock;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use subsolve::regular::RegularSet;
-use subsolve::{Head, Preference, Signature, Solver, Type};
+use subsolve::{Head, Preference, Signature, Solver, Type, View};
 use subsolve_source::{Diagnostic, Source, Span};
 
 use crate::cursor::{Cursor, Parsed};
+use crate::lookup::Names;
 use crate::regular::{RegularReader, looks_regular};
 use crate::term::{Target, TermReader};
 use crate::token::Token;
 use crate::{Document, MOST_ERRORS};
-
-/// Each builds the signature again, and no timeout runs while a file is read.
-const MOST_RIGIDS: usize = 1000;
 
 /// One problem of a [`Document`].
 #[derive(Debug)]
@@ -58,7 +56,16 @@ impl Problem {
         let mut scope = Scope::new(document, name, statements.len());
         scope.problem.solver.reserve(statements.len());
         scope.problem.variables.reserve(statements.len() / 2);
-        let mut reader = Reader { scope, terms: TermReader::new(), pairs: Vec::new(), rigids: 0 };
+        let is_rigid = |&span: &Span| {
+            document.source().text()[span.start as usize..].starts_with("rigid")
+                && is_rigid_line(cursor(span), document.signature())
+        };
+        let rigids: Vec<Span> = statements.iter().copied().filter(is_rigid).collect();
+        if !rigids.is_empty() {
+            crate::rigid::declare(document.source(), &rigids, document.signature(), &mut scope.problem.solver)
+                .map_err(|error| vec![*error])?;
+        }
+        let mut reader = Reader { scope, terms: TermReader::new(), pairs: Vec::new() };
         let errors = first_errors(statements, |span| reader.statement(document.source(), span, keep(span)));
         if errors.is_empty() {
             return Ok(reader.scope.problem);
@@ -93,7 +100,6 @@ struct Reader<'a> {
     scope: Scope<'a>,
     terms: TermReader<'a, Type>,
     pairs: Vec<(Type, Type)>,
-    rigids: usize,
 }
 
 impl<'a> Reader<'a> {
@@ -104,14 +110,7 @@ impl<'a> Reader<'a> {
         match cursor.bytes() {
             b"prefer" if take_keyword(cursor) => return self.preference(cursor),
             b"instance" if kept && cursor.take(Token::Name) => return self.instance(cursor, start),
-            b"rigid" if take_keyword(cursor) => {
-                self.rigids += 1;
-                if self.rigids > MOST_RIGIDS {
-                    let message = format!("a problem may have {MOST_RIGIDS} rigid types, and this is one more");
-                    return Err(cursor.error(cursor.span(), message));
-                }
-                return crate::rigid::declare(cursor, &mut self.scope.problem.solver, start);
-            }
+            b"rigid" if is_rigid_line(cursor.clone(), self.scope.problem.solver.signature()) => return Ok(()),
             _ if !kept => return Ok(()),
             _ => {}
         }
@@ -154,11 +153,19 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// Takes a word that is a keyword only before a name, so that a type may still be called `prefer` or `rigid`.
+/// Takes a word that is a keyword only before a name, so that a type may still be called `prefer`.
 fn take_keyword(cursor: &mut Cursor) -> bool {
     let mut next = cursor.clone();
     next.advance();
     matches!(next.token, Token::Name | Token::Quoted | Token::Variable) && cursor.take(Token::Name)
+}
+
+/// A type may be called `rigid` too, and is then followed by an operator or its arguments.
+fn is_rigid_line(mut cursor: Cursor, signature: &Signature) -> bool {
+    let is_word = cursor.take_word("rigid");
+    is_word
+        && (matches!(cursor.token, Token::Name | Token::Quoted | Token::Variable)
+            || (cursor.token.opens() > 0 && signature.find("rigid").is_none()))
 }
 
 pub(crate) struct Scope<'a> {
@@ -167,9 +174,14 @@ pub(crate) struct Scope<'a> {
 }
 
 impl Scope<'_> {
+    pub fn signature(&self) -> &Signature {
+        self.problem.solver.signature()
+    }
+
     fn new(document: &Document, name: &str, statements: usize) -> Self {
         let mut solver = Solver::new(document.signature());
         solver.set_recursive(document.is_recursive());
+        document.features().iter().for_each(|&feature| solver.allow(feature));
         let (name, source) = (name.to_owned(), document.source().clone());
         let problem = Problem {
             name,
@@ -187,7 +199,7 @@ impl Scope<'_> {
 impl<'a> Target<'a> for Scope<'a> {
     type Term = Type;
 
-    fn signature(&self) -> &Signature {
+    fn names(&self) -> &impl Names {
         self.problem.solver.signature()
     }
 
@@ -205,7 +217,7 @@ impl<'a> Target<'a> for Scope<'a> {
         self.problem.solver.apply(head, args)
     }
 
-    fn fields<'b>(&mut self, head: Head, fields: impl Iterator<Item = (&'b str, Type)>) -> Type {
-        if head == Head::RECORD { self.problem.solver.record(fields) } else { self.problem.solver.variant(fields) }
+    fn build(&mut self, layer: View) -> Type {
+        self.problem.solver.build(layer)
     }
 }

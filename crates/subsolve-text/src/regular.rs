@@ -7,8 +7,9 @@ use subsolve::{Head, Signature};
 use subsolve_source::Span;
 
 use crate::cursor::{Cursor, Parsed};
+use crate::lookup::named_head;
 use crate::problem::Scope;
-use crate::term::{Target, named_head};
+use crate::term::Target;
 use crate::token::Token;
 
 const NOT_BOTH: &str = "a problem is regular or ordinary, not both: here each side is a constant, or has an index";

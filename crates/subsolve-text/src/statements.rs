@@ -5,7 +5,7 @@ use memchr::{memchr, memchr3};
 use subsolve_source::{Source, Span};
 
 use crate::cursor::Cursor;
-use crate::token::is_blank;
+use crate::token::{Token, is_blank};
 
 /// Each statement, from its first visible character. It ends with the first line on which no bracket is open.
 pub(crate) fn split(text: &str) -> impl Iterator<Item = Span> {
@@ -87,6 +87,7 @@ fn length(text: &[u8]) -> Option<usize> {
 pub(crate) enum Keyword {
     Type,
     Types,
+    Alias,
     Include,
     Problem,
 }
@@ -94,7 +95,7 @@ pub(crate) enum Keyword {
 /// The keyword that a statement starts with, if it is a whole word there.
 #[inline]
 pub(crate) fn keyword(source: &Source, statement: Span) -> Option<Keyword> {
-    if !matches!(source.text().as_bytes()[statement.start as usize], b't' | b'i' | b'p') {
+    if !matches!(source.text().as_bytes()[statement.start as usize], b't' | b'i' | b'p' | b'a') {
         return None;
     }
     first_word(source, statement)
@@ -102,7 +103,12 @@ pub(crate) fn keyword(source: &Source, statement: Span) -> Option<Keyword> {
 
 #[inline(never)]
 fn first_word(source: &Source, statement: Span) -> Option<Keyword> {
-    match Cursor::new(source, statement).bytes() {
+    let mut cursor = Cursor::new(source, statement);
+    match cursor.bytes() {
+        // A type may be called `alias` too.
+        b"alias" if cursor.take(Token::Name) && matches!(cursor.token, Token::Name | Token::Quoted) => {
+            Some(Keyword::Alias)
+        }
         b"type" => Some(Keyword::Type),
         b"types" => Some(Keyword::Types),
         b"include" => Some(Keyword::Include),

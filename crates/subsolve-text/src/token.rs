@@ -37,6 +37,14 @@ pub(crate) enum Token {
     Colon,
     #[token("|")]
     Bar,
+    #[token("&")]
+    Ampersand,
+    #[token("?")]
+    Question,
+    #[token("{|")]
+    OpenExact,
+    #[token("|}")]
+    CloseExact,
     #[token("(")]
     OpenRound,
     #[token(")")]
@@ -60,6 +68,17 @@ pub(crate) enum Token {
     #[regex("(?s).", priority = 0)]
     Stray,
     End,
+}
+
+impl Token {
+    /// How many more brackets are open after it.
+    pub fn opens(self) -> isize {
+        match self {
+            Token::OpenRound | Token::OpenCurly | Token::OpenExact | Token::OpenSquare => 1,
+            Token::CloseRound | Token::CloseCurly | Token::CloseExact | Token::CloseSquare => -1,
+            _ => 0,
+        }
+    }
 }
 
 /// The next token of the text, which the lexer's span then covers.

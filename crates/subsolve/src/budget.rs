@@ -104,6 +104,10 @@ impl Meter {
         if self.used.get() < self.next_poll.get() { Ok(()) } else { self.poll() }
     }
 
+    pub fn used(&self) -> u64 {
+        self.used.get()
+    }
+
     #[cold]
     fn poll(&self) -> Metered<()> {
         if self.used.get() > self.budget.steps {

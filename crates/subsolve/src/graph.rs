@@ -1,7 +1,6 @@
 //! Flat graphs and union-find over dense `u32` nodes.
 //!
-//! These are the engines' inner loops, run once for each level of a problem. General graph crates allocate for each
-//! component or recurse, so we keep our own.
+//! General graph crates allocate for each component or recurse, so we keep our own.
 
 /// Stands for "no node".
 pub(crate) const NONE: u32 = u32::MAX;
@@ -243,15 +242,4 @@ impl UnionFind {
         }
         (numbers, count as usize)
     }
-}
-
-/// For each node, the last that it reaches by going on to the one `before` it, for as long as that is a node.
-pub(crate) fn path_starts(before: &[u32]) -> Vec<u32> {
-    let (mut paths, nodes) = (UnionFind::new(before.len()), 0..before.len() as u32);
-    let follows = |node: &u32| (before[*node as usize] as usize) < before.len();
-    nodes.clone().filter(follows).for_each(|node| _ = paths.union(node, before[node as usize]));
-    // A set in which every node follows another has a cycle, and any of them will do.
-    let mut start: Vec<u32> = nodes.clone().collect();
-    nodes.clone().filter(|node| !follows(node)).for_each(|node| start[paths.find(node) as usize] = node);
-    nodes.map(|node| start[paths.find(node) as usize]).collect()
 }

@@ -26,12 +26,6 @@ impl Groups {
         constraint - self.followers.partition_point(|&follower| follower as usize <= constraint)
     }
 
-    /// The groups of a part that has the given constraints, which must be in rising order.
-    pub fn within(&self, constraints: &[u32]) -> Groups {
-        let group = |at: u32| self.of(constraints[at as usize] as usize);
-        Groups { followers: (1..constraints.len() as u32).filter(|&at| group(at - 1) == group(at)).collect() }
-    }
-
     /// The given constraints with the rest of their groups, in rising order.
     pub fn whole(&self, constraints: impl IntoIterator<Item = u32>) -> Vec<u32> {
         let (mut given, mut whole): (Vec<u32>, _) = (constraints.into_iter().collect(), Vec::new());

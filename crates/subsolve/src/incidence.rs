@@ -3,7 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use crate::graph::NONE;
-use crate::terms::{Terms, Type};
+use crate::handle::Id;
+use crate::system::System;
+use crate::terms::Terms;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Incidence {
@@ -11,6 +13,8 @@ pub(crate) struct Incidence {
     newest: Vec<u32>,
     uses: Vec<Use>,
     constraints: usize,
+    /// Its size before each time that it grew.
+    marks: Vec<Mark>,
 }
 
 /// A type without variables ties no constraints together, however many mention it.
@@ -29,23 +33,28 @@ pub(crate) enum User {
     Constraint(u32),
 }
 
-/// The size of an index, to go back to.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct IncidenceMark {
+struct Mark {
     nodes: usize,
     uses: usize,
     constraints: usize,
 }
 
 impl Incidence {
-    pub fn of(terms: &Terms, pairs: &[(Type, Type)]) -> Incidence {
+    pub fn of(terms: &Terms, pairs: &[(Id, Id)]) -> Incidence {
         let mut index = Incidence::default();
         index.catch_up(terms, pairs);
         index
     }
 
-    pub fn catch_up(&mut self, terms: &Terms, pairs: &[(Type, Type)]) {
-        for ty in (self.newest.len()..terms.len()).map(Type::at) {
+    pub fn catch_up(&mut self, terms: &Terms, pairs: &[(Id, Id)]) {
+        self.extend(terms, terms.len(), pairs);
+    }
+
+    fn extend(&mut self, terms: &Terms, nodes: usize, pairs: &[(Id, Id)]) {
+        let mark = Mark { nodes: self.newest.len(), uses: self.uses.len(), constraints: self.constraints };
+        self.marks.extend((mark.nodes < nodes || mark.constraints < pairs.len()).then_some(mark));
+        for ty in (self.newest.len()..nodes).map(Id::at) {
             let before = self.uses.len();
             terms.args(ty).iter().for_each(|arg| self.link(arg.ty, User::Term(ty.index() as u32)));
             self.newest.push(if terms.is_variable(ty) || self.uses.len() > before { NONE } else { GROUND });
@@ -56,38 +65,39 @@ impl Incidence {
         self.constraints = pairs.len();
     }
 
-    fn link(&mut self, ty: Type, user: User) {
+    fn link(&mut self, ty: Id, user: User) {
         if let Some(slot) = self.open_slot(ty) {
             let older = std::mem::replace(&mut self.newest[slot], self.uses.len() as u32);
             self.uses.push(Use { node: slot as u32, user, older });
         }
     }
 
-    fn open_slot(&self, ty: Type) -> Option<usize> {
+    fn open_slot(&self, ty: Id) -> Option<usize> {
         ty.slot().filter(|&slot| self.newest[slot] != GROUND)
     }
 
-    pub fn mark(&self) -> IncidenceMark {
-        IncidenceMark { nodes: self.newest.len(), uses: self.uses.len(), constraints: self.constraints }
-    }
-
-    pub fn rollback(&mut self, mark: IncidenceMark) {
-        for undone in self.uses.drain(mark.uses.min(self.uses.len())..).rev() {
-            self.newest[undone.node as usize] = undone.older;
+    /// Forgets all but this many nodes and constraints, which are still as they were.
+    pub fn truncate(&mut self, terms: &Terms, pairs: &[(Id, Id)], (nodes, constraints): (usize, usize)) {
+        let wanted = (nodes.min(self.newest.len()), constraints.min(self.constraints));
+        while (self.newest.len() > nodes || self.constraints > constraints)
+            && let Some(mark) = self.marks.pop()
+        {
+            self.uses.drain(mark.uses..).rev().for_each(|undone| self.newest[undone.node as usize] = undone.older);
+            self.newest.truncate(mark.nodes);
+            self.constraints = mark.constraints;
         }
-        self.newest.truncate(mark.nodes);
-        self.constraints = self.constraints.min(mark.constraints);
+        self.extend(terms, wanted.0, &pairs[..wanted.1]);
     }
 
     /// The terms and constraints that mention a node directly, newest first.
-    pub fn users(&self, ty: Type) -> impl Iterator<Item = User> {
+    pub fn users(&self, ty: Id) -> impl Iterator<Item = User> {
         let first = self.open_slot(ty).map(|slot| self.newest[slot]);
         let at = |index: u32| self.uses.get(index as usize);
         std::iter::successors(first.and_then(at), move |link| at(link.older)).map(|link| link.user)
     }
 
     /// Starts a walk over constraints that are tied together.
-    pub fn walk<'a>(&'a self, terms: &'a Terms, pairs: &'a [(Type, Type)]) -> Walk<'a> {
+    pub fn walk<'a>(&'a self, terms: &'a Terms, pairs: &'a [(Id, Id)]) -> Walk<'a> {
         Walk { index: self, terms, pairs, seen: FxHashSet::default(), queue: std::collections::VecDeque::new() }
     }
 }
@@ -96,7 +106,7 @@ impl Incidence {
 pub(crate) struct Walk<'a> {
     index: &'a Incidence,
     terms: &'a Terms,
-    pairs: &'a [(Type, Type)],
+    pairs: &'a [(Id, Id)],
     seen: FxHashSet<User>,
     queue: std::collections::VecDeque<User>,
 }
@@ -108,7 +118,7 @@ impl Walk<'_> {
         }
     }
 
-    pub fn seed_type(&mut self, ty: Type) {
+    pub fn seed_type(&mut self, ty: Id) {
         if let Some(slot) = self.index.open_slot(ty) {
             self.seed(User::Term(slot as u32));
         }
@@ -128,11 +138,24 @@ impl Iterator for Walk<'_> {
                     return Some(index);
                 }
                 User::Term(slot) => {
-                    let ty = Type::at(slot as usize);
+                    let ty = Id::at(slot as usize);
                     self.index.users(ty).for_each(|user| self.seed(user));
                     self.terms.args(ty).iter().for_each(|arg| self.seed_type(arg.ty));
                 }
             }
         }
     }
+}
+
+/// The lists of constraints that share no variable with one another.
+pub(crate) fn independent_parts(system: &System) -> Vec<Vec<u32>> {
+    let incidence = Incidence::of(&system.terms, &system.pairs);
+    let mut walk = incidence.walk(&system.terms, &system.pairs);
+    let part_of = |constraint| {
+        walk.seed(User::Constraint(constraint));
+        let mut part: Vec<u32> = walk.by_ref().collect();
+        part.sort_unstable();
+        (!part.is_empty()).then_some(part)
+    };
+    (0..system.pairs.len() as u32).filter_map(part_of).collect()
 }

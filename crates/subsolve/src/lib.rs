@@ -37,45 +37,44 @@
 //! The library does no I/O and has no clock, never recurses on the depth of its input, and gives the same answer to
 //! the same calls on every computer.
 
-// The oracle of the property tests names this crate from outside.
-#[cfg(test)]
-extern crate self as subsolve;
-
-mod batch;
 mod best;
 mod budget;
 mod check;
 mod closure;
 mod conflict;
+mod decide;
+mod declare;
 mod decompose;
 mod engine;
+mod exact;
 mod graph;
 mod groups;
-mod import;
+mod handle;
+mod head;
 mod incidence;
 mod instance;
 mod minimise;
 mod print;
+mod queries;
 pub mod regular;
-mod relation;
 mod scheme;
+mod shrink;
 mod signature;
 mod solution;
 mod solver;
 mod system;
 mod terms;
-mod verify;
+mod view;
 
-pub use best::{Alternatives, Optimality, Preference};
 pub use budget::{Budget, Unknown};
-pub use conflict::{Conflict, ConflictKind, Explanation, Step};
-pub use print::quoted;
+pub use conflict::{Conflict, ConflictKind, Explanation, Mismatch, Position, Segment, Step};
+pub use declare::{RigidBounds, SignatureBuilder, SignatureError, SignatureFault};
+pub use handle::Type;
+pub use head::{Feature, Head, Variance};
+pub use print::{Layout, Notation, Printer, SubNotation, TypeRef, quoted};
+pub use queries::{Alternatives, Answer, Rejection};
 pub use scheme::{Exposed, Generalise, Generality, Level, Quantify, Scheme, Simplify};
-pub use signature::{
-    Classification, Gap, Head, Obstacle, OrderKind, Pattern, Signature, SignatureBuilder, SignatureError,
-    SignatureFault, Variance,
-};
-pub use solution::{Node, Solution};
-pub use solver::{Answer, Snapshot, Solver};
-pub use terms::{Type, View};
-pub use verify::Rejection;
+pub use signature::{Classification, Gap, Obstacle, OrderKind, Pattern, Signature};
+pub use solution::{Node, Optimality, Solution};
+pub use solver::{Preference, Snapshot, Solver};
+pub use view::{Field, View, Wildcard};

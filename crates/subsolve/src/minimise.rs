@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::graph::Graph;
-use crate::terms::{Arg, Terms, Type};
+use crate::handle::Id;
+use crate::terms::{Arg, Terms};
 
 /// Refinement needs as many rounds as a cycle is long. Past this much work, recursive nodes are left apart.
 const MOST_REFINEMENT_WORK: usize = 4_000_000;
@@ -11,7 +12,7 @@ const MOST_REFINEMENT_WORK: usize = 4_000_000;
 /// For each node, one node that stands for all that equal it. A variable equals only itself.
 pub(crate) fn equal_nodes(graph: &Terms) -> Vec<u32> {
     let children =
-        |ty: Type| graph.args(ty).iter().filter_map(move |arg| Some((ty.index() as u32, arg.ty.slot()? as u32)));
+        |ty: Id| graph.args(ty).iter().filter_map(move |arg| Some((ty.index() as u32, arg.ty.slot()? as u32)));
     let links = Graph::new(graph.len(), graph.all().flat_map(children));
     let mut classes: Vec<u32> = (0..graph.len() as u32).collect();
     let mut finite = vec![false; graph.len()];
@@ -23,7 +24,7 @@ pub(crate) fn equal_nodes(graph: &Terms) -> Vec<u32> {
             continue;
         }
         finite[node as usize] = true;
-        if !graph.is_variable(Type::at(node as usize)) {
+        if !graph.is_variable(Id::at(node as usize)) {
             classes[node as usize] = *seen.entry(outline(graph, &classes, node)).or_insert(node);
         }
     }
@@ -48,7 +49,7 @@ fn refine(graph: &Terms, classes: &[u32], recursive: &[u32]) -> Option<Vec<u32>>
 }
 
 fn outline(graph: &Terms, classes: &[u32], node: u32) -> (Option<crate::Head>, smallvec::SmallVec<[Arg; 2]>) {
-    let ty = Type::at(node as usize);
-    let class = |ty: Type| ty.slot().map_or(ty, |slot| Type::at(classes[slot] as usize));
+    let ty = Id::at(node as usize);
+    let class = |ty: Id| ty.slot().map_or(ty, |slot| Id::at(classes[slot] as usize));
     (graph.head(ty), graph.args(ty).iter().map(|arg| Arg { ty: class(arg.ty), ..*arg }).collect())
 }

@@ -4,26 +4,88 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
-use crate::batch::AHEAD;
-use crate::signature::{Head, Signature};
-use crate::terms::{Arg, Terms, Type};
+use crate::handle::Id;
+use crate::head::{Features, Head, Way};
+use crate::signature::Signature;
+use crate::terms::{Arg, Terms, sort_args};
+
+/// What a variable's value may be.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Rules {
+    pub recursive: bool,
+    /// The features that the language has.
+    pub values: Features,
+    /// What the constraints and the signature hold.
+    pub written: Features,
+    pub has_instances: bool,
+}
+
+impl Rules {
+    /// All that a value may hold.
+    #[inline]
+    pub fn allowed(self) -> Features {
+        let aliases = if self.recursive { Features::RECURSIVE_ALIASES | Features::ALIASES } else { Features::ALIASES };
+        self.values | self.marks() | aliases | Features::VARIABLES
+    }
+
+    fn marks(self) -> Features {
+        self.written.only(Features::MARKED_RECORDS)
+    }
+
+    /// Whether all types are made of constructors alone, as in the papers.
+    #[inline]
+    pub fn is_plain(self) -> bool {
+        (self.values | self.written).is_empty()
+    }
+}
 
 /// Inequalities over an arena in which arguments come before their terms.
 #[derive(Clone)]
 pub(crate) struct System<'a> {
     pub signature: &'a Signature,
     pub terms: Cow<'a, Terms>,
-    pub pairs: Cow<'a, [(Type, Type)]>,
-    pub recursive: bool,
+    pub pairs: Cow<'a, [(Id, Id)]>,
+    pub rules: Rules,
 }
 
 /// Some constraints of a system, copied into an arena of their own.
 pub(crate) struct Part<'a> {
     pub system: System<'a>,
     /// For each node of the part, the node that it copies.
-    pub outer: Vec<Type>,
+    pub outer: Vec<Id>,
     /// The inverse of `outer`.
-    pub inner: FxHashMap<Type, Type>,
+    pub inner: FxHashMap<Id, Id>,
+}
+
+pub(crate) enum Verdict {
+    Sat(Model),
+    /// A theorem says that there is a solution, and it is too large to write.
+    Omitted,
+    Unsat(Refutation),
+}
+
+/// Where to look for a core.
+pub(crate) enum Refutation {
+    /// These constraints have no solution.
+    Among(Vec<u32>),
+    /// Nor have those tied to these nodes, and the fault is likely near them.
+    Near(Vec<Id>),
+}
+
+impl Verdict {
+    pub fn of(system: &System, model: Option<Model>) -> Verdict {
+        model.map_or_else(|| Verdict::Unsat(Refutation::Among((0..system.pairs.len() as u32).collect())), Verdict::Sat)
+    }
+}
+
+impl Refutation {
+    /// That of a part which has the given constraints, as one of the whole.
+    pub fn beyond(self, part: &Part, constraints: &[u32]) -> Refutation {
+        match self {
+            Refutation::Among(inner) => Refutation::Among(inner.iter().map(|&at| constraints[at as usize]).collect()),
+            Refutation::Near(nodes) => Refutation::Near(nodes.iter().map(|node| node.through(&part.outer)).collect()),
+        }
+    }
 }
 
 /// A type for each node of a system.
@@ -31,7 +93,9 @@ pub(crate) struct Part<'a> {
 pub(crate) struct Model {
     /// May have cycles. Its variables are free: any one type will do for each.
     pub graph: Terms,
-    pub values: Vec<Type>,
+    pub values: Vec<Id>,
+    /// For each variable, the side whose bounds chose its value. Only the search gives these.
+    pub sides: Vec<Option<Way>>,
 }
 
 impl<'a> System<'a> {
@@ -39,13 +103,9 @@ impl<'a> System<'a> {
         self.terms.size() + self.pairs.len()
     }
 
-    /// For a loop that has reached this constraint: starts to load what a table by slot has for a later one's sides.
-    #[inline(always)]
-    pub fn prefetch_after<T>(&self, constraint: usize, table: &[T]) {
-        if let Some(&(low, high)) = self.pairs.get(constraint + AHEAD) {
-            low.prefetch(table);
-            high.prefetch(table);
-        }
+    /// The same types, with other constraints.
+    pub fn with_pairs(&self, pairs: Vec<(Id, Id)>) -> System<'_> {
+        System { terms: Cow::Borrowed(&self.terms), pairs: pairs.into(), ..*self }
     }
 
     /// Copies the given constraints, in the given order. The cost follows their size, not the system's.
@@ -54,7 +114,12 @@ impl<'a> System<'a> {
             signature: self.signature,
             terms: Cow::Owned(self.terms.sibling()),
             pairs: Cow::Owned(Vec::new()),
-            recursive: self.recursive,
+            // What the part holds is added as it is copied. Whether records have marks is the whole problem's matter.
+            rules: Rules {
+                written: self.rules.marks() | self.signature.features(),
+                has_instances: false,
+                ..self.rules
+            },
         };
         let mut part = Part { system, outer: Vec::new(), inner: FxHashMap::default() };
         for index in constraints {
@@ -67,8 +132,7 @@ impl<'a> System<'a> {
 
     /// Whether some head of the system lies in a component that has supertypes with arguments.
     pub fn is_generic(&self) -> bool {
-        self.signature.views().patterns().next().is_some()
-            && self.heads().any(|head| self.signature.component(head).generic)
+        self.heads().any(|head| self.signature.component(head).generic)
     }
 
     /// Whether it has only constants and variables.
@@ -76,10 +140,15 @@ impl<'a> System<'a> {
         self.terms.all().all(|ty| self.terms.is_variable(ty))
     }
 
-    /// Whether it has a record with a field, or a variant with a tag.
-    pub fn has_fields(&self) -> bool {
-        let has_fields = |ty| self.terms.args(ty).first().is_some_and(|arg| arg.label.is_field());
-        self.terms.fields().next().is_some() && self.terms.all().any(has_fields)
+    /// Adds the lengths that a tuple in a solution may need: those that occur, or else two.
+    pub fn tuple_lengths(&self, lengths: &mut Vec<usize>) {
+        let tuples = self.terms.all().filter(|&ty| self.terms.head(ty) == Some(Head::TUPLE));
+        for length in tuples.map(|ty| self.terms.args(ty).len()).chain(self.signature.tuple_lengths()) {
+            if let Err(at) = lengths.binary_search(&length) {
+                lengths.insert(at, length);
+            }
+        }
+        lengths.extend(lengths.is_empty().then_some(2));
     }
 
     /// Whether related types always have the same shape.
@@ -87,7 +156,7 @@ impl<'a> System<'a> {
         self.heads().all(|head| self.signature.component(head).structural)
     }
 
-    fn heads(&self) -> impl Iterator<Item = Head> {
+    pub fn heads(&self) -> impl Iterator<Item = Head> {
         let arguments = self.terms.all().flat_map(|ty| self.terms.args(ty).iter().map(|arg| arg.ty).chain([ty]));
         let sides = self.pairs.iter().flat_map(|&(low, high)| [low, high]);
         arguments.chain(sides).filter_map(|ty| self.terms.head(ty))
@@ -96,12 +165,14 @@ impl<'a> System<'a> {
 
 impl Part<'_> {
     /// Copies a type of the outer arena, unless it is here already.
-    pub fn copy(&mut self, from: &Terms, root: Type) -> Type {
-        let known = |inner: &FxHashMap<Type, Type>, ty: Type| ty.constant().map(Type::from).or(inner.get(&ty).copied());
+    pub fn copy(&mut self, from: &Terms, root: Id) -> Id {
+        let known = |inner: &FxHashMap<Id, Id>, ty: Id| ty.constant().map(Id::from).or(inner.get(&ty).copied());
+        let System { signature, terms, rules, .. } = &mut self.system;
+        rules.written |= root.constant().map_or(Features::NONE, |head| signature.features_of(head));
         if let Some(copy) = known(&self.inner, root) {
             return copy;
         }
-        let terms = self.system.terms.to_mut();
+        let (terms, has_scopes) = (terms.to_mut(), signature.rigid_facts().has_scopes);
         let mut path: smallvec::SmallVec<[_; 4]> = smallvec::smallvec![(root, from.args(root).iter())];
         while let Some((ty, rest)) = path.last_mut() {
             if let Some(arg) = rest.find(|arg| known(&self.inner, arg.ty).is_none()) {
@@ -112,38 +183,56 @@ impl Part<'_> {
                 from.args(*ty).iter().map(|arg| Arg { ty: known(&self.inner, arg.ty).unwrap_or(arg.ty), ..*arg });
             let copy = match from.head(*ty) {
                 Some(head) => terms.push(head, args),
-                None => terms.variable(),
+                None => match from.general(*ty).and_then(|general| known(&self.inner, general)) {
+                    Some(general) => terms.image_of(general),
+                    None => terms.variable(),
+                },
             };
+            let constants = from.args(*ty).iter().filter_map(|arg| arg.ty.constant());
+            rules.written |= constants
+                .fold(signature.own_features(from, *ty), |all, head| all | signature.features_of(head))
+                .without(Features::VARIABLES);
+            rules.has_instances |= terms.general(copy).is_some();
+            if has_scopes {
+                terms.extras().ages.resize(copy.index(), u32::MAX);
+                terms.extras().ages.push(from.age(*ty));
+            }
             self.inner.insert(*ty, copy);
             self.outer.push(*ty);
             path.pop();
         }
-        Type::at(self.outer.len() - 1)
+        Id::at(self.outer.len() - 1)
     }
 }
 
 impl Model {
-    /// The values of the first `given` nodes, where `value` is the term or constant that a variable has become.
-    ///
-    /// A variable's arguments must be newer than it is. Building from the newest node back then needs no stack.
-    pub fn of_expansion(terms: &Terms, value: impl Fn(Type) -> Type, given: usize) -> Model {
-        let mut graph = terms.sibling();
-        let mut built = vec![graph.variable(); terms.len()];
-        let mut args = Vec::new();
-        for variable in terms.all().rev().filter(|&ty| terms.is_variable(ty)) {
-            let value = value(variable);
-            if let Some(head) = terms.head(value) {
-                args.clear();
-                args.extend(terms.args(value).iter().map(|arg| Arg { ty: arg.ty.through(&built), ..*arg }));
-                built[variable.index()] = graph.shared(head, &args);
-            }
+    pub fn new(values: Vec<Id>, graph: Terms) -> Model {
+        Model { graph, values, sides: Vec::new() }
+    }
+
+    /// Gives each alias in the graph a node for its body. Those that an earlier call has seen are not read again.
+    pub fn unfold_aliases(&mut self, signature: &Signature) {
+        signature
+            .aliases()
+            .filter(|&alias| signature.is_constant(alias))
+            .for_each(|alias| _ = signature.unfolded(&mut self.graph, alias.into()));
+        let mut next = self.graph.extras().unfolded_up_to;
+        while next < self.graph.len() {
+            signature.unfolded(&mut self.graph, Id::at(next));
+            next += 1;
         }
-        built.truncate(given);
-        Model { graph, values: built }
+        self.graph.extras().unfolded_up_to = next;
+    }
+
+    /// A model in which each of these nodes is free.
+    pub fn free(terms: &Terms) -> Model {
+        let mut graph = terms.sibling();
+        Model::new(vec![graph.variable(); terms.len()], graph)
     }
 
     /// Takes in the model of a part, whose nodes stand for `outer`.
-    pub fn absorb(&mut self, part: &Model, outer: &[Type]) {
+    pub fn absorb(&mut self, part: &Model, outer: &[Id]) {
+        self.sides.clear();
         outer.iter().zip(self.graph.append(part)).for_each(|(ty, value)| self.values[ty.index()] = value);
     }
 
@@ -151,8 +240,8 @@ impl Model {
     pub fn minimised(&self) -> Model {
         let classes = crate::minimise::equal_nodes(&self.graph);
         let mut graph = self.graph.sibling();
-        let mut copies: Vec<Option<Type>> = vec![None; self.graph.len()];
-        let mut copy = |graph: &mut Terms, ty: Type| match ty.slot() {
+        let mut copies: Vec<Option<Id>> = vec![None; self.graph.len()];
+        let mut copy = |graph: &mut Terms, ty: Id| match ty.slot() {
             None => ty,
             Some(slot) => *copies[classes[slot] as usize].get_or_insert_with(|| match self.graph.head(ty) {
                 Some(head) if self.graph.args(ty).is_empty() && !head.is_family() => head.into(),
@@ -163,23 +252,31 @@ impl Model {
         let values = self.values.iter().map(|&value| copy(&mut graph, value)).collect();
         let mut next = 0;
         while next < graph.len() {
-            let node = Type::at(next);
+            let node = Id::at(next);
             for position in 0..graph.args(node).len() {
                 let child = graph.args(node)[position].ty;
                 graph.args_mut(node)[position].ty = copy(&mut graph, child);
             }
+            graph.head(node).inspect(|&head| sort_args(head, graph.args_mut(node)));
             graph.share(node);
             next += 1;
         }
-        Model { graph, values }
+        Model { graph, values, sides: self.sides.clone() }
     }
 }
 
 impl Terms {
     /// Copies a model's graph to the end of this one, and gives its values as they are here.
-    pub fn append(&mut self, model: &Model) -> Vec<Type> {
+    pub fn append(&mut self, model: &Model) -> Vec<Id> {
+        self.append_with(model, None)
+    }
+
+    /// The same, with one node for all that is free in it.
+    pub fn append_with(&mut self, model: &Model, free: Option<Id>) -> Vec<Id> {
         let offset = self.len();
-        let moved = |ty: Type| ty.slot().map_or(ty, |slot| Type::at(slot + offset));
+        let moved = |ty: Id| {
+            free.filter(|_| model.graph.is_variable(ty)).unwrap_or(ty.slot().map_or(ty, |slot| Id::at(slot + offset)))
+        };
         for ty in model.graph.all() {
             let Some(head) = model.graph.head(ty) else {
                 self.variable();
@@ -195,21 +292,73 @@ impl Terms {
     /// Arguments from another arena, with this one's labels. Supertypes can bring in fields that only one has seen.
     pub fn relabelled(&mut self, from: &Terms, head: Head, args: impl Iterator<Item = Arg>) -> Vec<Arg> {
         let own = |arg: Arg| {
-            if arg.label.is_field() { Arg { label: self.field(from.field_name(arg.label)), ..arg } } else { arg }
+            if arg.label.is_field() {
+                Arg {
+                    label: self
+                        .field(from.field_name(arg.label))
+                        .marked(arg.label.is_optional(), arg.label.is_mutable()),
+                    ..arg
+                }
+            } else {
+                arg
+            }
         };
         let mut args: Vec<Arg> = args.map(own).collect();
-        if head.is_family() {
-            args.sort_unstable();
-        }
+        sort_args(head, &mut args);
         args
     }
 
+    /// States a model's types in this arena. Where one is recursive, a variable stands for it, with an equation.
+    pub fn embed(&mut self, model: &Model, equations: &mut Vec<(Id, Id)>) -> Vec<Id> {
+        let graph = &model.graph;
+        let links = |ty: Id| graph.args(ty).iter().filter_map(move |arg| Some((ty.0, arg.ty.slot()? as u32)));
+        let mut copies: Vec<Option<Id>> = vec![None; graph.len()];
+        // Each node comes after those of its arguments that do not lead back to it.
+        for (_, node) in crate::graph::Graph::new(graph.len(), graph.all().flat_map(links)).components().edges() {
+            let copy = match graph.head(Id(node)) {
+                None => self.variable(),
+                Some(head) => {
+                    let mut copy_of =
+                        |ty: Id| ty.slot().map_or(ty, |slot| *copies[slot].get_or_insert_with(|| self.variable()));
+                    let args: Vec<Arg> =
+                        graph.args(Id(node)).iter().map(|arg| Arg { ty: copy_of(arg.ty), ..*arg }).collect();
+                    let args = self.relabelled(graph, head, args.into_iter());
+                    self.push(head, args)
+                }
+            };
+            if let Some(stand_in) = copies[node as usize].replace(copy) {
+                equations.extend([(stand_in, copy), (copy, stand_in)]);
+            }
+        }
+        model.values.iter().map(|&value| value.slot().and_then(|slot| copies[slot]).unwrap_or(value)).collect()
+    }
+
+    /// Whether a type is written like one of another graph, if all free types are one.
+    pub fn is_alike(&self, own: Id, (graph, other): (&Terms, Id)) -> bool {
+        let (mut todo, mut seen) = (vec![(own, other)], rustc_hash::FxHashSet::default());
+        while let Some((own, other)) = todo.pop() {
+            let (these, those) = (self.args(own), graph.args(other));
+            let is_same = |(a, b): (&Arg, &Arg)| {
+                a.label == b.label && (!a.label.is_field() || self.field_name(a.label) == graph.field_name(b.label))
+            };
+            if self.head(own) != graph.head(other) || these.len() != those.len() {
+                return false;
+            } else if self.head(own).is_some_and(Head::has_members) {
+                todo.extend(self.members(own).into_iter().zip(graph.members(other)).filter(|&pair| seen.insert(pair)));
+            } else if these.iter().zip(those).all(is_same) {
+                todo.extend(these.iter().zip(those).map(|(a, b)| (a.ty, b.ty)).filter(|&pair| seen.insert(pair)));
+            } else {
+                return false;
+            }
+        }
+        true
+    }
+
     /// A copy of the nodes that the roots reach, cycles included. The cost follows the copy.
-    pub fn excerpt(&self, roots: impl IntoIterator<Item = Type>) -> Model {
-        let mut nodes = indexmap::IndexSet::<Type, rustc_hash::FxBuildHasher>::default();
-        let number = |nodes: &mut indexmap::IndexSet<_, _>, ty: Type| {
-            ty.slot().map_or(ty, |_| Type::at(nodes.insert_full(ty).0))
-        };
+    pub fn excerpt(&self, roots: impl IntoIterator<Item = Id>) -> Model {
+        let mut nodes = indexmap::IndexSet::<Id, rustc_hash::FxBuildHasher>::default();
+        let number =
+            |nodes: &mut indexmap::IndexSet<_, _>, ty: Id| ty.slot().map_or(ty, |_| Id::at(nodes.insert_full(ty).0));
         let values = roots.into_iter().map(|root| number(&mut nodes, root)).collect();
         let mut graph = self.sibling();
         while let Some(&ty) = nodes.get_index(graph.len()) {
@@ -220,6 +369,6 @@ impl Terms {
                 None => graph.variable(),
             };
         }
-        Model { graph, values }
+        Model::new(values, graph)
     }
 }

@@ -1,139 +1,35 @@
 //! The arena that holds types: those of a problem, and the graph of a solution alike.
 
 use std::hash::Hasher;
-use std::hint::select_unpredictable;
 use std::ops::Range;
 use std::sync::Arc;
 
 use hashbrown::HashTable;
-use indexmap::IndexSet;
-use prefetch_index::prefetch_index;
-use rustc_hash::{FxBuildHasher, FxHasher};
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
+use smallvec::SmallVec;
 
-use crate::batch::AHEAD;
-use crate::signature::{Head, Signature, Variance};
-
-/// A type of a [`Solver`](crate::Solver): a variable, a constant, or a constructor with arguments.
-///
-/// Two ids may stand for equal types: building `list(int)` twice gives two.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Type(u32);
-
-/// Marks a constant, which is its head and takes no room in an arena.
-const CONSTANT: u32 = 1 << 31;
-
-impl From<Head> for Type {
-    #[inline]
-    fn from(constant: Head) -> Type {
-        Type(constant.0 | CONSTANT)
-    }
-}
-
-impl Type {
-    #[inline]
-    pub(crate) const fn at(index: usize) -> Type {
-        Type(index as u32)
-    }
-
-    /// The place in the arena; a constant has none.
-    #[inline]
-    pub(crate) fn slot(self) -> Option<usize> {
-        (self.0 & CONSTANT == 0).then_some(self.0 as usize)
-    }
-
-    /// The place in the arena of a type that is no constant.
-    #[inline]
-    pub(crate) fn index(self) -> usize {
-        debug_assert!(self.slot().is_some());
-        self.0 as usize
-    }
-
-    #[inline]
-    pub(crate) fn constant(self) -> Option<Head> {
-        (self.0 & CONSTANT != 0).then_some(Head(self.0 & !CONSTANT))
-    }
-
-    /// Starts to load the type's entry in a table by slot. For a constant, some other entry is loaded.
-    #[inline(always)]
-    pub(crate) fn prefetch<T>(self, table: &[T]) {
-        prefetch_index(table, (self.0 & !CONSTANT) as usize);
-    }
-
-    /// Looks the type up in a table by slot. A constant stays itself.
-    #[inline]
-    pub(crate) fn through(self, table: &[Type]) -> Type {
-        self.look_up(table, Type::from)
-    }
-
-    /// The type's entry in a table by slot, or what `of_constant` makes of it. It takes no branch on which.
-    #[inline(always)]
-    pub(crate) fn look_up<T: Copy>(self, table: &[T], of_constant: impl Fn(Head) -> T) -> T {
-        let (is_constant, otherwise) = (self.0 & CONSTANT != 0, of_constant(Head(self.0 & !CONSTANT)));
-        if table.is_empty() && is_constant {
-            return otherwise;
-        }
-        select_unpredictable(is_constant, otherwise, table[select_unpredictable(is_constant, 0, self.0) as usize])
-    }
-}
-
-/// Names an argument: a declared label with its variance, a field or tag, or a position in a tuple.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Label(u32);
-
-impl Label {
-    const FIELD: u32 = 3;
-    const POSITION: u32 = 4;
-
-    pub fn declared(index: usize, variance: Variance) -> Label {
-        Label((index as u32) << 3 | variance as u32)
-    }
-
-    pub fn position(index: usize) -> Label {
-        Label((index as u32) << 3 | Label::POSITION)
-    }
-
-    pub fn index(self) -> usize {
-        (self.0 >> 3) as usize
-    }
-
-    pub fn is_field(self) -> bool {
-        self.0 & 7 == Label::FIELD
-    }
-
-    pub fn is_position(self) -> bool {
-        self.0 & 7 == Label::POSITION
-    }
-
-    #[inline]
-    pub fn variance(self) -> Variance {
-        match self.0 & 7 {
-            1 => Variance::Contra,
-            2 => Variance::Invariant,
-            _ => Variance::Co,
-        }
-    }
-}
+use crate::handle::Id;
+use crate::head::{Features, Head, Label};
+use crate::view::{Field, View, Wildcard};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Arg {
     pub label: Label,
-    pub ty: Type,
+    pub ty: Id,
 }
 
-/// The outermost layer of a type, whose parts are `T`s.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum View<'a, T = Type> {
-    /// A variable. In a solution it is a place where any one type will do.
-    Variable,
-    /// A constant, a function or another named constructor, with its arguments in the order of its labels.
-    Apply(Head, Vec<T>),
-    /// A tuple.
-    Tuple(Vec<T>),
-    /// A record, sorted by field.
-    Record(Vec<(&'a str, T)>),
-    /// A variant, sorted by tag.
-    Variant(Vec<(&'a str, T)>),
+pub(crate) type Args = SmallVec<[Arg; 4]>;
+
+/// Arguments that are known by their positions.
+pub(crate) fn positioned(items: impl IntoIterator<Item = Id>) -> impl Iterator<Item = Arg> {
+    items.into_iter().enumerate().map(|(at, ty)| Arg { label: Label::position(at), ty })
+}
+
+/// The argument with this label's name, among sorted fields or positions.
+#[inline]
+pub(crate) fn field_among(args: &[Arg], label: Label) -> Option<Arg> {
+    args.binary_search_by_key(&label.index(), |arg| arg.label.index()).ok().map(|at| args[at])
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -145,16 +41,31 @@ struct Entry {
 
 const VARIABLE: Head = Head(u32::MAX);
 
-/// Nodes in the order of their making. The arguments of a record, variant or tuple are sorted by label.
+/// Nodes in the order of their making. The arguments of a record, variant or tuple are sorted by label. The members of
+/// a union or an intersection are sorted by type, to be found quickly, and their labels give the order as written.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Terms {
     entries: Vec<Entry>,
     args: Vec<Arg>,
-    fields: Arc<IndexSet<Box<str>, FxBuildHasher>>,
-    /// Callers' names for some nodes, sorted by node.
-    pub nicknames: Vec<(Type, u32)>,
+    fields: Option<Arc<IndexSet<Box<str>, FxBuildHasher>>>,
     /// Nodes with their fingerprints, so that the table can grow without reading the arena.
-    shared: HashTable<(Type, u32)>,
+    shared: HashTable<(Id, u32)>,
+    extras: Option<Box<Extras>>,
+}
+
+/// What most arenas lack.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Extras {
+    /// Callers' names for some nodes, sorted by node.
+    pub nicknames: Vec<(Id, u32)>,
+    /// In a part of a system with scopes, the number that each node has in the whole.
+    pub ages: Vec<u32>,
+    /// For each node that holds captures, their numbers.
+    captures: FxHashMap<Id, SmallVec<[Label; 2]>>,
+    /// The body of each alias that has been unfolded, and the size of the arena after that.
+    pub unfoldings: IndexMap<Id, (Id, usize), FxBuildHasher>,
+    /// In a solution, the aliases before this node have all been unfolded.
+    pub unfolded_up_to: usize,
 }
 
 #[inline]
@@ -170,19 +81,45 @@ fn widened(fingerprint: u32) -> u64 {
     u64::from(fingerprint) << 32 | u64::from(fingerprint)
 }
 
+/// Puts a node's arguments in the order that an arena keeps.
+#[inline]
+pub(crate) fn sort_args(head: Head, args: &mut [Arg]) {
+    if head.is_family() {
+        args.sort_unstable();
+    } else if head.has_members() {
+        args.sort_unstable_by_key(|arg| (arg.ty, arg.label));
+    }
+}
+
 impl Terms {
     /// An arena with no nodes, in which this one's fields keep their labels.
     pub fn sibling(&self) -> Terms {
         Terms { fields: self.fields.clone(), ..Terms::default() }
     }
 
-    /// A copy that can grow to this multiple of its size without moving.
-    pub fn with_room(&self, times: usize) -> Terms {
-        let (entries, args) = (Vec::with_capacity(times * self.len()), Vec::with_capacity(times * self.args.len()));
-        let mut copy = Terms { entries, args, ..self.sibling() };
-        copy.entries.extend(&self.entries);
-        copy.args.extend(&self.args);
-        copy
+    /// Becomes a copy of the other's nodes, in the memory that it has.
+    pub fn copy_from(&mut self, other: &Terms) {
+        self.entries.clone_from(&other.entries);
+        self.args.clone_from(&other.args);
+        self.fields.clone_from(&other.fields);
+        self.shared.clear();
+        let ages = other.extras.as_ref().map(|extras| &extras.ages).filter(|ages| !ages.is_empty());
+        self.extras = ages.map(|ages| Box::new(Extras { ages: ages.clone(), ..Extras::default() }));
+    }
+
+    pub fn extras(&mut self) -> &mut Extras {
+        self.extras.get_or_insert_default()
+    }
+
+    /// The body of an alias, if it has been unfolded.
+    pub fn unfolding(&self, alias: Id) -> Option<Id> {
+        Some(self.extras.as_ref()?.unfoldings.get(&alias)?.0)
+    }
+
+    /// The numbers of the captures that a node holds.
+    #[inline]
+    pub fn captures(&self, ty: Id) -> &[Label] {
+        self.extras.as_ref().and_then(|extras| extras.captures.get(&ty)).map_or(&[], |held| held)
     }
 
     pub fn reserve(&mut self, nodes: usize) {
@@ -199,27 +136,63 @@ impl Terms {
         self.entries.len() + self.args.len()
     }
 
-    pub fn all(&self) -> impl DoubleEndedIterator<Item = Type> + Clone + use<> {
-        (0..self.len()).map(Type::at)
+    pub fn all(&self) -> impl DoubleEndedIterator<Item = Id> + Clone + use<> {
+        (0..self.len()).map(Id::at)
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = Id> + Clone {
+        self.all().filter(|&ty| self.is_variable(ty))
     }
 
     #[inline]
-    pub fn variable(&mut self) -> Type {
-        self.push(VARIABLE, [])
+    pub fn variable(&mut self) -> Id {
+        self.entries.push(Entry { head: VARIABLE, start: self.args.len() as u32 });
+        Id::at(self.entries.len() - 1)
+    }
+
+    /// A variable that stands for an instance of `general`. That is its argument, so the two are copied together.
+    pub fn image_of(&mut self, general: Id) -> Id {
+        self.push(VARIABLE, positioned([general]))
+    }
+
+    /// The type that a variable is an instance of.
+    pub fn general(&self, image: Id) -> Option<Id> {
+        self.args(image).first().filter(|_| self.is_variable(image)).map(|arg| arg.ty)
+    }
+
+    /// A rigid variable of a scope that starts after this number is no part of the variable's value.
+    pub fn age(&self, variable: Id) -> u32 {
+        let ages = self.extras.as_ref().map(|extras| &extras.ages).filter(|ages| !ages.is_empty());
+        ages.map_or(variable.0, |ages| ages.get(variable.index()).copied().unwrap_or(u32::MAX))
+    }
+
+    /// The variables, the oldest first.
+    pub fn variables_by_age(&self) -> Vec<Id> {
+        let mut variables: Vec<Id> = self.variables().collect();
+        variables.sort_by_key(|&variable| self.age(variable));
+        variables
+    }
+
+    pub fn nickname(&self, ty: Id) -> Option<u32> {
+        let nicknames = &self.extras.as_ref()?.nicknames;
+        nicknames.binary_search_by_key(&ty, |&(named, _)| named).ok().map(|at| nicknames[at].1)
     }
 
     /// A new node, even if an equal one exists.
     #[inline]
-    pub fn push(&mut self, head: Head, args: impl IntoIterator<Item = Arg>) -> Type {
-        let start = self.args.len() as u32;
+    pub fn push(&mut self, head: Head, args: impl IntoIterator<Item = Arg>) -> Id {
+        let start = self.args.len();
         self.args.extend(args);
-        self.entries.push(Entry { head, start });
-        Type::at(self.entries.len() - 1)
+        if head.has_members() {
+            sort_args(head, &mut self.args[start..]);
+        }
+        self.entries.push(Entry { head, start: start as u32 });
+        Id::at(self.entries.len() - 1)
     }
 
     /// The one node with this head and these arguments among those that were made here or given to `share`.
-    #[inline(always)]
-    pub fn shared(&mut self, head: Head, args: &[Arg]) -> Type {
+    #[inline]
+    pub fn shared(&mut self, head: Head, args: &[Arg]) -> Id {
         if args.is_empty() && !head.is_family() {
             return head.into();
         }
@@ -227,14 +200,52 @@ impl Terms {
         self.find_shared(print, head, args).unwrap_or_else(|| self.push_shared(print, head, args))
     }
 
+    /// Like `shared`, for arguments in any order.
+    pub fn shared_sorted(&mut self, head: Head, args: &mut [Arg]) -> Id {
+        sort_args(head, args);
+        self.shared(head, args)
+    }
+
     #[inline(never)]
-    fn push_shared(&mut self, print: u32, head: Head, args: &[Arg]) -> Type {
+    fn push_shared(&mut self, print: u32, head: Head, args: &[Arg]) -> Id {
         let node = self.push(head, args.iter().copied());
         self.add_shared(print, node);
+        if head == Head::CAPTURE || self.extras.is_some() {
+            let own = args.iter().map(|arg| arg.label).filter(|_| head == Head::CAPTURE);
+            let inner = args.iter().flat_map(|arg| self.captures(arg.ty)).copied();
+            let mut held: SmallVec<[Label; 2]> = own.chain(inner).collect();
+            held.sort_unstable();
+            held.dedup();
+            self.extras().captures.extend((!held.is_empty()).then_some((node, held)));
+        }
         node
     }
 
-    pub fn share(&mut self, node: Type) {
+    /// The arguments of `low`, with a capture in place of each wildcard, for its comparison with `high`.
+    ///
+    /// A capture that neither side holds is as good as new, and taking the first such keeps the pairs finite.
+    pub fn captured_args(&mut self, low: Id, high: Id) -> Args {
+        let (mut args, mut next) = (Args::from_slice(self.args(low)), 0);
+        for arg in &mut args {
+            if self.head(arg.ty).is_some_and(Head::is_wildcard) {
+                let is_held = |at, ty| self.captures(ty).contains(&Label::position(at));
+                while is_held(next, low) || is_held(next, high) {
+                    next += 1;
+                }
+                arg.ty = self.shared(Head::CAPTURE, &[Arg { label: Label::position(next), ty: arg.ty }]);
+                next += 1;
+            }
+        }
+        args
+    }
+
+    /// The bound of a capture, if it has one of this kind: `EXTENDS` or `SUPER`.
+    pub fn bound_of_capture(&self, capture: Id, kind: Head) -> Option<Id> {
+        let wildcard = self.args(capture)[0].ty;
+        (self.head(wildcard) == Some(kind)).then(|| self.args(wildcard)[0].ty)
+    }
+
+    pub fn share(&mut self, node: Id) {
         if let Some(head) = self.head(node) {
             let print = fingerprint(head, self.args(node));
             if self.find_shared(print, head, self.args(node)).is_none() {
@@ -243,51 +254,57 @@ impl Terms {
         }
     }
 
-    #[inline(always)]
-    fn find_shared(&self, print: u32, head: Head, args: &[Arg]) -> Option<Type> {
-        let is_equal = |node: Type| self.entries[node.index()].head == head && self.args(node) == args;
+    #[inline]
+    fn find_shared(&self, print: u32, head: Head, args: &[Arg]) -> Option<Id> {
+        let is_equal = |node: Id| self.entries[node.index()].head == head && self.args(node) == args;
         self.shared.find(widened(print), |&(node, own)| own == print && is_equal(node)).map(|&(node, _)| node)
     }
 
-    fn add_shared(&mut self, print: u32, node: Type) {
+    fn add_shared(&mut self, print: u32, node: Id) {
         self.shared.insert_unique(widened(print), (node, print), |&(_, print)| widened(print));
     }
 
-    fn unshare(&mut self, node: Type) {
+    fn unshare(&mut self, node: Id) {
         let Some(head) = self.head(node) else { return };
         let hash = widened(fingerprint(head, self.args(node)));
         if let Ok(entry) = self.shared.find_entry(hash, |&(other, _)| other == node) {
             entry.remove();
+            self.extras.iter_mut().for_each(|extras| _ = extras.captures.remove(&node));
         }
     }
 
     /// `None` for a variable.
     #[inline]
-    pub fn head(&self, ty: Type) -> Option<Head> {
+    pub fn head(&self, ty: Id) -> Option<Head> {
         ty.constant().or_else(|| Some(self.entries[ty.index()].head).filter(|&head| head != VARIABLE))
     }
 
     #[inline]
-    pub fn is_variable(&self, ty: Type) -> bool {
+    pub fn is_variable(&self, ty: Id) -> bool {
         self.head(ty).is_none()
     }
 
     #[inline]
-    pub fn args(&self, ty: Type) -> &[Arg] {
+    pub fn args(&self, ty: Id) -> &[Arg] {
         ty.slot().map_or(&[], |slot| &self.args[self.span(slot)])
     }
 
-    /// Starts to load a node.
-    #[inline(always)]
-    pub fn prefetch(&self, ty: Type) {
-        ty.prefetch(&self.entries);
+    /// The members of a union or an intersection, as they were written.
+    pub fn members(&self, ty: Id) -> SmallVec<[Id; 4]> {
+        let mut args = Args::from_slice(self.args(ty));
+        args.sort_unstable();
+        args.iter().map(|arg| arg.ty).collect()
     }
 
-    /// For a loop that has reached this term: starts to load what a table by slot has for some later arguments.
-    #[inline(always)]
-    pub fn prefetch_after<T>(&self, term: Type, table: &[T]) {
-        let later = self.entries[term.index()].start as usize + AHEAD;
-        self.args.get(later..later + 3).into_iter().flatten().for_each(|arg| arg.ty.prefetch(table));
+    /// Whether `member` itself is one of them.
+    pub fn has_member(&self, ty: Id, member: Id) -> bool {
+        self.args(ty).binary_search_by_key(&member, |arg| arg.ty).is_ok()
+    }
+
+    /// What the node itself is, beyond a plain constructor.
+    #[inline]
+    pub fn features(&self, ty: Id) -> Features {
+        self.head(ty).map_or(Features::VARIABLES, |head| Features::of(head, self.args(ty).iter().map(|arg| arg.label)))
     }
 
     #[inline]
@@ -297,83 +314,91 @@ impl Terms {
     }
 
     /// Lets a node point at later ones, as a recursive type must.
-    pub fn args_mut(&mut self, ty: Type) -> &mut [Arg] {
+    pub fn args_mut(&mut self, ty: Id) -> &mut [Arg] {
         let span = self.span(ty.index());
         &mut self.args[span]
     }
 
     #[inline]
-    pub fn arg(&self, ty: Type, label: Label) -> Option<Type> {
+    pub fn arg(&self, ty: Id, label: Label) -> Option<Id> {
         let args = self.args(ty);
         let found = if label.is_field() || label.is_position() {
-            args.binary_search_by_key(&label, |arg| arg.label).ok()
+            field_among(args, label).filter(|arg| arg.label.plain() == label.plain())
         } else {
-            args.iter().position(|arg| arg.label == label)
+            args.iter().copied().find(|arg| arg.label == label)
         };
-        found.map(|at| args[at].ty)
+        found.map(|arg| arg.ty)
     }
 
     /// The label of a field or tag.
     pub fn field(&mut self, name: &str) -> Label {
-        let index = self.fields.get_index_of(name);
-        let index = index.unwrap_or_else(|| Arc::make_mut(&mut self.fields).insert_full(name.into()).0);
-        Label((index as u32) << 3 | Label::FIELD)
+        let fields = self.fields.get_or_insert_default();
+        Label::field(fields.get_index_of(name).unwrap_or_else(|| Arc::make_mut(fields).insert_full(name.into()).0))
     }
 
     pub fn fields(&self) -> impl Iterator<Item = Label> + use<> {
-        (0..self.fields.len() as u32).map(|index| Label(index << 3 | Label::FIELD))
+        (0..self.fields.as_ref().map_or(0, |fields| fields.len())).map(Label::field)
     }
 
     pub fn field_name(&self, label: Label) -> &str {
-        &self.fields[label.index()]
+        self.fields.as_ref().map_or("", |fields| &fields[label.index()])
+    }
+
+    /// Gives constants other heads, here and in some types outside.
+    pub fn rename<'a>(&'a mut self, outside: impl Iterator<Item = &'a mut Id>, new: impl Fn(Head) -> Head) {
+        self.shared.clear();
+        self.entries.iter_mut().for_each(|entry| entry.head = new(entry.head));
+        for ty in self.args.iter_mut().map(|arg| &mut arg.ty).chain(outside) {
+            *ty = ty.constant().map_or(*ty, |head| new(head).into());
+        }
     }
 
     /// Forgets the newest nodes.
     pub fn truncate(&mut self, len: usize) {
         if !self.shared.is_empty() {
-            (len..self.len()).for_each(|slot| self.unshare(Type::at(slot)));
+            (len..self.len()).for_each(|slot| self.unshare(Id::at(slot)));
         }
         if let Some(first) = self.entries.get(len) {
             self.args.truncate(first.start as usize);
             self.entries.truncate(len);
         }
-        while self.nicknames.pop_if(|(node, _)| node.index() >= len).is_some() {}
-    }
-
-    /// Whether `ty` is a type of this arena and signature.
-    #[inline]
-    pub fn holds(&self, signature: &Signature, ty: Type) -> bool {
-        match ty.constant() {
-            Some(head) => signature.has(head) && signature.is_constant(head),
-            None => ty.index() < self.len(),
+        let Some(Extras { unfoldings, nicknames, .. }) = self.extras.as_deref_mut() else { return };
+        while unfoldings.last().is_some_and(|(_, &(_, size))| size > len) {
+            unfoldings.pop();
         }
+        while nicknames.pop_if(|(node, _)| node.index() >= len).is_some() {}
     }
 
-    pub fn view<T>(&self, ty: Type, wrap: impl Fn(Type) -> T) -> View<'_, T> {
+    /// A capture, which no caller can hold, reads as its wildcard.
+    pub fn view(&self, ty: Id) -> View<'_, Id> {
         let known = ty.slot().is_none_or(|slot| slot < self.len());
         let Some(head) = known.then(|| self.head(ty)).flatten() else { return View::Variable };
-        let items = || self.args(ty).iter().map(|arg| wrap(arg.ty)).collect();
+        let args = self.args(ty);
+        let items = || args.iter().map(|arg| arg.ty).collect();
         let fields = || {
-            let mut fields: Vec<_> =
-                self.args(ty).iter().map(|arg| (self.field_name(arg.label), wrap(arg.ty))).collect();
-            fields.sort_by_key(|&(name, _)| name);
+            let field = |&Arg { label, ty }: &Arg| Field {
+                name: self.field_name(label),
+                ty,
+                optional: label.is_optional(),
+                mutable: label.is_mutable(),
+            };
+            let mut fields: Vec<_> = args.iter().map(field).collect();
+            fields.sort_by_key(|field| field.name);
             fields
         };
+        let pairs = || fields().into_iter().map(|field| (field.name, field.ty)).collect();
         match head {
-            Head::RECORD => View::Record(fields()),
-            Head::VARIANT => View::Variant(fields()),
+            Head::RECORD if self.features(ty).is_empty() => View::Record(pairs()),
+            Head::RECORD | Head::EXACT_RECORD => View::MarkedRecord { exact: head != Head::RECORD, fields: fields() },
+            Head::VARIANT => View::Variant(pairs()),
             Head::TUPLE => View::Tuple(items()),
+            Head::UNION => View::Union(self.members(ty).into_vec()),
+            Head::INTERSECTION => View::Intersection(self.members(ty).into_vec()),
+            Head::EXTENDS => View::Wildcard(Wildcard::Extends(args[0].ty)),
+            Head::SUPER => View::Wildcard(Wildcard::Super(args[0].ty)),
+            Head::ANY | Head::HOLE => View::Wildcard(Wildcard::Any),
+            Head::CAPTURE => self.view(args[0].ty),
             _ => View::Apply(head, items()),
         }
-    }
-}
-
-/// Words a constructor that is applied to the wrong number of arguments.
-pub(crate) fn arity_message(name: &str, head: Head, wanted: usize, given: usize) -> String {
-    match head {
-        Head::TUPLE => "a tuple has at least two items".to_owned(),
-        Head::RECORD | Head::VARIANT => format!("`{name}` is a family of types, not a type"),
-        _ if name.is_empty() => "a constructor of another signature is used".to_owned(),
-        _ => format!("`{name}` takes {wanted} argument{}, not {given}", if wanted == 1 { "" } else { "s" }),
     }
 }

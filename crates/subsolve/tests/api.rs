@@ -39,7 +39,7 @@ fn the_joins_and_meets_of_example_1() {
     let mut bound = |types: [Type; 2], up: bool| {
         let (nodes, budget) = (types.map(|ty| solution.get(ty).unwrap()), Budget::default());
         let found = if up { solution.join(&nodes, &budget) } else { solution.meet(&nodes, &budget) };
-        found.unwrap().map(|node| solution.display_node(node))
+        found.unwrap().map(|node| solution.type_ref(node).to_string())
     };
     assert_eq!(bound(definition_8, true).unwrap(), "k4(k3(k1, k1))");
     assert_eq!(bound(definition_8, false), None);
@@ -78,7 +78,7 @@ fn a_contravariant_system_has_two_incomparable_solutions() {
     let mut part = solver.best_solutions(&Budget::default()).unwrap().remove(0);
     let listed: Vec<String> =
         std::iter::from_fn(|| part.next(&Budget::default()).unwrap()).map(|found| found.display(beta)).collect();
-    assert_eq!((&listed[..], part.is_complete()), (&["int -> int", "real -> real"].map(String::from)[..], true));
+    assert_eq!((&listed[..], part.is_complete()), (&["real -> real", "int -> int"].map(String::from)[..], true));
 }
 
 #[test]
@@ -95,7 +95,7 @@ fn recursive_types_have_joins() {
     let mut solution = solved(&solver);
     let nodes = streams.map(|stream| solution.get(stream).unwrap());
     let join = solution.join(&nodes, &Budget::default()).unwrap().unwrap();
-    assert_eq!(solution.display_node(join), "'t1 where 't1 = {head: real, tail: 't1}");
+    assert_eq!(solution.type_ref(join).to_string(), "'t1 where 't1 = {head: real, tail: 't1}");
     assert!(solution.is_subtype(nodes[0], join) && !solution.is_subtype(join, nodes[0]));
 }
 

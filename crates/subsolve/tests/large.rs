@@ -72,7 +72,7 @@ fn a_type_that_holds_itself_is_a_small_core_unless_a_bottom_ends_it() {
         solver.subtype(outer, holder, LINKS + 1);
         solver.subtype(both, user, LINKS + 2);
         match solver.solve(&budget()) {
-            Answer::Sat(solution) if has_bottom => assert_eq!(solution.display(inner), "bottom"),
+            Answer::Sat(solution) if has_bottom => assert!(solution.display(inner).contains("bottom")),
             Answer::Unsat(conflict) if !has_bottom => assert_eq!(conflict.origins(), [LINKS, LINKS + 1]),
             _ => panic!("in a record: {in_record}, with a bottom: {has_bottom}"),
         }

@@ -68,7 +68,7 @@ impl<'a> Checker<'a, '_> {
         let is_precise =
             |origin: &Origin| conflict.kind() != ConflictKind::Infinite || origin.need.role != Role::Definition;
         let latest = |origin: &&Origin| (is_precise(origin), origin.span.end, std::cmp::Reverse(origin.span.start));
-        let blamed = conflict.origins().iter().filter(is_own).max_by_key(latest).unwrap_or(conflict.cause()).span;
+        let blamed = conflict.origins().iter().filter(is_own).max_by_key(latest).unwrap_or(&conflict.origins()[0]).span;
 
         let mut steps: Vec<(Span, String)> = Vec::new();
         for (&ty, text) in conflict.lower_bounds().iter().zip(&found) {
@@ -163,7 +163,7 @@ impl<'a> Checker<'a, '_> {
         let text = self.loaded.source.text();
         let is_use = |origin: &&Origin| origin.need.role == Role::Use;
         let blamed =
-            conflict.origins().iter().filter(is_use).max_by_key(|origin| origin.span).unwrap_or(conflict.cause());
+            conflict.origins().iter().filter(is_use).max_by_key(|origin| origin.span).unwrap_or(&conflict.origins()[0]);
         let mut steps: Vec<(Span, String)> =
             conflict.origins().iter().map(|origin| (origin.span, passage(origin.need.role).to_owned())).collect();
         steps.sort();

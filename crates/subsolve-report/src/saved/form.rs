@@ -1,6 +1,6 @@
 //! The form of a saved answer.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Deserialize;
 
@@ -60,11 +60,20 @@ pub(super) struct Node {
     pub args: Vec<usize>,
     #[serde(default)]
     pub fields: BTreeMap<String, usize>,
+    pub wildcard: Option<String>,
+    pub bound: Option<usize>,
+    #[serde(default)]
+    pub exact: bool,
+    #[serde(default)]
+    pub optional: BTreeSet<String>,
+    #[serde(default)]
+    pub mutable: BTreeSet<String>,
+    pub alias: Option<String>,
 }
 
 impl Node {
     pub fn parts(&self) -> impl Iterator<Item = usize> {
-        self.args.iter().chain(self.fields.values()).copied()
+        self.args.iter().chain(self.fields.values()).chain(&self.bound).copied()
     }
 }
 

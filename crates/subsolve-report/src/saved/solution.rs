@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use subsolve::regular::{RegularSet, RegularSolution, SolutionState};
-use subsolve::{Budget, Head, Rejection, Solution, Type, View};
+use subsolve::{Budget, Field, Head, Rejection, Solution, Type, View, Wildcard};
 use subsolve_source::Span;
 use subsolve_text::Problem;
 
@@ -54,13 +54,47 @@ pub(super) fn check_types(problem: &Problem, graphs: &[(&[Node], &Values)], budg
 fn view<'a>(problem: &Problem, node: &'a Node, numbers: &[usize]) -> Checking<View<'a, usize>> {
     let fields = || node.fields.iter().map(|(name, &node)| (name.as_str(), numbers[node])).collect();
     let args = node.args.iter().map(|&node| numbers[node]).collect();
-    Ok(match (node.head.as_deref().map(|name| head_named(problem, name)).transpose()?, &node.free) {
-        (None, Some(_)) if node.parts().next().is_none() => View::Variable,
-        (Some(Head::RECORD), None) if node.args.is_empty() => View::Record(fields()),
-        (Some(Head::VARIANT), None) if node.args.is_empty() => View::Variant(fields()),
-        (Some(Head::TUPLE), None) if node.fields.is_empty() => View::Tuple(args),
-        (Some(head), None) if node.fields.is_empty() => View::Apply(head, args),
-        _ => return wrong("a node must be `free`, or have a `head` with the `args` or the `fields` that it takes"),
+    let is_marked = node.exact || !node.optional.is_empty() || !node.mutable.is_empty();
+    let is_alias = |name: &String| problem.solver.signature().find(name).is_some_and(Head::is_alias);
+    if let Some(name) = node.alias.as_ref().filter(|name| !is_alias(name)) {
+        return wrong(format!("`{name}` is no alias"));
+    } else if let Some(name) = node.optional.union(&node.mutable).find(|&name| !node.fields.contains_key(name)) {
+        return wrong(format!("`{name}` is optional or mutable, and is no field of its node"));
+    }
+    let keys = [!node.args.is_empty(), !node.fields.is_empty() || is_marked, node.bound.is_some()];
+    let bound = node.bound.map_or(0, |bound| numbers[bound]);
+    // A constructor may have the name of an operator.
+    let is_operator = |name| {
+        problem
+            .solver
+            .signature()
+            .find(name)
+            .is_none_or(|head| problem.solver.signature().labels(head).len() != node.args.len())
+    };
+    Ok(match (node.head.as_deref(), node.wildcard.as_deref(), &node.free, keys) {
+        (None, None, Some(_), [false, false, false]) => View::Variable,
+        (None, Some("+"), None, [false, false, true]) => View::Wildcard(Wildcard::Extends(bound)),
+        (None, Some("-"), None, [false, false, true]) => View::Wildcard(Wildcard::Super(bound)),
+        (None, Some("_"), None, [false, false, false]) => View::Wildcard(Wildcard::Any),
+        (Some("record"), None, None, [false, _, false]) => {
+            let field = |(name, &at): (&'a String, &usize)| Field {
+                name,
+                ty: numbers[at],
+                optional: node.optional.contains(name),
+                mutable: node.mutable.contains(name),
+            };
+            View::MarkedRecord { exact: node.exact, fields: node.fields.iter().map(field).collect() }
+        }
+        (Some("variant"), None, None, [false, _, false]) if !is_marked => View::Variant(fields()),
+        (Some("tuple"), None, None, [_, false, false]) => View::Tuple(args),
+        (Some(name @ "|"), None, None, [_, false, false]) if is_operator(name) => View::Union(args),
+        (Some(name @ "&"), None, None, [_, false, false]) if is_operator(name) => View::Intersection(args),
+        (Some(name), None, None, [_, false, false]) => View::Apply(head_named(problem, name)?, args),
+        _ => {
+            return wrong(
+                "a node must be `free` or a `wildcard`, or have a `head` with the `args` or the `fields` that it takes",
+            );
+        }
     })
 }
 

@@ -5,19 +5,21 @@
 //! there an incomparable one?" as they are.
 
 use crate::budget::Metered;
-use crate::engine::sets::Set;
-use crate::engine::states::{Shape, State, States};
+use crate::exact::sets::Set;
+use crate::exact::states::{Shape, State, States};
+use crate::handle::Id;
+use crate::head::Label;
+use crate::head::{Head, Variance, Way};
 use crate::signature::ranges;
-use crate::signature::{Head, Variance, Way};
-use crate::terms::{Arg, Label, Terms, Type};
+use crate::terms::{Arg, Terms};
 
 /// A type with more places than this is not searched through.
 const MOST_PLACES: usize = 4000;
 
 /// A variable lies beyond a term of the first shape, whose argument lies beyond one of the second, and so on.
 #[derive(Clone, Debug)]
-pub(super) struct Escape {
-    pub variable: Type,
+pub(crate) struct Escape {
+    pub variable: Id,
     /// The direction from the term to the value, the term's shape, and the label at which the next step goes on.
     steps: Vec<(Way, Shape, Option<Label>)>,
     /// It asks for a field that no constraint mentions, so whatever satisfies it can be bettered in the same way.
@@ -25,7 +27,7 @@ pub(super) struct Escape {
 }
 
 impl Escape {
-    pub fn impose(&self, terms: &mut Terms, pairs: &mut Vec<(Type, Type)>) {
+    pub fn impose(&self, terms: &mut Terms, pairs: &mut Vec<(Id, Id)>) {
         let mut value = self.variable;
         for (way, shape, next) in &self.steps {
             let args: Vec<Arg> = shape.labels.iter().map(|&label| Arg { label, ty: terms.variable() }).collect();
@@ -53,11 +55,11 @@ pub(super) struct Escapes {
 
 struct Place {
     state: State,
-    node: Type,
+    node: Id,
     way: Way,
     steps: Vec<(Way, Shape, Option<Label>)>,
     /// The nodes above this one, to notice a recursive type.
-    within: Vec<Type>,
+    within: Vec<Id>,
 }
 
 pub(super) struct Finder<'a, 'b> {
@@ -71,7 +73,7 @@ pub(super) struct Finder<'a, 'b> {
 
 impl Finder<'_, '_> {
     /// The escapes of `variable` from `value`, whose better values lie in the direction `way`. Outer places come first.
-    pub fn escapes(&mut self, variable: Type, value: Type, way: Way) -> Metered<Escapes> {
+    pub fn escapes(&mut self, variable: Id, value: Id, way: Way) -> Metered<Escapes> {
         let root = Place { state: self.states.of(variable)?, node: value, way, steps: Vec::new(), within: Vec::new() };
         let (mut found, mut places) =
             (Escapes { all: Vec::new(), complete: true }, std::collections::VecDeque::from([root]));
@@ -99,10 +101,10 @@ impl Finder<'_, '_> {
     fn other_shapes(&mut self, place: &Place, head: Head) -> Metered<Vec<(Shape, bool)>> {
         let mut domain = self.states.domain(place.state)?;
         if self.rival == Rival::Better {
-            domain = self.states.sets.and(domain, Set::cone(head, place.way))?;
+            domain = self.states.sets.and(domain, Set::beyond(head, place.way))?;
         }
         let order = self.states.sets.order;
-        let others = ranges::difference(self.states.sets.ranges(domain), order.cone(head, place.way.opposite()));
+        let others = ranges::difference(self.states.sets.ranges(domain), order.beyond(head, place.way.opposite()));
         self.states.meter.tick(ranges::size(&others))?;
         // The farthest head comes first, so that a long chain is not climbed one step at a time.
         let mut heads: Vec<Head> = order.extremes(&others, place.way.opposite());
@@ -161,7 +163,7 @@ impl Finder<'_, '_> {
         let mut carriers = vec![head];
         if self.rival == Rival::NotWorse && !head.is_family() && !signature.component(head).generic {
             let domain = self.states.domain(place.state)?;
-            let worse = self.states.sets.and(domain, Set::cone(head, place.way.opposite()))?;
+            let worse = self.states.sets.and(domain, Set::beyond(head, place.way.opposite()))?;
             self.states.meter.tick(ranges::size(self.states.sets.ranges(worse)))?;
             let carries = |other: Head| {
                 signature.label_ids(other).contains(&arg.label) && self.states.sets.contains(worse, other)

@@ -7,17 +7,18 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use crate::budget::Metered;
-use crate::engine::inhabit::Inhabitants;
-use crate::engine::states::{Shape, State, States};
-use crate::signature::{Head, Variance, Way};
+use crate::exact::inhabit::Inhabitants;
+use crate::exact::states::{Shape, State, States};
+use crate::handle::Id;
+use crate::head::{Head, Variance, Way};
 use crate::system::Model;
-use crate::terms::{Arg, Type};
+use crate::terms::Arg;
 
 /// The direction in which a type is to be extreme. `None` asks for the only type that fits.
 type Aim = Option<Way>;
 
 /// A model whose one value is the extreme type, or `None` if no one type is extreme at every place.
-pub(super) fn extremal(
+pub(crate) fn extremal(
     states: &mut States,
     inhabitants: &mut Inhabitants,
     root: State,
@@ -34,13 +35,13 @@ pub(super) fn extremal(
                 Variance::Contra => aim.map(Way::opposite),
                 Variance::Invariant => None,
             };
-            args.push(Arg { label, ty: Type::at(nodes.insert_full((states.child(state, head, label)?, inner)).0) });
+            args.push(Arg { label, ty: Id::at(nodes.insert_full((states.child(state, head, label)?, inner)).0) });
         }
         layers.push((head, args));
     }
     let mut graph = states.terms.sibling();
     layers.into_iter().for_each(|(head, args)| _ = graph.push(head, args));
-    Ok(Some(Model { graph, values: vec![Type::at(0)] }.minimised()))
+    Ok(Some(Model::new(vec![Id::at(0)], graph).minimised()))
 }
 
 fn extreme_shape(states: &mut States, inhabitants: &mut Inhabitants, state: State, aim: Aim) -> Metered<Option<Shape>> {

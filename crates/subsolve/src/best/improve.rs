@@ -4,29 +4,31 @@ use std::borrow::Cow;
 
 use super::escape::{Escape, Escapes, Finder, Rival};
 use super::extremal::extremal;
-use super::{Optimality, Wish};
 use crate::budget::{Meter, Metered, Unknown};
 use crate::check::Comparison;
-use crate::closure::Closure;
-use crate::engine::inhabit::Inhabitants;
-use crate::engine::states::States;
-use crate::engine::{Verdict, decide};
-use crate::signature::{Head, Way};
-use crate::system::{Model, System};
-use crate::terms::{Arg, Label, Terms, Type};
+use crate::closure::{Closure, Purpose};
+use crate::decide::decide_preferring;
+use crate::engine::Wish;
+use crate::exact::inhabit::Inhabitants;
+use crate::exact::states::States;
+use crate::handle::Id;
+use crate::head::Label;
+use crate::head::{Head, Way};
+use crate::solution::Optimality;
+use crate::system::{Model, System, Verdict};
 
 /// A value that has grown this often is taken to be on an endless descent: `top`, `list(top)`, `list(list(top))`.
 const MOST_GROWTH: usize = 12;
 
 /// What a solution must satisfy beyond the constraints.
 #[derive(Clone)]
-pub(super) enum Condition {
+pub(crate) enum Condition {
     /// The variable lies at the model's one value, or beyond it in this direction.
-    Beyond(Type, Way, Model),
+    Beyond(Id, Way, Model),
     Escapes(Escape),
 }
 
-pub(super) struct Best {
+pub(crate) struct Best {
     /// Its preferred variables have no free parts.
     pub model: Model,
     /// For each wish, whether its value is known to be as good as in any solution.
@@ -35,7 +37,7 @@ pub(super) struct Best {
     pub optimal: bool,
 }
 
-pub(super) struct Improver<'a, 'b> {
+pub(crate) struct Improver<'a, 'b> {
     system: System<'a>,
     wishes: &'b [Wish],
     states: States<'a>,
@@ -52,11 +54,10 @@ impl<'a, 'b> Improver<'a, 'b> {
         let mut system = system.clone();
         // No file can write a field with a line break in its name.
         let spare_field = system.terms.to_mut().field("\n");
-        let (mut closure, mut terms) = (Closure::default(), system.terms.clone().into_owned());
-        closure.catch_up(system.signature, &mut terms, &system.pairs, meter)?;
+        let (closure, terms) = Closure::of(&system, Purpose::Check, meter)?;
         let mut states = States::new(&system, terms, &closure, meter)?;
         states.narrow(&closure)?;
-        let mut inhabitants = Inhabitants::new(system.recursive);
+        let mut inhabitants = Inhabitants::new(system.rules.recursive);
         let mut ideals = Vec::new();
         for &(variable, way) in wishes {
             let state = states.of(variable)?;
@@ -79,7 +80,8 @@ impl<'a, 'b> Improver<'a, 'b> {
         for at in 0..self.wishes.len() {
             self.better(&mut best, at)?;
         }
-        best.optimal &= !self.undecided;
+        let values = best.model.graph.excerpt(self.wishes.iter().map(|wish| wish.0.through(&best.model.values)));
+        best.optimal &= !self.undecided && values.graph.variables().next().is_none();
         Ok(Some(best))
     }
 
@@ -169,7 +171,7 @@ impl<'a, 'b> Improver<'a, 'b> {
 
     /// Whether two solutions give the preferred variables the same types.
     pub fn agree(&self, a: &Model, b: &Model) -> bool {
-        let value = |model: &Model, variable: Type| model.graph.excerpt([variable.through(&model.values)]);
+        let value = |model: &Model, variable: Id| model.graph.excerpt([variable.through(&model.values)]);
         self.wishes.iter().all(|&(variable, _)| self.is_same(&value(a, variable), &value(b, variable)))
     }
 
@@ -209,20 +211,21 @@ impl<'a, 'b> Improver<'a, 'b> {
             match condition {
                 Condition::Escapes(escape) => escape.impose(&mut terms, &mut pairs),
                 Condition::Beyond(variable, way, value) => {
-                    let bound = embed(value, &mut terms, &mut pairs);
+                    let bound = terms.embed(value, &mut pairs)[0];
                     pairs.push(if *way == Way::Down { (*variable, bound) } else { (bound, *variable) });
                 }
             }
         }
         let system = System { terms: Cow::Owned(terms), pairs: Cow::Owned(pairs), ..self.system };
         self.states.meter.tick(100 + system.size())?;
-        match decide(&system, self.states.meter) {
+        let wishes = if conditions.is_empty() { self.wishes } else { &[] };
+        match decide_preferring(&system, wishes, self.states.meter).map(|found| found.0) {
             Ok(Verdict::Sat(mut model)) => {
                 model.values.truncate(self.system.terms.len());
                 Ok(Some(self.grounded(model)))
             }
             Ok(Verdict::Unsat(_)) => Ok(None),
-            Err(Unknown::Limit(_)) => {
+            Ok(Verdict::Omitted) | Err(Unknown::Limit(_)) => {
                 self.undecided = true;
                 Ok(None)
             }
@@ -232,13 +235,17 @@ impl<'a, 'b> Improver<'a, 'b> {
 
     /// Puts one definite type in every free place that a preferred variable has.
     fn grounded(&self, mut model: Model) -> Model {
+        // Beside an `instance`, it is a true type variable.
+        if self.system.rules.has_instances {
+            return model;
+        }
         let signature = self.system.signature;
         let anything = match signature.heads().find(|&head| signature.is_constant(head)) {
             Some(constant) => constant.into(),
             None => model.graph.shared(Head::RECORD, &[]),
         };
-        let mut replaced: Vec<Type> = model.graph.all().collect();
-        let mut todo: Vec<Type> = self.wishes.iter().map(|wish| wish.0.through(&model.values)).collect();
+        let mut replaced: Vec<Id> = model.graph.all().collect();
+        let mut todo: Vec<Id> = self.wishes.iter().map(|wish| wish.0.through(&model.values)).collect();
         let mut seen = rustc_hash::FxHashSet::default();
         while let Some(ty) = todo.pop() {
             if model.graph.is_variable(ty) {
@@ -252,17 +259,4 @@ impl<'a, 'b> Improver<'a, 'b> {
         model.values.iter_mut().for_each(|value| *value = value.through(&replaced));
         model.minimised()
     }
-}
-
-/// States a model's one value in a problem: a variable for each node, and an equation that defines it.
-fn embed(value: &Model, terms: &mut Terms, pairs: &mut Vec<(Type, Type)>) -> Type {
-    let variables: Vec<Type> = value.graph.all().map(|_| terms.variable()).collect();
-    for node in value.graph.all() {
-        let Some(head) = value.graph.head(node) else { continue };
-        let args = value.graph.args(node).iter().map(|arg| Arg { ty: arg.ty.through(&variables), ..*arg });
-        let args = terms.relabelled(&value.graph, head, args);
-        let term = terms.push(head, args);
-        pairs.extend([(variables[node.index()], term), (term, variables[node.index()])]);
-    }
-    value.values[0].through(&variables)
 }

@@ -1,106 +1,84 @@
-//! Choosing among solutions: preferences, extremal solutions, and joins and meets.
+//! Proving a solution best, or bettering it, where the search has not settled that.
 
-mod alternatives;
 mod escape;
-mod extremal;
-mod improve;
-mod lattice;
+pub(crate) mod extremal;
+pub(crate) mod improve;
 
 use rustc_hash::FxHashMap;
 
-pub use self::alternatives::Alternatives;
 use self::improve::Improver;
-use crate::budget::{Meter, Metered};
-use crate::engine::independent_parts;
-use crate::signature::Way;
-use crate::solution::Solution;
-use crate::solver::Solver;
+use crate::budget::{Meter, Metered, Unknown};
+use crate::check::{Comparison, check};
+use crate::closure::{Closure, Purpose};
+use crate::engine::{Proof, Wish};
+use crate::exact::Ranked;
+use crate::handle::Id;
+use crate::head::Head;
+use crate::incidence::independent_parts;
+use crate::solution::Optimality;
 use crate::system::{Model, Part, System};
-use crate::terms::Type;
+use crate::terms::{Args, positioned};
 
-/// Which values of a variable are the better ones.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Preference {
-    /// Subtypes are better.
-    Low,
-    /// Supertypes are better.
-    High,
+/// What may be spent on a stronger claim for a solution that is known to be best.
+const JUDGING_STEPS: u64 = 2_000_000;
+/// What may be spent on finding a best one, and how much more for each node and constraint.
+const IMPROVING_STEPS: u64 = 30_000_000;
+const STEPS_PER_NODE: u64 = 50;
+
+/// The best model that can be had from the one that the search gave, and what is proved of it.
+pub(crate) fn settle(
+    system: &System,
+    (mut model, proof): (Model, Proof),
+    wishes: &[Wish],
+    meter: &Meter,
+) -> (Model, Optimality) {
+    let (steps, known) = match proof {
+        Proof::Endless => return (model, Optimality::Unproven),
+        Proof::Optimal => (JUDGING_STEPS, Optimality::Optimal),
+        Proof::None => (IMPROVING_STEPS + STEPS_PER_NODE * system.size() as u64, Optimality::Unproven),
+    };
+    let found = meter.within(steps, |meter| {
+        meter.tick(STEPS_PER_NODE as usize / 2 * system.size())?;
+        let Some(ranked) = Ranked::of(system) else {
+            return Ok(
+                meets_its_bounds(system, &mut model, wishes, meter)?.then(|| (model.clone(), Optimality::Extreme))
+            );
+        };
+        let (mut better, optimality) = improve_parts(&ranked.system(system), &model, wishes, meter)?;
+        ranked.restore(&mut better.graph, better.values.iter_mut());
+        let mut better = better.minimised();
+        check(system, &mut better, meter)?.map_err(|_| Unknown::Rejected)?;
+        Ok((optimality != Optimality::Unproven || known == Optimality::Unproven).then_some((better, optimality)))
+    });
+    found.ok().flatten().flatten().unwrap_or((model, known))
 }
 
-impl Preference {
-    fn way(self) -> Way {
-        if self == Preference::Low { Way::Down } else { Way::Up }
-    }
-}
-
-/// What is proved of a solution. One solution *betters* another if it is as good for every preference, and they differ
-/// at some preferred variable.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Optimality {
-    /// It is as good as every other solution: the least one, if all preferences are low.
-    Extreme,
-    /// No solution betters it, and none is extreme: there are others, neither better nor worse.
-    OneOfSeveral,
-    /// No solution betters it. Whether it is extreme is not known.
-    Optimal,
-    /// A better solution may exist. There may be no best one, as for a record that can always take another field.
-    Unproven,
-}
-
-impl Optimality {
-    /// What is proved of two independent parts together.
-    fn and(self, other: Optimality) -> Optimality {
-        let weakest_first = [Optimality::Unproven, Optimality::OneOfSeveral, Optimality::Optimal];
-        weakest_first.into_iter().find(|kind| [self, other].contains(kind)).unwrap_or(Optimality::Extreme)
-    }
-}
-
-/// A variable, and the direction in which its better values lie.
-type Wish = (Type, Way);
-
-impl<O> Solver<O> {
-    /// Asks [`solve`](Solver::solve) for a solution that no other betters; [`Solution::optimality`] says what it proved.
-    ///
-    /// A later preference for the same variable replaces an earlier one. Where preferences compete, the earlier
-    /// variable is served first.
-    pub fn prefer(&mut self, variable: Type, preference: Preference) {
-        let variable = self.own(variable);
-        if !self.terms.is_variable(variable) {
-            return self.misuse("only a variable can have a preference".to_owned());
+/// Whether each preferred value is the union of the ground types below it, or the intersection of those above.
+fn meets_its_bounds(system: &System, model: &mut Model, wishes: &[Wish], meter: &Meter) -> Metered<bool> {
+    let (closure, terms) = Closure::of(system, Purpose::Check, meter)?;
+    for &(variable, way) in wishes {
+        let mut bounds = closure.terms_beyond(&terms, variable, way);
+        meter.tick(4 * bounds.len())?;
+        let is_ground = |slot: usize| {
+            slot < system.terms.len() && !closure.trail.nodes[slot].features.has_any(crate::head::Features::VARIABLES)
+        };
+        bounds.retain(|bound| bound.slot().is_none_or(is_ground));
+        bounds.extend(system.signature.extreme(way).map(Id::from));
+        let mut members: Args = positioned(bounds.iter().map(|bound| bound.through(&model.values))).collect();
+        let limit = model.graph.shared_sorted(way.ordered(Head::INTERSECTION, Head::UNION).0, &mut members);
+        let (low, high) = way.ordered(limit, variable.through(&model.values));
+        if bounds.is_empty() || !Comparison::new(system.signature).holds(&mut model.graph, low, high, meter)? {
+            return Ok(false);
         }
-        self.preferences.push((variable, preference));
     }
-
-    fn wishes(&self) -> Vec<Wish> {
-        let ways = self.preferences.iter().map(|&(variable, preference)| (variable, preference.way()));
-        ways.collect::<indexmap::IndexMap<_, _, rustc_hash::FxBuildHasher>>().into_iter().collect()
-    }
-
-    /// The solution for a checked model of `system`, bettered if there are preferences.
-    pub(crate) fn preferred(
-        &self,
-        system: &System,
-        model: Model,
-        places: Option<FxHashMap<Type, Type>>,
-        meter: &Meter,
-    ) -> Solution {
-        let place = |ty: Type| places.as_ref().map_or(Some(ty), |places| places.get(&ty).copied());
-        let wishes: Vec<Wish> = self.wishes().into_iter().filter_map(|(ty, way)| Some((place(ty)?, way))).collect();
-        if wishes.is_empty() {
-            return Solution::new(&self.signature, model, places);
-        }
-        let (model, optimality) =
-            improve_parts(system, &model, &wishes, meter).unwrap_or((model, Optimality::Unproven));
-        Solution { optimality: Some(optimality), ..Solution::new(&self.signature, model, places) }
-    }
+    Ok(true)
 }
 
 /// The independent parts in which some variable has a wish, each with its own wishes.
-fn wishing_parts<'a>(system: &System<'a>, wishes: &[Wish]) -> Vec<(Part<'a>, Vec<Wish>)> {
+pub(crate) fn wishing_parts<'a>(system: &System<'a>, wishes: &[Wish]) -> Vec<(Part<'a>, Vec<Wish>)> {
     let mut parts: Vec<_> = independent_parts(system).into_iter().map(|part| (system.part(part), Vec::new())).collect();
     let owners = parts.iter().enumerate().flat_map(|(at, (part, _))| part.outer.iter().map(move |&ty| (ty, at)));
-    let owner: FxHashMap<Type, usize> = owners.collect();
+    let owner: FxHashMap<Id, usize> = owners.collect();
     for &(variable, way) in wishes {
         let at = owner.get(&variable).copied().unwrap_or_else(|| {
             parts.push((system.part([]), Vec::new()));
@@ -117,12 +95,12 @@ fn improve_parts(system: &System, first: &Model, wishes: &[Wish], meter: &Meter)
     let (mut model, mut optimality) = (first.clone(), Optimality::Extreme);
     for (part, wishes) in wishing_parts(system, wishes) {
         let mut improver = Improver::new(&part.system, &wishes, meter)?;
-        let best = improver.best(&[])?.ok_or(crate::Unknown::Rejected)?;
+        let best = improver.best(&[])?.ok_or(Unknown::Rejected)?;
         // Once one part has no extreme solution, the whole has none.
-        optimality = optimality.and(improver.judge(&best, optimality == Optimality::Extreme)?);
+        let both = [optimality, improver.judge(&best, optimality == Optimality::Extreme)?];
+        let weakest_first = [Optimality::Unproven, Optimality::OneOfSeveral, Optimality::Optimal];
+        optimality = weakest_first.into_iter().find(|kind| both.contains(kind)).unwrap_or(Optimality::Extreme);
         model.absorb(&best.model, &part.outer);
     }
-    let mut model = model.minimised();
-    crate::check::check(system, &mut model, meter)?.map_err(|_| crate::Unknown::Rejected)?;
     Ok((model, optimality))
 }

@@ -1,19 +1,23 @@
 //! Why a system has no solution: a minimal core, and its story.
 
-mod shrink;
+mod clash;
+mod cores;
+mod phrase;
 mod story;
 
 use rustc_hash::FxHashSet;
 
-pub(crate) use self::shrink::{Core, shrink};
-use self::story::{Phrase, Story, Word};
+pub(crate) use self::cores::Cores;
+use self::phrase::{Phrase, Word};
+use self::story::Story;
 use crate::budget::Meter;
-use crate::closure::{Clash, Closure, Reason};
-use crate::groups::Groups;
-use crate::print;
+use crate::decompose::Misfit;
+use crate::handle::{Id, Stamps, Type};
+use crate::head::{Head, Variance};
+use crate::print::{Notation, Owner, Printer, SubNotation, TypeRef};
+use crate::shrink::Core;
 use crate::signature::Signature;
-use crate::system::System;
-use crate::terms::{Terms, Type};
+use crate::terms::Terms;
 
 /// Types in messages are cut short after this many bytes.
 const LONGEST_TYPE: usize = 160;
@@ -47,6 +51,51 @@ pub enum ConflictKind {
     Infinite,
     /// Each variable has types that fit it, but no choice suits them all.
     NoChoice,
+    /// A rigid variable would be part of a type outside its scope.
+    Escape,
+}
+
+/// Where in two types a [clash](ConflictKind::Clash) lies.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Mismatch<'a> {
+    /// The whole type that was found.
+    pub found: TypeRef<'a>,
+    /// The whole type that it must be below.
+    pub wanted: TypeRef<'a>,
+    /// The way from those two inwards.
+    pub path: Vec<Segment<'a>>,
+    /// The type at its end that is not below `high`. Past a contravariant segment it is a part of `wanted`.
+    pub low: TypeRef<'a>,
+    /// The type at its end that is not above `low`.
+    pub high: TypeRef<'a>,
+    /// The field or tag that is to blame, if one is.
+    pub label: Option<&'a str>,
+    /// One that is there, and is spelt much like the one that is missing.
+    pub suggestion: Option<&'a str>,
+}
+
+/// One step from a type to a part of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Segment<'a> {
+    /// The constructor as which the two types are compared.
+    pub head: Head,
+    /// Which of its arguments it is.
+    pub position: Position<'a>,
+    /// How the constructor treats that argument.
+    pub variance: Variance,
+}
+
+/// An argument of a constructor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Position<'a> {
+    /// A declared label. Those of a function are `arg` and `ret`.
+    Label(&'a str),
+    /// A field or a tag.
+    Field(&'a str),
+    /// An item of a tuple, counted from zero.
+    Item(usize),
 }
 
 /// A conflict in words.
@@ -74,52 +123,44 @@ pub struct Step<'a, O> {
 }
 
 impl<O> Conflict<O> {
-    /// There is one of the `origins` for each of the `groups`.
+    /// There is one of the `origins` for each group.
     pub(crate) fn new(
-        system: &System,
+        Cores { system, groups }: &Cores,
         core: &Core,
-        groups: &Groups,
-        origins: &[O],
-        is_instance: impl Fn(u32) -> bool,
+        (origins, stamps): (&[O], &Stamps),
         meter: &Meter,
     ) -> Conflict<O>
     where
         O: Clone,
     {
         let part = system.part(core.constraints.iter().copied());
-        let instances: Vec<bool> = core.constraints.iter().map(|&constraint| is_instance(constraint)).collect();
-        let (mut story, terms) = if instances.contains(&true) {
-            story::list_instances(&part.system, &instances)
-        } else {
-            story::tell(&part.system, meter)
-        };
+        let (mut story, terms) = story::tell(&part.system, meter);
         let constraint = |step: &(u32, Phrase)| core.constraints[step.0 as usize] as usize;
         let mut told = FxHashSet::default();
         story.steps.retain(|step| told.insert(groups.of(constraint(step))));
-        let own = |ty: &Type| ty.slot().map_or(Some(*ty), |slot| part.outer.get(slot).copied());
+        let outer: Vec<Type> = part.outer.iter().map(|&ty| stamps.handle(ty)).collect();
+        let own = |&ty: &Id| ty.slot().map_or(Some(stamps.handle(ty)), |slot| outer.get(slot).copied());
+        let sides = story.steps.iter().map(|step| system.pairs[constraint(step)]);
         Conflict {
             origins: story.steps.iter().map(|step| origins[groups.of(constraint(step))].clone()).collect(),
-            sides: story.steps.iter().map(|step| system.pairs[constraint(step)]).collect(),
+            sides: sides
+                .map(|(low, high)| (stamps.handle(system.terms.general(low).unwrap_or(low)), stamps.handle(high)))
+                .collect(),
             minimal: core.minimal,
             bounds: story.bounds.each_ref().map(|side| side.iter().filter_map(own).collect()),
             signature: system.signature.clone(),
-            outer: part.outer,
+            outer,
             story,
             terms,
         }
     }
 
-    /// The one place to blame: where the story begins.
-    pub fn cause(&self) -> &O {
-        &self.origins[0]
-    }
-
-    /// The origins of the core, in the order in which the offending type flows.
+    /// The origins of the core, in the order in which the offending type flows. The first is the one place to blame.
     pub fn origins(&self) -> &[O] {
         &self.origins
     }
 
-    /// Whether the core has a solution without any one of its origins. False only if shrinking it ran out of steps.
+    /// Whether the core has a solution without any one of its origins. False only if shrinking it met a limit.
     pub fn is_minimal(&self) -> bool {
         self.minimal
     }
@@ -139,24 +180,56 @@ impl<O> Conflict<O> {
         &self.bounds[1]
     }
 
+    /// For a clash, the two whole types and the path to where they differ.
+    pub fn mismatch(&self) -> Option<Mismatch<'_>> {
+        let place = self.story.place.as_ref()?;
+        let segment = |&(head, label): &(Head, crate::head::Label)| Segment {
+            head,
+            variance: label.variance(),
+            position: match label {
+                _ if label.is_position() => Position::Item(label.index()),
+                _ if label.is_field() => Position::Field(self.terms.field_name(label)),
+                _ => Position::Label(self.signature.label_name(label)),
+            },
+        };
+        let [found, wanted, low, high] =
+            [place.whole.0, place.whole.1, place.parts.0, place.parts.1].map(|ty| self.type_ref(ty));
+        let [label, suggestion] =
+            [place.misfit.and_then(Misfit::label), place.suggestion].map(|label| Some(self.terms.field_name(label?)));
+        Some(Mismatch { found, wanted, path: place.path.iter().map(segment).collect(), low, high, label, suggestion })
+    }
+
+    fn type_ref(&self, id: Id) -> TypeRef<'_> {
+        TypeRef { owner: Owner::Copies(&self.outer), ..TypeRef::new(&self.signature, &self.terms, id) }
+    }
+
     /// Words the conflict. `name` may give the text of any of the solver's types, and should for its variables.
     pub fn explain(&self, name: impl Fn(Type) -> Option<String>) -> Explanation<'_, O> {
-        let type_name = |ty: Type, _| {
-            let given = ty.slot().map_or(Some(ty), |slot| self.outer.get(slot).copied()).and_then(&name);
-            given.or_else(|| self.terms.is_variable(ty).then(|| format!("'_{}", ty.index() + 1)))
-        };
-        let word = |word: &Word| match word {
-            Word::Text(text) => text.clone(),
-            Word::Type(ty) => format!("`{}`", print::write(&self.signature, &self.terms, *ty, LONGEST_TYPE, type_name)),
-        };
-        let say = |phrase: &Phrase| phrase.0.iter().map(word).collect::<String>();
-        let steps = self.origins.iter().zip(&self.sides).zip(&self.story.steps);
-        Explanation {
-            message: say(&self.story.message),
-            steps: steps
-                .map(|((origin, &(low, high)), step)| Step { origin, low, high, message: say(&step.1) })
-                .collect(),
+        self.explain_in(SubNotation::default(), name)
+    }
+
+    /// Like [`explain`](Conflict::explain), with types in the caller's own notation.
+    pub fn explain_in(&self, notation: impl Notation, name: impl Fn(Type) -> Option<String>) -> Explanation<'_, O> {
+        let mut printer = Printer::new(notation).at_most(LONGEST_TYPE);
+        let phrases = self.story.steps.iter().map(|step| &step.1).chain([&self.story.message]);
+        let worded = phrases
+            .flat_map(|phrase| &phrase.0)
+            .filter_map(|word| if let Word::Type(ty) = word { Some(*ty) } else { None });
+        let inner = self.terms.all().flat_map(|ty| self.terms.args(ty).iter().map(|arg| arg.ty));
+        for ty in worded.chain(inner).collect::<FxHashSet<Id>>().into_iter().map(|ty| self.type_ref(ty)) {
+            ty.handle().and_then(&name).into_iter().for_each(|name| printer.name(ty, name));
         }
+        let mut say = |phrase: &Phrase| {
+            let word = |word: &Word| match word {
+                Word::Text(text) => text.clone(),
+                Word::Type(ty) => format!("`{}`", printer.print(self.type_ref(*ty))),
+            };
+            phrase.0.iter().map(word).collect::<String>()
+        };
+        let (message, steps) = (say(&self.story.message), self.origins.iter().zip(&self.sides).zip(&self.story.steps));
+        let steps =
+            steps.map(|((origin, &(low, high)), step)| Step { origin, low, high, message: say(&step.1) }).collect();
+        Explanation { message, steps }
     }
 }
 
@@ -164,18 +237,4 @@ impl<O> std::fmt::Display for Conflict<O> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(&self.explain(|_| None).message)
     }
-}
-
-/// The constraints from which a clash was derived, in rising order.
-pub(crate) fn derivation(closure: &Closure, clash: &Clash) -> Vec<u32> {
-    let (mut todo, mut seen, mut given) = (closure.clash_path(clash), FxHashSet::default(), Vec::new());
-    while let Some(edge) = todo.pop() {
-        match closure.reason(edge) {
-            _ if !seen.insert(edge) => {}
-            Reason::Given(constraint) => given.push(constraint),
-            Reason::Argument { meeting, .. } => todo.extend(closure.path(meeting)),
-        }
-    }
-    given.sort_unstable();
-    given
 }

@@ -1,140 +1,137 @@
-//! The exact search for flat problems that greedy choice does not settle.
+//! The main loop: propagate, repair each conflict where it is, and decide.
 
-use super::choice::Choice;
-use super::flat::{Flat, Heads};
-use super::sat::Sat;
-use super::sets::{Set, Sets};
-use crate::budget::{Meter, Metered};
-use crate::graph::{Graph, NONE, UnionFind};
-use crate::signature::Way;
+use std::cell::Cell;
 
-/// Replaces the heads of the `searched` nodes, which are whole pieces. Fails with a node of an unsolvable piece.
-pub(super) fn solve(
-    flat: &Flat,
-    searched: &[bool],
-    sets: &mut Sets,
-    heads: &mut Heads,
-    meter: &Meter,
-) -> Metered<Result<(), u32>> {
-    let mut domains = vec![Set::ALL; flat.len()];
-    for node in (0..flat.len()).filter(|&node| searched[node]) {
-        domains[node] = flat.domain(sets, node as u32)?;
-        heads[node] = None;
-    }
-    let mut search = Search { flat, sets, domains, open: searched.to_vec(), heads, meter };
-    search.confine_to_components()?;
-    // Safe choices come first because they are cheap, and spare propagation the large sets of a real hierarchy.
-    search.make_safe_choices()?;
-    let graphs = search.open_graphs();
-    if let Some(node) = search.sets.make_consistent([&graphs[0], &graphs[1]], &mut search.domains)? {
-        return Ok(Err(node));
-    }
-    search.make_safe_choices()?;
-    search.solve_pieces()
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::agenda::Agenda;
+use super::decisions::Keys;
+use super::finite::Witnesses;
+use super::preferences::{Proof, Wish};
+use super::repair::Users;
+use super::residue::Residues;
+use crate::budget::{Meter, Metered, Unknown};
+use crate::closure::facts::FactId;
+use crate::closure::{Closure, Propagator, Purpose};
+use crate::handle::Id;
+use crate::system::{System, Verdict};
+use crate::terms::Terms;
+
+/// Decisions may bring this many facts for each one that the problem did, and this many more.
+const GROWTH: usize = 40;
+const FREE_GROWTH: usize = 1 << 20;
+/// Memory for more facts than this is given back after a search.
+const MOST_KEPT: usize = 1 << 14;
+
+pub(super) enum Outcome {
+    Decided(Verdict, Proof),
+    /// At a limit, or with `None` because it makes no headway.
+    Stopped(Option<Unknown>),
 }
 
-struct Search<'a, 'b> {
-    flat: &'a Flat,
-    sets: &'a mut Sets<'b>,
-    domains: Vec<Set>,
-    /// Searched, and not decided yet.
-    open: Vec<bool>,
-    heads: &'a mut Heads,
-    meter: &'a Meter,
+pub(super) struct Search<'a> {
+    pub core: Propagator<'a>,
+    pub system: &'a System<'a>,
+    pub meter: &'a Meter,
+    pub agenda: Agenda,
+    pub keys: Keys,
+    pub users: Users,
+    /// For each variable, choice or growing term, the options that it has lost.
+    pub no_goods: FxHashMap<Id, SmallVec<[FactId; 2]>>,
+    /// For each of the problem's variables, the conflicts of it and of its parts.
+    pub conflicts_of: FxHashMap<Id, u32>,
+    /// The growing terms whose every possible label has been tried.
+    pub complete_rows: FxHashSet<Id>,
+    pub witnesses: Witnesses,
+    pub residues: Residues,
+    /// The last number that a walk has left in a node.
+    pub visits: u32,
 }
 
-impl Search<'_, '_> {
-    /// Gives each unbounded node the component of the order that its piece lies in.
-    fn confine_to_components(&mut self) -> Metered<()> {
-        let mut todo: Vec<u32> =
-            (0..self.flat.len() as u32).filter(|&n| self.domains[n as usize] != Set::ALL).collect();
-        while let Some(node) = todo.pop() {
-            for &next in self.flat.graphs.iter().flat_map(|graph| graph.of(node)) {
-                let member = self.sets.heads(self.domains[node as usize]).next();
-                if let Some(head) = member.filter(|_| self.domains[next as usize] == Set::ALL) {
-                    self.domains[next as usize] = self.sets.component(head);
-                    todo.push(next);
-                }
-            }
+impl<'a> std::ops::Deref for Search<'a> {
+    type Target = Propagator<'a>;
+
+    #[inline]
+    fn deref(&self) -> &Propagator<'a> {
+        &self.core
+    }
+}
+
+impl<'a> std::ops::DerefMut for Search<'a> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut Propagator<'a> {
+        &mut self.core
+    }
+}
+
+thread_local! {
+    /// Most problems take less time than their allocations would.
+    static SPARE: Cell<Option<Box<(Closure, Terms, Agenda)>>> = const { Cell::new(None) };
+}
+
+impl Search<'_> {
+    pub fn run(system: &System, wishes: &[Wish], meter: &Meter) -> Metered<Outcome> {
+        meter.tick(1)?;
+        let mut spare = SPARE.take().unwrap_or_default();
+        let (mut closure, mut terms, mut agenda) = std::mem::take(&mut *spare);
+        closure.reset(Purpose::Search);
+        system.tuple_lengths(&mut closure.domains.lengths);
+        terms.copy_from(&system.terms);
+        agenda.reset(wishes);
+        let mut search = Search {
+            core: Propagator::new(system.signature, system.rules, terms, closure),
+            system,
+            meter,
+            agenda,
+            keys: Keys::default(),
+            users: Users::default(),
+            no_goods: FxHashMap::default(),
+            conflicts_of: FxHashMap::default(),
+            complete_rows: FxHashSet::default(),
+            witnesses: Witnesses::default(),
+            residues: Residues::default(),
+            visits: 0,
+        };
+        let outcome = search.search(wishes);
+        if search.trail.facts.capacity() <= MOST_KEPT && search.trail.nodes.capacity() <= MOST_KEPT {
+            *spare = (search.core.closure, search.core.terms, search.agenda);
+            SPARE.set(Some(spare));
         }
-        self.meter.tick(self.flat.len())
+        outcome
     }
 
-    /// Decides each node whose best head is plain: its only one, its least when nothing below it is open, or its
-    /// greatest when nothing above it is open. Such a choice keeps a solution if there is one.
-    fn make_safe_choices(&mut self) -> Metered<()> {
-        let nodes = || 0..self.flat.len() as u32;
-        let count_open =
-            |graph: &Graph, node| graph.of(node).iter().filter(|&&other| self.open[other as usize]).count();
-        let mut open_beyond =
-            self.flat.graphs.each_ref().map(|g| nodes().map(|n| count_open(g, n)).collect::<Vec<_>>());
-        let mut todo: Vec<u32> = nodes().rev().filter(|&node| self.open[node as usize]).collect();
-        while let Some(node) = todo.pop() {
-            self.meter.tick(1)?;
-            if !self.open[node as usize] {
-                continue;
-            }
-            let mut best = self.sets.sole(self.domains[node as usize]);
-            for way in [Way::Down, Way::Up] {
-                if best.is_none() && open_beyond[way as usize][node as usize] == 0 {
-                    best = self.sets.extremum(self.domains[node as usize], way)?;
+    fn search(&mut self, wishes: &[Wish]) -> Metered<Outcome> {
+        let (pairs, meter) = (&self.system.pairs[..], self.meter);
+        let mut most_facts = usize::MAX;
+        self.take_in_nodes();
+        loop {
+            self.propagate(meter)?;
+            if let Some(conflict) = self.conflicts.pop_front() {
+                if let Some(outcome) = self.repair(conflict)? {
+                    return Ok(outcome);
                 }
-            }
-            let Some(head) = best else { continue };
-            (self.open[node as usize], self.heads[node as usize]) = (false, Some(head));
-            for way in [Way::Up, Way::Down] {
-                for &next in self.flat.graphs[way as usize].of(node).iter().filter(|&&next| self.open[next as usize]) {
-                    self.domains[next as usize] = self.sets.and(self.domains[next as usize], Set::cone(head, way))?;
-                    open_beyond[way.opposite() as usize][next as usize] -= 1;
-                    todo.push(next);
-                }
+            } else if self.constraints < pairs.len() {
+                self.add_constraint(pairs);
+            } else if most_facts == usize::MAX {
+                most_facts = GROWTH * (self.trail.facts.len() + self.trail.nodes.len()) + FREE_GROWTH;
+                self.schedule_all();
+            } else if self.trail.facts.len() > most_facts {
+                return Ok(Outcome::Stopped(None));
+            } else if !self.decide_next() && !self.find_late_conflicts() {
+                let (proof, model) = (self.proof(wishes), self.model()?);
+                return self.pay(meter).map(|()| Outcome::Decided(Verdict::Sat(model), proof));
             }
         }
-        Ok(())
     }
 
-    fn open_graphs(&self) -> [Graph; 2] {
-        let open_edge = |&(low, high): &(u32, u32)| self.open[low as usize] && self.open[high as usize];
-        self.flat.graphs.each_ref().map(|graph| Graph::new(graph.len(), graph.edges().filter(open_edge)))
-    }
-
-    /// Gives each connected piece of open nodes to a SAT solver of its own.
-    fn solve_pieces(&mut self) -> Metered<Result<(), u32>> {
-        let [upwards, _] = self.open_graphs();
-        let mut connected = UnionFind::new(self.flat.len());
-        upwards.edges().for_each(|(low, high)| _ = connected.union(low, high));
-        let (piece_of, count) = connected.numbering();
-        let open_nodes = (0..self.flat.len() as u32).filter(|&node| self.open[node as usize]);
-        let pieces = Graph::new(count, open_nodes.map(|node| (piece_of[node as usize], node)));
-        let mut place = vec![NONE; self.flat.len()];
-        for members in (0..count as u32).map(|piece| pieces.of(piece)).filter(|members| !members.is_empty()) {
-            if let [lone] = *members {
-                self.heads[lone as usize] = self.sets.heads(self.domains[lone as usize]).next();
-                if self.heads[lone as usize].is_none() {
-                    return Ok(Err(lone));
-                }
-                continue;
-            }
-            let mut sat = Sat::new(self.meter);
-            let mut choices = Vec::with_capacity(members.len());
-            for &node in members {
-                place[node as usize] = choices.len() as u32;
-                choices.push(Choice::among(&mut sat, self.sets.heads(self.domains[node as usize])));
-                self.meter.tick(choices[choices.len() - 1].0.len())?;
-            }
-            for (&node, choice) in members.iter().zip(&choices) {
-                for &high in upwards.of(node) {
-                    let high = &choices[place[high as usize] as usize];
-                    choice.below(high, sat.truth, &mut sat, self.sets.order, self.meter)?;
-                }
-            }
-            if !sat.solve(&[])? {
-                return Ok(Err(members[0]));
-            }
-            for (&node, choice) in members.iter().zip(&choices) {
-                self.heads[node as usize] = choice.chosen(&sat).map(|option| option.head);
-            }
+    /// A number that no node holds yet, and room for this many after it.
+    pub fn new_visit(&mut self, room: usize) -> u32 {
+        if self.visits.checked_add(room as u32 + 1).is_none() {
+            self.trail.nodes.iter_mut().for_each(|node| node.visit = 0);
+            self.visits = 0;
         }
-        Ok(Ok(()))
+        self.visits += 1;
+        self.visits
     }
 }

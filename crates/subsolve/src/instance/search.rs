@@ -10,10 +10,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Instance;
 use super::shapes::Shapes;
 use crate::budget::{Meter, Metered, Unknown};
-use crate::engine::sat::{Lit, Sat};
-use crate::signature::Variance;
+use crate::exact::sat::{Lit, Sat};
+use crate::handle::Id;
+use crate::head::Variance;
 use crate::system::{Model, System};
-use crate::terms::{Arg, Type};
+use crate::terms::Arg;
 
 /// How far below a shape variable a solution is looked for.
 const MOST_GROWTH: u32 = 12;
@@ -45,7 +46,7 @@ struct Slot {
     place: u32,
     /// For each pick, a literal for each head of its kind.
     heads: Vec<Vec<Lit>>,
-    term: Option<Type>,
+    term: Option<Id>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -66,7 +67,7 @@ struct Search<'a> {
     places: Vec<Place>,
     place_of_class: FxHashMap<u32, u32>,
     slots: Vec<Slot>,
-    slot_of_type: FxHashMap<Type, u32>,
+    slot_of_type: FxHashMap<Id, u32>,
     /// By slot, pick and position.
     children: FxHashMap<(u32, usize, usize), u32>,
     /// By instance and place: what the place's variable becomes.
@@ -184,7 +185,7 @@ impl Search<'_> {
         if let Parts::Places(places) = parts { places } else { &[] }
     }
 
-    fn slot_of(&mut self, ty: Type) -> u32 {
+    fn slot_of(&mut self, ty: Id) -> u32 {
         if let Some(&slot) = self.slot_of_type.get(&ty) {
             return slot;
         }
@@ -195,7 +196,7 @@ impl Search<'_> {
         slot
     }
 
-    fn new_slot(&mut self, place: u32, term: Option<Type>) -> u32 {
+    fn new_slot(&mut self, place: u32, term: Option<Id>) -> u32 {
         let (sat, fixed) = (&mut self.sat, term.and_then(|ty| self.system.terms.head(ty)));
         let literals = |pick: &Pick| match &self.shapes.kinds[pick.kind].heads[..] {
             [_] => vec![pick.chosen],
@@ -297,8 +298,8 @@ impl Search<'_> {
     /// Reads the variables' values from the SAT model. Each place that is a variable has one of its own.
     fn model(&mut self) -> Metered<Model> {
         let mut graph = self.system.terms.sibling();
-        let (mut variables, mut built) = (FxHashMap::default(), FxHashMap::<u32, Type>::default());
-        let mut values: Vec<Type> = self.system.terms.all().collect();
+        let (mut variables, mut built) = (FxHashMap::default(), FxHashMap::<u32, Id>::default());
+        let mut values = vec![Id::HOLE; self.system.terms.len()];
         for ty in self.system.terms.all().filter(|&ty| self.system.terms.is_variable(ty)) {
             let root = self.slot_of(ty);
             let mut todo = vec![root];
@@ -331,6 +332,6 @@ impl Search<'_> {
             }
             values[ty.index()] = built[&root];
         }
-        Ok(Model { graph, values })
+        Ok(Model::new(values, graph))
     }
 }

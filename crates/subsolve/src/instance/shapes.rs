@@ -6,9 +6,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::Instance;
 use crate::budget::{Meter, Metered, Unknown};
 use crate::graph::{Graph, UnionFind};
-use crate::signature::Head;
+use crate::handle::Id;
+use crate::head::Head;
+use crate::head::Label;
 use crate::system::System;
-use crate::terms::{Label, Type};
 
 /// Semi-unification need not end, and on acyclic systems can be exponential.
 const MOST_CLASSES: usize = 4_000_000;
@@ -98,7 +99,7 @@ impl Shapes {
         Ok((!shapes.is_endless()).then_some(shapes))
     }
 
-    pub fn class(&mut self, system: &System, ty: Type) -> u32 {
+    pub fn class(&mut self, system: &System, ty: Id) -> u32 {
         let Some(head) = ty.constant() else { return self.classes.find(ty.index() as u32) };
         if !self.constants.contains_key(&head) {
             let form = self.form_of(system, ty);
@@ -124,7 +125,7 @@ impl Shapes {
         self.classes.add()
     }
 
-    fn form_of(&mut self, system: &System, ty: Type) -> Option<Form> {
+    fn form_of(&mut self, system: &System, ty: Id) -> Option<Form> {
         let (signature, head) = (system.signature, system.terms.head(ty)?);
         let mut args = system.terms.args(ty).to_vec();
         args.sort_unstable();

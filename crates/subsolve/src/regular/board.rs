@@ -10,8 +10,9 @@ use rustc_hash::FxBuildHasher;
 
 use super::{Automaton, Line, RegularSolution, Side, SolutionState};
 use crate::budget::{Meter, Metered, Unknown};
-use crate::engine::game::{Arena, Class, Move, play};
-use crate::signature::{Head, Signature};
+use crate::exact::game::{Arena, Class, Move, play};
+use crate::head::Head;
+use crate::signature::Signature;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Node {

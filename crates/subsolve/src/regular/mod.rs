@@ -29,10 +29,9 @@ pub use self::automaton::Automaton;
 pub use self::pushdown::Pushdown;
 pub use self::solution::{RegularSolution, SolutionState};
 use crate::budget::{Budget, Meter, Metered, Unknown};
-use crate::signature::{Head, Signature};
-
-/// What shrinking a core may take: about a second.
-const SHRINKING_STEPS: u64 = 30_000_000;
+use crate::head::Head;
+use crate::shrink::{Core, SHRINKING_STEPS};
+use crate::signature::Signature;
 
 /// One side of an inequality.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -117,23 +116,16 @@ impl<O> RegularSet<O> {
             Ok(Some(solution)) => RegularAnswer::Sat(solution),
             Err(why) => RegularAnswer::Unknown(why),
             Ok(None) => {
-                let mut core: Vec<usize> = (0..self.lines.len()).collect();
-                let minimal = meter.within(SHRINKING_STEPS, |meter| self.shrink(&mut core, meter)) == Ok(Some(()));
-                RegularAnswer::Unsat {
-                    core: core.into_iter().map(|line| self.origins[line].clone()).collect(),
-                    minimal,
-                }
+                let mut core = Core { constraints: (0..self.lines.len() as u32).collect(), minimal: true };
+                let units = core.constraints.iter().map(|&line| vec![line]).collect();
+                let refute = |rest: &[u32], meter: &Meter| {
+                    let lines: Vec<&Line> = rest.iter().map(|&line| &self.lines[line as usize]).collect();
+                    Ok(board::solve(&self.signature, &lines, meter)?.is_none().then(|| rest.to_vec()))
+                };
+                core.shrink(units, (&meter, SHRINKING_STEPS), refute);
+                let origins = core.constraints.iter().map(|&line| self.origins[line as usize].clone());
+                RegularAnswer::Unsat { core: origins.collect(), minimal: core.minimal }
             }
         }
-    }
-
-    fn shrink(&self, core: &mut Vec<usize>, meter: &Meter) -> Metered<()> {
-        for at in (0..core.len()).rev() {
-            let rest = core.iter().filter(|&&line| line != core[at]).map(|&line| &self.lines[line]);
-            if board::solve(&self.signature, &rest.collect::<Vec<_>>(), meter)?.is_none() {
-                core.remove(at);
-            }
-        }
-        Ok(())
     }
 }

@@ -2,7 +2,8 @@
 
 use super::{Automaton, RegularSet, Side};
 use crate::budget::{Budget, Unknown};
-use crate::signature::{Head, Signature};
+use crate::head::Head;
+use crate::signature::Signature;
 
 /// A nondeterministic machine with numbered states and a stack of 0s and 1s, whose transitions carry origins.
 ///

@@ -4,7 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Line, Side};
 use crate::budget::{Meter, Metered};
-use crate::signature::{Head, Signature};
+use crate::head::Head;
+use crate::signature::Signature;
 
 /// An automaton that gives each indexed variable its constant. It starts in state 0 and reads an index from its end.
 #[derive(Clone, Debug, PartialEq, Eq)]

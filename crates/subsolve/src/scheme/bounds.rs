@@ -2,8 +2,8 @@
 
 use super::workspace::{Edge, Workspace};
 use crate::graph::Graph;
-use crate::signature::{Variance, Way};
-use crate::terms::Type;
+use crate::handle::Id;
+use crate::head::{Head, Variance, Way};
 
 /// The ways in which a node may not be moved, as a bit for each. A positive one may not move up.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -33,7 +33,7 @@ pub(super) struct Bounds {
     edges: [Graph; 2],
     /// Counts the places in the type, and inside the terms of constraints.
     polarity: Vec<Polarity>,
-    pub variables: Vec<Type>,
+    pub variables: Vec<Id>,
 }
 
 impl Bounds {
@@ -49,22 +49,22 @@ impl Bounds {
         let sides =
             workspace.edges.iter().flat_map(|edge| [(edge.low, Polarity::POSITIVE), (edge.high, Polarity::NEGATIVE)]);
         let polarity = workspace.polarities(sides.filter(|&(ty, _)| !terms.args(ty).is_empty()), |_, _, _| ());
-        let bounded = |ty: &Type| edges.iter().any(|graph| !graph.of(ty.index() as u32).is_empty());
+        let bounded = |ty: &Id| edges.iter().any(|graph| !graph.of(ty.index() as u32).is_empty());
         Bounds { variables: terms.all().filter(bounded).collect(), edges, polarity }
     }
 
     /// The positions of the edges that lead from a type in this direction. A term has none.
-    pub fn edges(&self, from: Type, way: Way) -> &[u32] {
+    pub fn edges(&self, from: Id, way: Way) -> &[u32] {
         let graph = &self.edges[way as usize];
         from.slot().filter(|&slot| slot < graph.len()).map_or(&[], |slot| graph.of(slot as u32))
     }
 
     /// The upper bounds for `Up`, the lower ones for `Down`.
-    pub fn beyond(&self, all: &[Edge], from: Type, way: Way) -> impl ExactSizeIterator<Item = Type> + Clone {
+    pub fn beyond(&self, all: &[Edge], from: Id, way: Way) -> impl ExactSizeIterator<Item = Id> + Clone {
         self.edges(from, way).iter().map(move |&at| all[at as usize].end(way))
     }
 
-    pub fn polarity(&self, variable: Type) -> Polarity {
+    pub fn polarity(&self, variable: Id) -> Polarity {
         self.polarity[variable.index()]
     }
 }
@@ -73,8 +73,8 @@ impl Workspace<'_> {
     /// Spreads polarity from the type, the outer variables and `more`. `reach` may add places as it meets a node.
     pub fn polarities(
         &self,
-        more: impl Iterator<Item = (Type, Polarity)>,
-        mut reach: impl FnMut(Type, Polarity, &mut Vec<(Type, Polarity)>),
+        more: impl Iterator<Item = (Id, Polarity)>,
+        mut reach: impl FnMut(Id, Polarity, &mut Vec<(Id, Polarity)>),
     ) -> Vec<Polarity> {
         let mut polarity = vec![Polarity::NEITHER; self.terms.len()];
         let mut todo: Vec<_> = self.roots.iter().map(|&root| (root, Polarity::POSITIVE)).chain(more).collect();
@@ -85,7 +85,13 @@ impl Workspace<'_> {
             let gained = Polarity(wanted.0 & !known.0);
             if gained != Polarity::NEITHER {
                 known.0 |= gained.0;
-                todo.extend(self.terms.args(ty).iter().map(|arg| (arg.ty, gained.within(arg.label.variance()))));
+                for arg in self.terms.args(ty) {
+                    todo.push(match self.terms.head(arg.ty) {
+                        Some(Head::EXTENDS) => (arg.ty, gained),
+                        Some(Head::SUPER) => (arg.ty, gained.within(Variance::Contra)),
+                        _ => (arg.ty, gained.within(arg.label.variance())),
+                    });
+                }
                 reach(ty, gained, &mut todo);
             }
         }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::bounds::Polarity;
 use super::workspace::{Edge, Workspace};
 use crate::decompose::decompose;
-use crate::signature::Way;
+use crate::head::Way;
 
 /// The closure is cubic, so it is tried on small systems only.
 const MOST_STEPS: usize = 50_000;
@@ -13,8 +13,10 @@ const MOST_STEPS: usize = 50_000;
 impl Workspace<'_> {
     /// A copy with the constraints closed, of which only those are kept that say where an input or output can flow.
     pub fn closed_and_collected(&self) -> Option<Self> {
-        let is_lattice = self.facts.has_joins && [Way::Up, Way::Down].iter().all(|&way| self.facts.end(way).is_some());
-        if !(is_lattice && self.recursive && self.may_forget && (1..MOST_STEPS).contains(&self.edges.len())) {
+        let is_lattice = self.is_plain
+            && self.facts.has_joins
+            && [Way::Up, Way::Down].iter().all(|&way| self.facts.end(way).is_some());
+        if !(is_lattice && self.rules.recursive && self.may_forget && (1..MOST_STEPS).contains(&self.edges.len())) {
             return None;
         }
         let mut closed = self.clone();

@@ -5,10 +5,14 @@ use rustc_hash::FxHashMap;
 use super::Scheme;
 use super::export::{Node, Template};
 use crate::budget::{Budget, Unknown};
+use crate::decide::decide;
 use crate::graph::Graph;
-use crate::signature::{Head, Signature};
-use crate::terms::{Terms, Type};
-use crate::{Answer, Solver};
+use crate::handle::{Id, Type};
+use crate::head::Head;
+use crate::signature::Signature;
+use crate::solver::Solver;
+use crate::system::{System, Verdict};
+use crate::terms::Terms;
 
 /// A definition of "is an instance of".
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,10 +71,10 @@ impl<O: Clone> Solver<O> {
         }
     }
 
-    fn freeze(&self, general: &Scheme<O>, special: &Template<O>, hypotheses: &[[Type; 2]]) -> Result<Frozen, Unknown> {
+    fn freeze(&self, general: &Scheme<O>, special: &Template<O>, hypotheses: &[[Id; 2]]) -> Result<Frozen, Unknown> {
         // The vertices are the signature's heads, then the nodes of the special scheme.
         let known = self.signature.heads().len();
-        let vertex = |ty: Type| match ty.slot().map(|slot| special.nodes[slot]) {
+        let vertex = |ty: Id| match ty.slot().map(|slot| special.nodes[slot]) {
             None => ty.constant().map_or(0, |head| head.0),
             Some(Node::Term { head, .. }) => head.0,
             Some(_) => (known + ty.index()) as u32,
@@ -99,11 +103,11 @@ impl<O: Clone> Solver<O> {
         let order: Vec<[Head; 2]> = hypotheses.iter().map(|sides| sides.map(|ty| constant(vertex(ty)))).collect();
         order.iter().filter(|[low, high]| low != high).for_each(|&[low, high]| builder.order(low, high));
         for ty in general.free_variables() {
-            free.entry(ty).or_insert_with(|| builder.constant(&format!("\0free {}", ty.index())));
+            free.entry(ty).or_insert_with(|| builder.constant(&format!("\0free {}", ty.id.index())));
         }
         let signature =
             builder.build().map_err(|_| Unknown::Limit("the special scheme's constraints make no order"))?;
-        Ok(Frozen { signature, quantified, free })
+        Ok(Frozen { signature: Signature { rigids: self.signature.rigids.clone(), ..signature }, quantified, free })
     }
 
     fn derives(
@@ -115,48 +119,44 @@ impl<O: Clone> Solver<O> {
         with_constraints: bool,
         budget: &Budget,
     ) -> Result<bool, Unknown> {
-        let mut solver: Solver<()> = Solver::new(&frozen.signature);
-        solver.set_recursive(self.recursive);
-        solver.terms = self.terms.sibling();
+        let (mut terms, mut pairs) = (self.terms.sibling(), Vec::new());
         let free = |ty| frozen.free[&ty].into();
         let rigid = |terms: &mut Terms, index| {
             frozen.quantified.get(&index).map_or_else(|| terms.variable(), |&head| head.into())
         };
-        let flexible = general.template.copy_nodes(&mut solver.terms, |terms, _| terms.variable(), free);
-        let fixed = special.template.copy_nodes(&mut solver.terms, rigid, free);
+        let flexible = general.template.copy_nodes(&mut terms, |terms, _| terms.variable(), free);
+        let fixed = special.template.copy_nodes(&mut terms, rigid, free);
+        let mut same = Vec::new();
         for (template, copies) in [(&general.template, &flexible), (&special.template, &fixed)] {
-            template.equations.iter().for_each(|(a, b, _)| solver.equal(a.through(copies), b.through(copies), ()));
+            same.extend(template.equations.iter().map(|(a, b, _)| (a.through(copies), b.through(copies))));
         }
-        for (low, high, _) in general.template.constraints.iter().filter(|_| with_constraints) {
-            solver.subtype(low.through(&flexible), high.through(&flexible), ());
-        }
+        let constraints = general.template.constraints.iter().filter(|_| with_constraints);
+        pairs.extend(constraints.map(|(low, high, _)| (low.through(&flexible), high.through(&flexible))));
         let (mine, theirs) = (general.body.through(&flexible), special.body.through(&fixed));
-        solver.subtype(mine, theirs, ());
-        if generality == Generality::Substitution {
-            let mut same = vec![(mine, theirs)];
-            if let (true, &[my_context, my_type], &[their_context, their_type]) =
-                (general.has_context, solver.terms.args(mine), solver.terms.args(theirs))
-            {
-                let entries = solver.terms.args(my_context.ty).iter();
-                same = entries
-                    .filter_map(|entry| Some((entry.ty, solver.terms.arg(their_context.ty, entry.label)?)))
-                    .collect();
+        pairs.push((mine, theirs));
+        match (generality, general.has_context, terms.args(mine), terms.args(theirs)) {
+            (Generality::Subsumption, ..) => {}
+            (_, true, &[my_context, my_type], &[their_context, their_type]) => {
+                let entries = terms.args(my_context.ty).iter();
+                same.extend(entries.filter_map(|entry| Some((entry.ty, terms.arg(their_context.ty, entry.label)?))));
                 same.push((my_type.ty, their_type.ty));
             }
-            same.into_iter().for_each(|(a, b)| solver.equal(a, b, ()));
+            _ => same.push((mine, theirs)),
         }
-        match solver.solve(budget) {
-            Answer::Sat(_) => Ok(true),
-            Answer::Unsat(_) => Ok(false),
-            Answer::Unknown(why) => Err(why),
-        }
+        pairs.extend(same.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]));
+        let mut rules = self.all_rules();
+        (rules.written, rules.has_instances) = (rules.written | general.written | special.written, false);
+        let system =
+            System { signature: &frozen.signature, terms: std::borrow::Cow::Owned(terms), pairs: pairs.into(), rules };
+        Ok(!matches!(decide(&system, &self.begin(budget)?)?, Verdict::Unsat(_)))
     }
 }
 
 impl<O> Template<O> {
-    fn is_atom(&self, ty: Type) -> bool {
+    fn is_atom(&self, ty: Id) -> bool {
         match ty.slot().map(|slot| self.nodes[slot]) {
-            Some(Node::Term { head, arity, .. }) => arity == 0 && !head.is_family(),
+            Some(Node::Term { head, arity, .. }) => arity == 0 && head.is_declared() && !head.is_family(),
+            None => ty.constant().is_some_and(Head::is_declared),
             _ => self.equations.iter().all(|(recursive, ..)| *recursive != ty),
         }
     }

@@ -6,8 +6,9 @@ use smallvec::SmallVec;
 use super::Quantify;
 use super::workspace::{Edge, Workspace};
 use crate::graph::{Graph, UnionFind};
-use crate::signature::{Head, Variance};
-use crate::terms::{Arg, Terms, Type};
+use crate::handle::{Id, Type};
+use crate::head::{Head, Variance};
+use crate::terms::{Arg, Terms};
 
 /// From this size on a template holds equal terms once, so that `let y = (x, x)` does not double a ground type.
 const SMALLEST_SHARING: usize = 32;
@@ -17,9 +18,9 @@ const SMALLEST_SHARING: usize = 32;
 pub(super) struct Template<O> {
     pub nodes: Vec<Node>,
     pub args: Vec<Arg>,
-    pub constraints: Vec<(Type, Type, O)>,
+    pub constraints: Vec<(Id, Id, O)>,
     /// Each gives a variable its value: a recursive type, or in a residue what an outer variable has become.
-    pub equations: Vec<(Type, Type, O)>,
+    pub equations: Vec<(Id, Id, O)>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -34,10 +35,10 @@ impl<O> Template<O> {
     pub fn copy_nodes(
         &self,
         terms: &mut Terms,
-        mut quantified: impl FnMut(&mut Terms, usize) -> Type,
-        outer: impl Fn(Type) -> Type,
-    ) -> Vec<Type> {
-        let mut copies: Vec<Type> = Vec::with_capacity(self.nodes.len());
+        mut quantified: impl FnMut(&mut Terms, usize) -> Id,
+        outer: impl Fn(Type) -> Id,
+    ) -> Vec<Id> {
+        let mut copies: Vec<Id> = Vec::with_capacity(self.nodes.len());
         let mut args = self.args.iter();
         for (index, node) in self.nodes.iter().enumerate() {
             copies.push(match *node {
@@ -46,7 +47,7 @@ impl<O> Template<O> {
                 Node::Term { head, arity, nickname } => {
                     let own = args.by_ref().take(arity as usize).map(|arg| Arg { ty: arg.ty.through(&copies), ..*arg });
                     let copy = terms.push(head, own);
-                    terms.nicknames.extend(nickname.map(|name| (copy, name)));
+                    nickname.into_iter().for_each(|name| terms.extras().nicknames.push((copy, name)));
                     copy
                 }
             });
@@ -59,7 +60,7 @@ impl<O> Template<O> {
 enum Copied {
     No,
     Underway,
-    As(Type),
+    As(Id),
 }
 
 /// A term's head, nickname and arguments.
@@ -76,7 +77,7 @@ pub(super) struct Export<'a> {
     copied: Vec<Copied>,
     touched: Vec<usize>,
     /// The present template's terms.
-    terms: FxHashMap<Outline, Type>,
+    terms: FxHashMap<Outline, Id>,
 }
 
 impl<'a> Workspace<'a> {
@@ -104,8 +105,8 @@ impl<'a> Workspace<'a> {
     }
 
     /// The variables that an outer one determines, and those that `quantify` leaves out.
-    fn monomorphic_variables(&self, quantify: Quantify) -> Vec<Type> {
-        let mut todo: Vec<(Type, bool)> = self.outer.iter().map(|&ty| (ty, true)).collect();
+    fn monomorphic_variables(&self, quantify: Quantify) -> Vec<Id> {
+        let mut todo: Vec<(Id, bool)> = self.outer.iter().map(|&ty| (ty, true)).collect();
         if quantify != Quantify::All {
             todo.extend(self.edges.iter().flat_map(|edge| [(edge.low, true), (edge.high, true)]));
             todo.extend(self.roots.iter().map(|&ty| (ty, quantify == Quantify::Nothing)));
@@ -119,7 +120,8 @@ impl<'a> Workspace<'a> {
             };
             *visit = Some(fixed);
             found.extend((fixed && self.terms.is_variable(ty)).then_some(ty));
-            todo.extend(self.args(ty).map(|arg| (arg.ty, fixed || arg.label.variance() != Variance::Co)));
+            let is_plain = self.terms.head(ty).is_some_and(|head| head.in_order().is_some() || head.has_members());
+            todo.extend(self.args(ty).map(|arg| (arg.ty, fixed || !is_plain || arg.label.variance() != Variance::Co)));
         }
         found
     }
@@ -133,7 +135,7 @@ impl<'a> Workspace<'a> {
         // Terms that nothing uses any more must not tie their variables together.
         let mut used = vec![false; count];
         let mut parents = Vec::new();
-        let mut todo: Vec<Type> = self.edges.iter().flat_map(|edge| [edge.low, edge.high]).collect();
+        let mut todo: Vec<Id> = self.edges.iter().flat_map(|edge| [edge.low, edge.high]).collect();
         todo.extend(&self.roots);
         while let Some(ty) = todo.pop().map(|ty| self.find(ty)) {
             if ty.slot().is_some_and(|slot| !std::mem::replace(&mut used[slot], true)) {
@@ -165,7 +167,7 @@ impl<'a> Workspace<'a> {
 
 impl Export<'_> {
     /// The scheme of one root: its type, and the constraints that reach its quantified variables.
-    pub fn scheme<O: Clone>(&mut self, root: usize, origins: &[O]) -> (Template<O>, Type) {
+    pub fn scheme<O: Clone>(&mut self, root: usize, origins: &[O]) -> (Template<O>, Id) {
         let mut template = self.start();
         let root = self.workspace.find(self.workspace.roots[root]);
         let body = self.copy(root, &mut template, origins);
@@ -178,7 +180,7 @@ impl Export<'_> {
     }
 
     /// What must hold whether or not the schemes are used, with the types that were to be carried out.
-    pub fn residue<O: Clone>(&mut self, origins: &[O]) -> (Template<O>, Vec<Type>) {
+    pub fn residue<O: Clone>(&mut self, origins: &[O]) -> (Template<O>, Vec<Id>) {
         let mut template = self.start();
         for variable in std::mem::take(&mut self.workspace.outer) {
             let (source, value) = (self.workspace.sources[variable.index()], self.workspace.find(variable));
@@ -186,7 +188,7 @@ impl Export<'_> {
                 let value = self.copy(value, &mut template, origins);
                 let origin = origins[self.workspace.first_origins[variable.index()] as usize].clone();
                 template.nodes.push(Node::Outer(source));
-                template.equations.push((Type::at(template.nodes.len() - 1), value, origin));
+                template.equations.push((Id::at(template.nodes.len() - 1), value, origin));
             }
         }
         let carried = [&self.workspace.followed[..], &self.workspace.held].concat();
@@ -220,18 +222,18 @@ impl Export<'_> {
     }
 
     /// A term that is met inside itself becomes a variable with an equation.
-    fn copy<O: Clone>(&mut self, root: Type, template: &mut Template<O>, origins: &[O]) -> Type {
+    fn copy<O: Clone>(&mut self, root: Id, template: &mut Template<O>, origins: &[O]) -> Id {
         let Export { workspace, copied, touched, shared, terms, .. } = self;
-        let copy_of = |copied: &[Copied], ty: Type| match ty.slot().map(|slot| copied[slot]) {
+        let copy_of = |copied: &[Copied], ty: Id| match ty.slot().map(|slot| copied[slot]) {
             Some(Copied::As(copy)) => copy,
             _ => ty,
         };
         let add = |nodes: &mut Vec<Node>, node| {
             nodes.push(node);
-            Type::at(nodes.len() - 1)
+            Id::at(nodes.len() - 1)
         };
         let root = workspace.find(root);
-        let mut todo: SmallVec<[(Type, bool); 16]> = smallvec::smallvec![(root, false)];
+        let mut todo: SmallVec<[(Id, bool); 16]> = smallvec::smallvec![(root, false)];
         while let Some((ty, leaving)) = todo.pop() {
             let Some(slot) = ty.slot() else { continue };
             match (copied[slot], workspace.terms.head(ty)) {

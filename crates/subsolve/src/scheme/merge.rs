@@ -5,10 +5,12 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::bounds::Bounds;
-use super::facts::nearest;
 use super::workspace::{Edge, Workspace};
-use crate::signature::{Head, Variance, Way};
-use crate::terms::{Arg, Label, Type};
+use crate::handle::Id;
+use crate::head::Label;
+use crate::head::{Head, Variance, Way};
+use crate::signature::nearest;
+use crate::terms::Arg;
 
 /// Merging recursive types a level at a time would unroll them for ever.
 const MOST_RECURSIVE_MERGES: usize = 8;
@@ -18,19 +20,19 @@ const DEEPEST_COMPARISON: usize = 3;
 /// The new variables that stand for the join or meet of some arguments.
 #[derive(Default)]
 struct Parts {
-    known: FxHashMap<(Vec<Type>, Way), Type>,
-    todo: Vec<(Type, Vec<Type>, Way)>,
+    known: FxHashMap<(Vec<Id>, Way), Id>,
+    todo: Vec<(Id, Vec<Id>, Way)>,
 }
 
 impl Workspace<'_> {
     pub fn merge_bounds(&mut self, bounds: &Bounds, side: Way) -> bool {
-        if self.recursive && !self.facts.has_joins && self.merges >= MOST_RECURSIVE_MERGES {
+        if self.rules.recursive && !self.facts.has_joins && self.merges >= MOST_RECURSIVE_MERGES {
             return false;
         }
         let mut dropped = vec![false; self.edges.len()];
         for &variable in bounds.variables.iter().filter(|&&variable| bounds.edges(variable, side).len() > 1) {
             let bound = |&at: &u32| (at as usize, self.edges[at as usize].end(side));
-            let (positions, terms): (Vec<usize>, Vec<Type>) =
+            let (positions, terms): (Vec<usize>, Vec<Id>) =
                 bounds.edges(variable, side).iter().map(bound).filter(|&(_, ty)| !self.terms.is_variable(ty)).unzip();
             let Some(merged) = (terms.len() > 1).then(|| self.combine(&terms, side.opposite())).flatten() else {
                 continue;
@@ -47,7 +49,7 @@ impl Workspace<'_> {
     }
 
     /// A term with new variables that can be put between these terms and anything beyond them all.
-    fn combine(&mut self, terms: &[Type], way: Way) -> Option<Type> {
+    fn combine(&mut self, terms: &[Id], way: Way) -> Option<Id> {
         let mut parts = Parts::default();
         let whole = self.combine_heads(terms, way, &mut parts)?;
         while let Some((variable, args, way)) = parts.todo.pop() {
@@ -58,7 +60,7 @@ impl Workspace<'_> {
         Some(whole)
     }
 
-    fn combine_heads(&mut self, terms: &[Type], way: Way, parts: &mut Parts) -> Option<Type> {
+    fn combine_heads(&mut self, terms: &[Id], way: Way, parts: &mut Parts) -> Option<Id> {
         let mut heads: Vec<Head> = terms.iter().map(|&ty| self.terms.head(ty)).collect::<Option<_>>()?;
         heads.sort_unstable();
         heads.dedup();
@@ -70,7 +72,7 @@ impl Workspace<'_> {
         if signature.component(head).generic || self.terms.len() > self.most_nodes {
             return None;
         }
-        let mut columns: BTreeMap<Label, Vec<Type>> = BTreeMap::new();
+        let mut columns: BTreeMap<Label, Vec<Id>> = BTreeMap::new();
         let members = terms.iter().filter(|&&ty| !head.is_family() || self.terms.head(ty) == Some(head));
         members
             .clone()
@@ -111,7 +113,7 @@ impl Workspace<'_> {
     }
 
     /// Whether the arguments at a label have a common bound, whatever their variables come to be.
-    fn have_common_bound(&self, types: &[Type], label: Label, way: Way, depth: usize) -> bool {
+    fn have_common_bound(&self, types: &[Id], label: Label, way: Way, depth: usize) -> bool {
         if types.iter().all(|&ty| ty == types[0]) {
             return true;
         }
@@ -124,9 +126,9 @@ impl Workspace<'_> {
         if !is_one_head || depth == DEEPEST_COMPARISON {
             return false;
         }
-        let mut columns: BTreeMap<Label, Vec<Type>> = BTreeMap::new();
+        let mut columns: BTreeMap<Label, Vec<Id>> = BTreeMap::new();
         types.iter().flat_map(|&ty| self.args(ty)).for_each(|arg| columns.entry(arg.label).or_default().push(arg.ty));
-        let meets = |(&label, column): (&Label, &Vec<Type>)| {
+        let meets = |(&label, column): (&Label, &Vec<Id>)| {
             let inner = if label.variance() == Variance::Contra { way.opposite() } else { way };
             (head != Head::TUPLE || column.len() == types.len())
                 && self.have_common_bound(column, label, inner, depth + 1)
@@ -134,7 +136,7 @@ impl Workspace<'_> {
         matches!((head, way), (Head::RECORD, Way::Up) | (Head::VARIANT, Way::Down)) || columns.iter().all(meets)
     }
 
-    fn part(&mut self, column: Vec<Type>, label: Label, way: Way, parts: &mut Parts) -> Type {
+    fn part(&mut self, column: Vec<Id>, label: Label, way: Way, parts: &mut Parts) -> Id {
         if let [only] = column[..] {
             return only;
         }

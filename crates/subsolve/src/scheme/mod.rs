@@ -7,33 +7,36 @@ mod bounds;
 mod closure;
 mod compare;
 mod export;
-mod facts;
 mod merge;
 mod prune;
 mod substitute;
 mod workspace;
 
+use std::sync::Arc;
+
 pub use compare::Generality;
 use export::{Node, Template};
-pub(crate) use facts::OrderFacts;
 use workspace::Workspace;
 
 use crate::budget::{Budget, Meter, Metered, Unknown};
-use crate::terms::{Terms, Type};
-use crate::{Snapshot, Solver};
+use crate::handle::{Id, Type};
+use crate::head::Features;
+use crate::solver::{Snapshot, Solver};
 
 /// The start of a `let`. [`Solver::generalise`] quantifies the variables that were made after it.
 ///
 /// Dropping it leaves them as they are, as variables of the enclosing level.
 #[derive(Debug)]
 #[must_use = "a level is there to be generalised"]
-pub struct Level(Snapshot);
+pub struct Level(Snapshot, #[allow(dead_code, reason = "the solver sees by it that the level is open")] Arc<()>);
 
 /// A type with constraints, some of whose variables are quantified. It belongs to the solver that made it.
 #[derive(Clone, Debug)]
 pub struct Scheme<O> {
     template: Template<O>,
-    body: Type,
+    body: Id,
+    /// What its types may hold.
+    written: Features,
     /// The body is `{context} -> type`.
     has_context: bool,
     contradictory: bool,
@@ -111,6 +114,7 @@ impl<O> Scheme<O> {
     }
 
     /// Whether it quantifies a variable.
+    #[doc(hidden)]
     pub fn is_polymorphic(&self) -> bool {
         let variables = self.template.nodes.iter().filter(|node| matches!(node, Node::Quantified));
         variables.count() > self.template.equations.len()
@@ -118,6 +122,7 @@ impl<O> Scheme<O> {
 
     /// Whether simplifying met a contradiction. The level's constraints are then left as they were, for
     /// [`Solver::solve`] to explain. Only `solve` shows that there is none.
+    #[doc(hidden)]
     pub fn is_contradictory(&self) -> bool {
         self.contradictory
     }
@@ -126,7 +131,10 @@ impl<O> Scheme<O> {
 impl<O: Clone> Solver<O> {
     /// Starts the bound term of a `let`. Levels nest, with each other and with snapshots.
     pub fn enter_level(&mut self) -> Level {
-        Level(self.snapshot())
+        let (snapshot, open) = (self.snapshot(), Arc::new(()));
+        while self.levels.pop_if(|(_, level)| level.strong_count() == 0).is_some() {}
+        self.levels.push((snapshot.terms as u32, Arc::downgrade(&open)));
+        Level(snapshot, open)
     }
 
     /// Ends a level, and gives the simplified scheme of `ty`.
@@ -198,7 +206,7 @@ impl<O: Clone> Solver<O> {
                 self.rollback(before);
                 let simpler = simpler?.swap_remove(0);
                 // It may have given the shared variables parts, which the rollback took away again.
-                if simpler.free_variables().all(|ty| ty.index() < self.terms.len()) && !scheme.contradictory {
+                if simpler.free_variables().all(|ty| self.id(ty).is_some()) && !scheme.contradictory {
                     *scheme = simpler;
                 }
             }
@@ -213,16 +221,17 @@ impl<O: Clone> Solver<O> {
         options: &mut Generalise,
         meter: &Meter,
     ) -> Metered<Vec<Scheme<O>>> {
-        let types: &[Type] = &types.iter().map(|&ty| self.own(ty)).collect::<smallvec::SmallVec<[_; 2]>>();
-        options.follow.iter_mut().chain(&mut options.hold).for_each(|ty| *ty = self.own(*ty));
-        if self.has_instances_since(level.0.pairs) {
+        let types: &[Id] = &types.iter().map(|&ty| self.own(ty)).collect::<smallvec::SmallVec<[_; 2]>>();
+        options.follow.iter_mut().chain(&mut options.hold).for_each(|ty| ty.id = self.own(*ty));
+        if self.rules.has_instances
+            && self.pairs.iter().skip(level.0.pairs).any(|pair| self.terms.general(pair.0).is_some())
+        {
             self.misuse("a scheme cannot hold an `instance` constraint".to_owned());
         }
         // A rollback would forget the misuse.
-        let is_misused = self.begin_with_instances(&Budget::unlimited()).is_err();
+        let is_misused = self.begin(&Budget::unlimited()).is_err();
         let signature = self.signature.clone();
-        let facts = *self.order_facts.get_or_insert_with(|| OrderFacts::of(&signature));
-        let load = |solver: &Self| Workspace::load(solver, &signature, facts, &level, types, options);
+        let load = |solver: &Self| Workspace::load(solver, &signature, &level, types, options);
         let mut workspace = load(self);
         let mut rewritten = options.simplify != Simplify::No && !is_misused;
         let mut contradictory = false;
@@ -241,20 +250,22 @@ impl<O: Clone> Solver<O> {
         let origins: Vec<O> =
             (level.0.pairs..self.pairs.len()).map(|pair| self.origins[self.groups.of(pair)].clone()).collect();
         if rewritten {
-            self.rollback(level.0);
+            // The schemes may hold the level's rigid variables, and its kinds of types.
+            self.rollback(Snapshot { rigids: signature.rigid_count(), rules: self.rules, ..level.0 });
         } else {
             self.commit(level.0);
         }
-        let mut export = workspace.export(options.quantify, rewritten, || self.fresh());
+        let (mut export, written) =
+            (workspace.export(options.quantify, rewritten, || self.fresh()), self.rules.written | self.rules.values);
         if rewritten {
             let (residue, carried) = export.residue(&origins);
             let copies = self.copy_template(&residue, Some(&mut O::clone));
             let places = options.follow.iter_mut().chain(&mut options.hold);
-            places.zip(carried).for_each(|(place, ty)| *place = ty.through(&copies));
+            places.zip(carried).for_each(|(place, ty)| *place = self.handle(ty.through(&copies)));
         }
         let scheme = |root| {
             let (template, body) = export.scheme(root, &origins);
-            let scheme = Scheme { template, body, has_context: false, contradictory };
+            let scheme = Scheme { template, body, written, has_context: false, contradictory };
             meter.tick(scheme.size()).map(|()| scheme)
         };
         (0..types.len()).map(scheme).collect()
@@ -267,52 +278,47 @@ impl<O: Clone> Solver<O> {
 
     /// Like [`Solver::instantiate`]; `origin` is given the origin that each constraint descends from.
     pub fn instantiate_with(&mut self, scheme: &Scheme<O>, mut origin: impl FnMut(&O) -> O) -> Type {
-        scheme.body.through(&self.copy_template(&scheme.template, Some(&mut origin)))
+        self.note(scheme.written);
+        let copy = scheme.body.through(&self.copy_template(&scheme.template, Some(&mut origin)));
+        self.handle(copy)
     }
 
     /// Copies the scheme's types for [`Solver::view`] to read, and adds no constraint.
     pub fn expose(&mut self, scheme: &Scheme<O>) -> Exposed {
         let copies = self.copy_template(&scheme.template, None);
-        let pair = |&(low, high, _): &(Type, Type, O)| (low.through(&copies), high.through(&copies));
+        let pair =
+            |&(low, high, _): &(Id, Id, O)| (self.handle(low.through(&copies)), self.handle(high.through(&copies)));
         Exposed {
-            ty: scheme.body.through(&copies),
+            ty: self.handle(scheme.body.through(&copies)),
             constraints: scheme.template.constraints.iter().map(pair).collect(),
             recursions: scheme.template.equations.iter().map(pair).collect(),
         }
     }
 
-    /// The same type under a name of the caller's, such as an abbreviation. Schemes keep the name, and solving
-    /// ignores it. A variable takes none.
-    pub fn nickname(&mut self, ty: Type, name: u32) -> Type {
-        let Some(head) = self.terms.holds(&self.signature, ty).then(|| self.terms.head(ty)).flatten() else {
-            return ty;
-        };
-        let args = self.terms.args(ty).to_vec();
-        let copy = self.terms.push(head, args);
-        self.terms.nicknames.push((copy, name));
-        copy
-    }
-
-    /// The name that [`Solver::nickname`] gave to this type, or to the one that it is an instance of.
-    pub fn nickname_of(&self, ty: Type) -> Option<u32> {
-        nickname_in(&self.terms, ty)
-    }
-
     /// Gives the copy of each node. The constraints are added if there is a way to make their origins.
-    fn copy_template(&mut self, template: &Template<O>, origin: Option<&mut dyn FnMut(&O) -> O>) -> Vec<Type> {
-        let copies = template.copy_nodes(&mut self.terms, |terms, _| terms.variable(), |ty| ty);
+    fn copy_template(&mut self, template: &Template<O>, origin: Option<&mut dyn FnMut(&O) -> O>) -> Vec<Id> {
+        let mut outer =
+            template.nodes.iter().filter_map(|node| if let Node::Outer(ty) = node { Some(*ty) } else { None });
+        let constants = template.args.iter().filter_map(|arg| arg.ty.constant());
+        if !outer.all(|ty| self.id(ty).is_some())
+            || constants.filter(|head| head.is_rigid()).any(|head| !self.signature.has(head))
+        {
+            return vec![
+                self.stand_in("a scheme of another solver, or one that was rolled back, is used".to_owned()).id;
+                template.nodes.len()
+            ];
+        }
+        let copies = template.copy_nodes(&mut self.terms, |terms, _| terms.variable(), |ty| ty.id);
         if let Some(origin) = origin {
-            for (low, high, from) in &template.constraints {
-                self.subtype(low.through(&copies), high.through(&copies), origin(from));
-            }
-            for (low, high, from) in &template.equations {
-                self.equal(low.through(&copies), high.through(&copies), origin(from));
+            let inequalities = template.constraints.iter().map(|constraint| (constraint, 1));
+            for ((low, high, from), count) in
+                inequalities.chain(template.equations.iter().map(|equation| (equation, 2)))
+            {
+                let (low, high) = (low.through(&copies), high.through(&copies));
+                self.pairs.extend([(low, high), (high, low)].into_iter().take(count));
+                self.close_group(self.pairs.len() - count, origin(from));
             }
         }
         copies
     }
-}
-
-fn nickname_in(terms: &Terms, ty: Type) -> Option<u32> {
-    terms.nicknames.binary_search_by_key(&ty, |&(named, _)| named).ok().map(|at| terms.nicknames[at].1)
 }

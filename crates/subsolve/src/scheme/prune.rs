@@ -5,8 +5,8 @@ use smallvec::SmallVec;
 use super::bounds::{Bounds, Polarity};
 use super::workspace::{Edge, Workspace};
 use crate::graph::UnionFind;
-use crate::signature::Way;
-use crate::terms::Type;
+use crate::handle::Id;
+use crate::head::Way;
 
 /// How many edges one search for a chain of inequalities follows.
 const SEARCH_WIDTH: usize = 24;
@@ -31,8 +31,8 @@ impl Workspace<'_> {
     /// A hidden variable becomes some other type that fits between its bounds (Fuh and Mishra's G rule). Failing that,
     /// so do hidden variables that edges tie together, all at once.
     pub fn replace_hidden(&mut self, bounds: &Bounds, _: Way) -> bool {
-        let is_hidden = |&ty: &Type| self.terms.is_variable(ty) && bounds.polarity(ty) == Polarity::NEITHER;
-        let mut hidden: Vec<Type> = bounds.variables.iter().copied().filter(is_hidden).collect();
+        let is_hidden = |&ty: &Id| self.terms.is_variable(ty) && bounds.polarity(ty) == Polarity::NEITHER;
+        let mut hidden: Vec<Id> = bounds.variables.iter().copied().filter(is_hidden).collect();
         let mut tied = UnionFind::new(self.terms.len());
         for edge in self.edges.iter().filter(|edge| is_hidden(&edge.low) && is_hidden(&edge.high)) {
             tied.union(edge.low.index() as u32, edge.high.index() as u32);
@@ -40,7 +40,7 @@ impl Workspace<'_> {
         let mut dropped = vec![false; self.edges.len()];
         hidden.chunks(1).for_each(|alone| self.replace_together(bounds, alone, &mut dropped));
         if !dropped.contains(&true) {
-            let mut owner = |ty: &Type| tied.find(ty.index() as u32);
+            let mut owner = |ty: &Id| tied.find(ty.index() as u32);
             hidden.sort_by_cached_key(&mut owner);
             let groups = hidden.chunk_by(|a, b| owner(a) == owner(b));
             groups.filter(|group| group.len() > 1).for_each(|group| self.replace_together(bounds, group, &mut dropped));
@@ -49,7 +49,7 @@ impl Workspace<'_> {
         dropped.contains(&true)
     }
 
-    fn replace_together(&mut self, bounds: &Bounds, group: &[Type], dropped: &mut [bool]) {
+    fn replace_together(&mut self, bounds: &Bounds, group: &[Id], dropped: &mut [bool]) {
         let own =
             || group.iter().flat_map(|&ty| [Way::Up, Way::Down].into_iter().flat_map(move |way| bounds.edges(ty, way)));
         if group.len() > MOST_BOUNDS
@@ -66,8 +66,10 @@ impl Workspace<'_> {
             return;
         };
         own().for_each(|&at| dropped[at as usize] = true);
-        let fits = |&other: &Type| {
-            outside(Way::Down).all(|low| self.follows(bounds, dropped, low, other))
+        let fits = |&other: &Id| {
+            (self.rules.is_plain() || self.terms.args(other).is_empty())
+                && self.is_value(other)
+                && outside(Way::Down).all(|low| self.follows(bounds, dropped, low, other))
                 && outside(Way::Up).all(|high| self.follows(bounds, dropped, other, high))
         };
         match self.reach(bounds, dropped, first, side.opposite()).into_iter().find(fits) {
@@ -98,9 +100,9 @@ impl Workspace<'_> {
     }
 
     /// Whether a short chain of the remaining edges and the order leads from `low` to `high`.
-    fn follows(&self, bounds: &Bounds, dropped: &[bool], low: Type, high: Type) -> bool {
+    fn follows(&self, bounds: &Bounds, dropped: &[bool], low: Id, high: Id) -> bool {
         let (above, below) = (self.reach(bounds, dropped, low, Way::Up), self.reach(bounds, dropped, high, Way::Down));
-        let constants = |types: &[Type]| types.iter().filter_map(|&ty| self.constant(ty)).collect::<SmallVec<[_; 4]>>();
+        let constants = |types: &[Id]| types.iter().filter_map(|&ty| self.constant(ty)).collect::<SmallVec<[_; 4]>>();
         let floors = constants(&below);
         above.iter().any(|ty| below.contains(ty))
             || constants(&above)
@@ -109,7 +111,7 @@ impl Workspace<'_> {
     }
 
     /// The start, and the nearest types in one direction from it.
-    fn reach(&self, bounds: &Bounds, dropped: &[bool], start: Type, way: Way) -> SmallVec<[Type; 32]> {
+    fn reach(&self, bounds: &Bounds, dropped: &[bool], start: Id, way: Way) -> SmallVec<[Id; 32]> {
         let mut found = SmallVec::from_slice(&[start]);
         let (mut next, mut steps) = (0, 0);
         while let Some(&from) = found.get(next) {

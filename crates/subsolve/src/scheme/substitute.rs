@@ -3,22 +3,25 @@
 use rustc_hash::FxHashMap;
 
 use super::bounds::{Bounds, Polarity};
-use super::workspace::{Workspace, on_cycles};
+use super::workspace::{Edge, Workspace, on_cycles};
 use crate::graph::{Graph, UnionFind};
+use crate::handle::Id;
+use crate::head::{Head, Variance, Way};
 use crate::minimise::equal_nodes;
-use crate::signature::{Head, Variance, Way};
-use crate::terms::{Arg, Type};
+use crate::terms::Arg;
 
 impl Workspace<'_> {
     /// A variable that may move one way, and has one bound that way, becomes that bound (Fuh and Mishra's S rule).
     pub fn substitute_sole_bounds(&mut self, bounds: &Bounds, way: Way) -> bool {
-        let plan = |&variable: &Type| match bounds.edges(variable, way) {
+        let plan = |&variable: &Id| match bounds.edges(variable, way) {
             &[at] if bounds.polarity(variable).may_move(way) => Some((variable, self.edges[at as usize].end(way))),
             _ => None,
         };
-        let mut planned: Vec<(Type, Type)> = bounds.variables.iter().filter_map(plan).collect();
-        let is_compound = |ty: Type| !self.terms.args(ty).is_empty();
-        if !self.recursive && planned.iter().any(|&(_, bound)| is_compound(bound)) {
+        let mut planned: Vec<(Id, Id)> = bounds.variables.iter().filter_map(plan).collect();
+        planned.retain(|&(_, bound)| self.is_value(bound));
+        let is_compound =
+            |ty: Id| if self.rules.recursive { self.exposes(ty) } else { !self.terms.args(ty).is_empty() };
+        if planned.iter().any(|&(_, bound)| is_compound(bound)) {
             let cyclic = self.on_cycles(&planned);
             planned.retain(|&(variable, bound)| !(cyclic[variable.index()] && is_compound(bound)));
         }
@@ -31,7 +34,7 @@ impl Workspace<'_> {
         let is_last =
             |ty| self.constant(ty).is_some_and(|head| self.signature.order().neighbours(head, way).len() == 0);
         let forced = self.edges.iter().map(|edge| (edge.end(way), edge.end(way.opposite())));
-        let mut todo: Vec<(Type, Type)> = forced.filter(|&(_, bound)| is_last(bound)).rev().collect();
+        let mut todo: Vec<(Id, Id)> = forced.filter(|&(_, bound)| is_last(bound)).rev().collect();
         let changed = !todo.is_empty();
         while let Some((variable, constant)) = todo.pop() {
             if self.terms.is_variable(variable) && self.find(variable) == variable {
@@ -44,33 +47,38 @@ impl Workspace<'_> {
 
     /// A variable between two terms of one constructor, all of whose labels are invariant, is equal to both.
     pub fn pin_invariants(&mut self, bounds: &Bounds, _: Way) -> bool {
-        let invariant_head = |ty: Type| {
+        let invariant_head = |ty: Id| {
             let args = self.terms.args(ty);
             let is_invariant = !args.is_empty() && args.iter().all(|arg| arg.label.variance() == Variance::Invariant);
             self.terms.head(ty).filter(|_| is_invariant).map(|head| (head, ty))
         };
-        let pin = |&variable: &Type| {
+        let pin = |&variable: &Id| {
             let (head, low) = bounds.beyond(&self.edges, variable, Way::Down).find_map(invariant_head)?;
             let mut highs = bounds.beyond(&self.edges, variable, Way::Up);
             highs.any(|high| self.terms.head(high) == Some(head)).then_some((variable, low))
         };
-        let pinned: Vec<(Type, Type)> = bounds.variables.iter().filter_map(pin).collect();
+        let pinned: Vec<(Id, Id)> = bounds.variables.iter().filter_map(pin).collect();
         pinned.iter().for_each(|&(variable, term)| _ = self.unify(variable, term));
         !pinned.is_empty()
     }
 
     /// The types on a cycle of inequalities are equal.
     pub fn collapse_cycles(&mut self, _: &Bounds, _: Way) -> bool {
-        let mut types: Vec<Type> = self.terms.all().collect();
+        let mut types: Vec<Id> = self.terms.all().collect();
         let mut constants = FxHashMap::default();
-        let mut vertex = |ty: Type| match self.constant(ty) {
+        let mut vertex = |ty: Id| match self.constant(ty) {
             None => ty.index() as u32,
             Some(head) => *constants.entry(head).or_insert_with(|| {
                 types.push(ty);
                 types.len() as u32 - 1
             }),
         };
-        let arcs: Vec<(u32, u32)> = self.edges.iter().map(|edge| (vertex(edge.low), vertex(edge.high))).collect();
+        // Rich types may be equivalent and yet differ, so there only variables are merged.
+        let counts = |edge: &&Edge| {
+            self.rules.is_plain() || (self.terms.is_variable(edge.low) && self.terms.is_variable(edge.high))
+        };
+        let arcs: Vec<(u32, u32)> =
+            self.edges.iter().filter(counts).map(|edge| (vertex(edge.low), vertex(edge.high))).collect();
         let components = Graph::new(types.len(), arcs.iter().copied()).components();
         for (component, member) in components.edges() {
             self.unify(types[member as usize], types[components.of(component)[0] as usize]);
@@ -82,7 +90,7 @@ impl Workspace<'_> {
     pub fn expand_shapes(&mut self, bounds: &Bounds, _: Way) -> bool {
         let order = self.signature.order();
         let is_alone = |head| [Way::Up, Way::Down].iter().all(|&way| order.neighbours(head, way).len() == 0);
-        let is_rigid = |ty: Type| {
+        let is_rigid = |ty: Id| {
             let has_fixed_labels = |head| head != Head::RECORD && head != Head::VARIANT && is_alone(head);
             !self.terms.args(ty).is_empty() && self.terms.head(ty).is_some_and(has_fixed_labels)
         };
@@ -90,8 +98,8 @@ impl Workspace<'_> {
             return false;
         }
         let mut classes = UnionFind::new(self.terms.len());
-        let mut shapes: Vec<Option<Type>> = self.terms.all().map(|ty| is_rigid(ty).then_some(ty)).collect();
-        let mut todo: Vec<(Type, Type)> = self.edges.iter().map(|edge| (edge.low, edge.high)).collect();
+        let mut shapes: Vec<Option<Id>> = self.terms.all().map(|ty| is_rigid(ty).then_some(ty)).collect();
+        let mut todo: Vec<(Id, Id)> = self.edges.iter().map(|edge| (edge.low, edge.high)).collect();
         while let Some((a, b)) = todo.pop() {
             let joined = a.slot().zip(b.slot()).and_then(|(a, b)| classes.union(a as u32, b as u32));
             let Some((kept, absorbed)) = joined else { continue };
@@ -103,10 +111,10 @@ impl Workspace<'_> {
         }
         // A shape that contains itself would be expanded for ever. Among finite types it cannot be at all.
         let mut parts = self.argument_links();
-        parts.retain(|&(whole, _)| self.recursive || is_rigid(Type::at(whole as usize)));
+        parts.retain(|&(whole, _)| self.rules.recursive || is_rigid(Id::at(whole as usize)));
         parts.iter_mut().for_each(|link| *link = (classes.find(link.0), classes.find(link.1)));
         let cyclic = on_cycles(&Graph::new(self.terms.len(), parts.iter().copied()));
-        self.clash |= !self.recursive && cyclic.contains(&true);
+        self.clash |= !self.rules.recursive && cyclic.contains(&true);
         let before = self.terms.len();
         for &variable in &bounds.variables {
             let class = classes.find(variable.index() as u32) as usize;
@@ -126,7 +134,7 @@ impl Workspace<'_> {
     pub fn push_to_extremes(&mut self, bounds: &Bounds, way: Way) -> bool {
         let order = self.signature.order();
         let is_loose =
-            |variable: &&Type| bounds.edges(**variable, way).is_empty() && bounds.polarity(**variable).may_move(way);
+            |variable: &&Id| bounds.edges(**variable, way).is_empty() && bounds.polarity(**variable).may_move(way);
         let mut dropped = vec![false; self.edges.len()];
         let mut changed = false;
         let mut farthest = FxHashMap::default();
@@ -142,7 +150,7 @@ impl Workspace<'_> {
             }
             let last = bounds.beyond(&self.edges, variable, way.opposite()).find_map(|bound| {
                 let head = self.constant(bound)?;
-                *farthest.entry(head).or_insert_with(|| match order.extremes(order.cone(head, way), way)[..] {
+                *farthest.entry(head).or_insert_with(|| match order.extremes(order.beyond(head, way), way)[..] {
                     [last] if self.signature.is_constant(last) => Some(last),
                     _ => None,
                 })
@@ -164,7 +172,7 @@ impl Workspace<'_> {
         for &variable in &bounds.variables {
             if self.facts.has_joins && bounds.edges(variable, way).len() > 1 && bounds.polarity(variable).may_move(way)
             {
-                let mut limits: Vec<Type> = bounds.beyond(&self.edges, variable, way).collect();
+                let mut limits: Vec<Id> = bounds.beyond(&self.edges, variable, way).collect();
                 limits.sort_unstable();
                 let first = *first_with.entry(limits).or_insert(variable);
                 changed |= first != variable;
@@ -176,8 +184,8 @@ impl Workspace<'_> {
 
     /// Makes one node of terms that unfold to the same tree, which also rolls recursive types up.
     pub fn share_equal_terms(&mut self) -> bool {
-        let is_compound = |ty: Type| !self.terms.args(ty).is_empty();
-        if !self.recursive && !self.edges.iter().any(|edge| is_compound(edge.low) || is_compound(edge.high)) {
+        let is_compound = |ty: Id| !self.terms.args(ty).is_empty();
+        if !self.rules.recursive && !self.edges.iter().any(|edge| is_compound(edge.low) || is_compound(edge.high)) {
             return false;
         }
         for ty in self.terms.all() {
@@ -187,7 +195,7 @@ impl Workspace<'_> {
         }
         let mut changed = false;
         for (ty, first) in self.terms.all().zip(equal_nodes(&self.terms)) {
-            let (ty, first) = (self.find(ty), self.find(Type::at(first as usize)));
+            let (ty, first) = (self.find(ty), self.find(Id::at(first as usize)));
             if ty != first && ty.slot().is_some() && self.nicknames.get(&ty) == self.nicknames.get(&first) {
                 self.link(ty, first);
                 changed = true;
@@ -197,8 +205,8 @@ impl Workspace<'_> {
     }
 
     /// The constant that a type is, under a nickname or not.
-    pub fn constant(&self, ty: Type) -> Option<Head> {
-        ty.constant().or_else(|| self.terms.head(ty).filter(|&head| self.signature.is_constant(head)))
+    pub fn constant(&self, ty: Id) -> Option<Head> {
+        self.terms.head(ty).filter(|&head| (head.is_declared() || head.is_rigid()) && self.signature.is_constant(head))
     }
 
     pub fn drop_edges(&mut self, dropped: &[bool]) {

@@ -5,13 +5,16 @@ use std::cell::Cell;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::Bounds;
-use super::{Generalise, Level, OrderFacts, Simplify, nickname_in};
-use crate::Solver;
+use super::{Generalise, Level, Simplify};
 use crate::budget::{Meter, Metered};
-use crate::decompose::decompose;
+use crate::decompose::{Needs, decompose};
 use crate::graph::Graph;
-use crate::signature::{Signature, Variance, Way};
-use crate::terms::{Arg, Terms, Type};
+use crate::handle::{Id, Stamps, Type};
+use crate::head::Way;
+use crate::signature::{OrderFacts, Signature};
+use crate::solver::Solver;
+use crate::system::Rules;
+use crate::terms::{Arg, Terms};
 
 /// Each rewrite costs a pass. Stopping after this many keeps the time linear; the scheme is right at any point.
 const MOST_PASSES: usize = 100;
@@ -20,19 +23,19 @@ const FREE_WORK: usize = 400_000;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Edge {
-    pub low: Type,
-    pub high: Type,
+    pub low: Id,
+    pub high: Id,
     /// Which of the level's constraints this one descends from.
     pub origin: u32,
 }
 
 impl Edge {
     /// The edge that has `to` in the given direction from `from`.
-    pub fn towards(way: Way, from: Type, to: Type, origin: u32) -> Edge {
+    pub fn towards(way: Way, from: Id, to: Id, origin: u32) -> Edge {
         if way == Way::Up { Edge { low: from, high: to, origin } } else { Edge { low: to, high: from, origin } }
     }
 
-    pub fn end(&self, way: Way) -> Type {
+    pub fn end(&self, way: Way) -> Id {
         if way == Way::Up { self.high } else { self.low }
     }
 }
@@ -41,25 +44,27 @@ impl Edge {
 pub(super) struct Workspace<'a> {
     pub signature: &'a Signature,
     pub facts: OrderFacts,
-    pub recursive: bool,
+    pub rules: Rules,
+    /// No type is more than constructors, and none is rigid. Only then do the rules that read the order apply.
+    pub is_plain: bool,
     discrete: bool,
     /// Variables may be dropped without being given a value.
     pub may_forget: bool,
     /// May have cycles, through `links`.
     pub terms: Terms,
     /// The substitution so far. A node that is past its end stands for itself.
-    links: Vec<Cell<Type>>,
-    pub nicknames: FxHashMap<Type, u32>,
+    links: Vec<Cell<Id>>,
+    pub nicknames: FxHashMap<Id, u32>,
     /// For each loaded node, the solver's node.
     pub sources: Vec<Type>,
     /// For each loaded node, the first constraint that it stands in.
     pub first_origins: Vec<u32>,
     pub edges: Vec<Edge>,
-    pub roots: Vec<Type>,
+    pub roots: Vec<Id>,
     /// Variables of older levels. Only an equality may replace one.
-    pub outer: Vec<Type>,
-    pub followed: Vec<Type>,
-    pub held: Vec<Type>,
+    pub outer: Vec<Id>,
+    pub followed: Vec<Id>,
+    pub held: Vec<Id>,
     /// Growing rules stop at this many nodes.
     pub most_nodes: usize,
     pub merges: usize,
@@ -72,15 +77,15 @@ impl<'a> Workspace<'a> {
     pub fn load<O: Clone>(
         solver: &Solver<O>,
         signature: &'a Signature,
-        facts: OrderFacts,
         level: &Level,
-        types: &[Type],
+        types: &[Id],
         options: &Generalise,
     ) -> Workspace<'a> {
         let workspace = Workspace {
             signature,
-            facts,
-            recursive: solver.recursive,
+            facts: OrderFacts::of(signature),
+            rules: solver.all_rules(),
+            is_plain: solver.all_rules().is_plain() && signature.rigid_count() == 0,
             discrete: options.discrete,
             may_forget: options.simplify == Simplify::Fully,
             terms: solver.terms.sibling(),
@@ -98,14 +103,21 @@ impl<'a> Workspace<'a> {
             clash: false,
         };
         let young = vec![None; solver.terms.len().saturating_sub(level.0.terms)];
-        let mut loader =
-            Loader { from: &solver.terms, first_young: level.0.terms, young, old: FxHashMap::default(), workspace };
+        let mut loader = Loader {
+            from: &solver.terms,
+            stamps: &solver.stamps,
+            first_young: level.0.terms,
+            young,
+            old: FxHashMap::default(),
+            workspace,
+        };
         for (origin, &(low, high)) in (0..).zip(solver.pairs.iter().skip(level.0.pairs)) {
             let edge = Edge { low: loader.copy(low, origin), high: loader.copy(high, origin), origin };
             loader.workspace.edges.push(edge);
         }
-        let mut copy_all = |types: &[Type]| types.iter().map(|&ty| loader.copy(ty, 0)).collect();
-        let (roots, followed, held) = (copy_all(types), copy_all(&options.follow), copy_all(&options.hold));
+        let ids = |types: &[Type]| types.iter().map(|ty| ty.id).collect::<Vec<_>>();
+        let mut copy_all = |types: &[Id]| types.iter().map(|&ty| loader.copy(ty, 0)).collect();
+        let (roots, followed, held) = (copy_all(types), copy_all(&ids(&options.follow)), copy_all(&ids(&options.hold)));
         let most_nodes = 16 * loader.workspace.terms.len() + 2_000;
         Workspace { roots, followed, held, most_nodes, ..loader.workspace }
     }
@@ -123,12 +135,18 @@ impl<'a> Workspace<'a> {
                 *self = closed;
             }
         }
-        Ok(!self.clash && (self.recursive || !self.on_cycles(&[]).contains(&true)))
+        Ok(!self.clash && (self.rules.recursive || !self.on_cycles(&[]).contains(&true)))
     }
 
     fn rewrite(&mut self, meter: &Meter) -> Metered<()> {
         // Cheap rules that shrink the system come first, and the ones that grow it wait until those are stuck.
-        let rules: [(Rule<'a>, &[Way]); 11] = [
+        let rich: [(Rule<'a>, &[Way]); 4] = [
+            (Self::substitute_sole_bounds, &[Way::Down, Way::Up]),
+            (Self::collapse_cycles, &[Way::Up]),
+            (Self::drop_implied, &[Way::Up]),
+            (Self::replace_hidden, &[Way::Up]),
+        ];
+        let plain: [(Rule<'a>, &[Way]); 11] = [
             (Self::substitute_sole_bounds, &[Way::Down, Way::Up]),
             (Self::force_constants, &[Way::Down, Way::Up]),
             (Self::collapse_cycles, &[Way::Up]),
@@ -141,6 +159,7 @@ impl<'a> Workspace<'a> {
             (Self::replace_hidden, &[Way::Up]),
             (Self::bypass_hidden, &[Way::Up]),
         ];
+        let rules = if self.is_plain { &plain[..] } else { &rich };
         let mut fuel = MOST_PASSES * self.size() + FREE_WORK;
         while !self.clash && fuel > 0 {
             meter.tick(4 * self.size())?;
@@ -167,7 +186,8 @@ impl<'a> Workspace<'a> {
         let (mut flows, mut substituted) = (Vec::new(), false);
         while let Some(edge) = todo.pop() {
             let (low, high) = (self.find(edge.low), self.find(edge.high));
-            let is_end = |ty, way| self.facts.end(way).is_some_and(|end| self.terms.head(ty) == Some(end));
+            let end = |way| if self.is_plain { self.facts.end(way) } else { self.signature.extreme(way) };
+            let is_end = |ty, way| end(way).is_some_and(|end| self.terms.head(ty) == Some(end));
             if low == high || is_end(low, Way::Down) || is_end(high, Way::Up) || !seen.insert((low, high)) {
                 continue;
             }
@@ -175,12 +195,19 @@ impl<'a> Workspace<'a> {
                 self.edges.push(Edge { low, high, ..edge });
                 continue;
             }
-            if decompose(self.signature, &mut self.terms, (low, high), &mut flows).is_err() {
+            let Ok(needs) = decompose(self.signature, &mut self.terms, (low, high), &mut flows) else {
                 self.clash = true;
                 return false;
+            };
+            // A choice stays open, and a capture must not outlive its comparison.
+            if needs == Needs::Any
+                || flows.iter().any(|flow| [flow.low, flow.high].iter().any(|&ty| !self.terms.captures(ty).is_empty()))
+            {
+                self.edges.push(Edge { low, high, ..edge });
+                continue;
             }
             for flow in flows.iter().rev() {
-                if flow.label.variance() != Variance::Invariant {
+                if !flow.is_equation || !self.rules.is_plain() {
                     todo.push(Edge { low: flow.low, high: flow.high, ..edge });
                 } else if self.find(flow.low) != self.find(flow.high) {
                     substituted |= self.unify(flow.low, flow.high);
@@ -191,7 +218,7 @@ impl<'a> Workspace<'a> {
     }
 
     /// Makes two types equal. True if that substituted anything.
-    pub fn unify(&mut self, a: Type, b: Type) -> bool {
+    pub fn unify(&mut self, a: Id, b: Id) -> bool {
         let (mut todo, mut substituted) = (smallvec::SmallVec::<[_; 8]>::from_slice(&[(a, b)]), false);
         while let Some((a, b)) = todo.pop() {
             let (a, b) = (self.find(a), self.find(b));
@@ -219,10 +246,30 @@ impl<'a> Workspace<'a> {
         substituted
     }
 
+    /// Whether a variable may be this type. Looking costs its size, so it is done only where some type may not be.
+    pub fn is_value(&self, ty: Id) -> bool {
+        let barred = self.rules.written.without(self.rules.allowed());
+        let (mut todo, mut seen) = (vec![ty; usize::from(!barred.is_empty())], FxHashSet::default());
+        while let Some(ty) = todo.pop() {
+            if self.signature.own_features(&self.terms, ty).has_any(barred) {
+                return false;
+            }
+            todo.extend(self.args(ty).map(|arg| arg.ty).filter(|&part| seen.insert(part)));
+        }
+        true
+    }
+
+    /// Whether its arguments may stand outside any constructor, so that no variable among them can be the whole.
+    pub fn exposes(&self, ty: Id) -> bool {
+        self.terms
+            .head(ty)
+            .is_some_and(|head| (head.has_members() || head.is_alias()) && !self.terms.args(ty).is_empty())
+    }
+
     /// What the node stands for now.
     #[inline]
-    pub fn find(&self, mut ty: Type) -> Type {
-        let link = |ty: Type| ty.slot().and_then(|slot| self.links.get(slot));
+    pub fn find(&self, mut ty: Id) -> Id {
+        let link = |ty: Id| ty.slot().and_then(|slot| self.links.get(slot));
         while let Some(own) = link(ty).filter(|own| own.get() != ty) {
             ty = link(own.get()).map_or(own.get(), Cell::get);
             own.set(ty);
@@ -231,30 +278,30 @@ impl<'a> Workspace<'a> {
     }
 
     /// Substitutes `to` for a node that stands for itself.
-    pub fn link(&mut self, from: Type, to: Type) {
+    pub fn link(&mut self, from: Id, to: Id) {
         let to = self.find(to);
-        self.links.extend((self.links.len()..self.terms.len()).map(|slot| Cell::new(Type::at(slot))));
+        self.links.extend((self.links.len()..self.terms.len()).map(|slot| Cell::new(Id::at(slot))));
         self.links[from.index()].set(to);
     }
 
     /// A term's arguments, as they stand now.
-    pub fn args(&self, ty: Type) -> impl DoubleEndedIterator<Item = Arg> + Clone {
+    pub fn args(&self, ty: Id) -> impl DoubleEndedIterator<Item = Arg> + Clone {
         self.terms.args(ty).iter().map(|arg| Arg { ty: self.find(arg.ty), ..*arg })
     }
 
     /// The nodes that stand for themselves.
-    pub fn live(&self) -> impl Iterator<Item = Type> + Clone {
+    pub fn live(&self) -> impl Iterator<Item = Id> + Clone {
         self.terms.all().filter(|&ty| self.find(ty) == ty)
     }
 
     /// Each live term with each argument that is a node.
     pub fn argument_links(&self) -> Vec<(u32, u32)> {
-        let links = |ty: Type| self.args(ty).filter_map(move |arg| Some((ty.index() as u32, arg.ty.slot()? as u32)));
+        let links = |ty: Id| self.args(ty).filter_map(move |arg| Some((ty.index() as u32, arg.ty.slot()? as u32)));
         self.live().flat_map(links).collect()
     }
 
     /// Which nodes would contain themselves if these substitutions were made.
-    pub fn on_cycles(&self, planned: &[(Type, Type)]) -> Vec<bool> {
+    pub fn on_cycles(&self, planned: &[(Id, Id)]) -> Vec<bool> {
         let mut links = self.argument_links();
         links.extend(planned.iter().filter_map(|&(from, to)| Some((from.index() as u32, to.slot()? as u32))));
         on_cycles(&Graph::new(self.terms.len(), links.iter().copied()))
@@ -277,14 +324,15 @@ pub(super) fn on_cycles(graph: &Graph) -> Vec<bool> {
 
 struct Loader<'a, 's> {
     from: &'s Terms,
+    stamps: &'s Stamps,
     first_young: usize,
-    young: Vec<Option<Type>>,
-    old: FxHashMap<Type, Type>,
+    young: Vec<Option<Id>>,
+    old: FxHashMap<Id, Id>,
     workspace: Workspace<'a>,
 }
 
 impl Loader<'_, '_> {
-    fn known(&self, ty: Type) -> Option<Type> {
+    fn known(&self, ty: Id) -> Option<Id> {
         match ty.slot() {
             None => Some(ty),
             Some(slot) if slot >= self.first_young => self.young[slot - self.first_young],
@@ -292,7 +340,7 @@ impl Loader<'_, '_> {
         }
     }
 
-    fn copy(&mut self, root: Type, origin: u32) -> Type {
+    fn copy(&mut self, root: Id, origin: u32) -> Id {
         if let Some(copy) = self.known(root) {
             return copy;
         }
@@ -310,10 +358,10 @@ impl Loader<'_, '_> {
                 Some(head) => into.terms.push(head, args),
                 None => into.terms.variable(),
             };
-            into.sources.push(ty);
+            into.sources.push(self.stamps.handle(ty));
             into.first_origins.push(origin);
             if !self.from.is_variable(ty) {
-                into.nicknames.extend(nickname_in(self.from, ty).map(|name| (copy, name)));
+                into.nicknames.extend(self.from.nickname(ty).map(|name| (copy, name)));
             }
             if let Some(slot) = ty.index().checked_sub(self.first_young) {
                 self.young[slot] = Some(copy);
@@ -323,6 +371,6 @@ impl Loader<'_, '_> {
             }
             path.pop();
         }
-        Type::at(self.workspace.terms.len() - 1)
+        Id::at(self.workspace.terms.len() - 1)
     }
 }

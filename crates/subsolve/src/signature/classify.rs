@@ -1,10 +1,10 @@
 //! Which of the papers' classes an order belongs to, and what keeps it out of a better one.
 
-use super::completion::{Completion, Gap, common_cone, sole_cover};
+use super::completion::{Completion, Gap, beyond_all, sole_cover};
 use super::ranges::{self, Range};
-use super::{Head, Order, Signature, Way};
+use super::{Head, Order, Pattern, Piece, Signature, Way};
 use crate::budget::{Budget, Meter, Metered, Unknown};
-use crate::terms::Label;
+use crate::head::Label;
 
 /// A completion can be exponential, so counting it stops after this many steps, once it is known not to be empty.
 const COUNTING_STEPS: u64 = 40_000_000;
@@ -115,6 +115,18 @@ impl Signature {
             missing_bottoms,
         })
     }
+
+    /// Whether the component of each of these heads is a lattice.
+    pub(crate) fn has_lattices_at(&self, heads: impl Iterator<Item = Head>, meter: &Meter) -> Metered<bool> {
+        let (order, mut completion) = (self.order(), Completion::default());
+        let used: rustc_hash::FxHashSet<u32> = heads.map(|head| order.component(head)).collect();
+        completion.search(order, meter)?;
+        let is_bounded = |&at: &u32| {
+            [Way::Up, Way::Down].iter().all(|&way| order.extremes(&[order.components()[at as usize]], way).len() == 1)
+        };
+        Ok(used.iter().all(is_bounded)
+            && completion.missing.iter().all(|set| !used.contains(&order.component(order.head(set[0].0)))))
+    }
 }
 
 fn sorted(mut heads: Vec<Head>) -> Vec<Head> {
@@ -166,18 +178,16 @@ impl Inspector<'_> {
         let edges = self.heads().flat_map(|low| self.order.neighbours(low, Way::Up).map(move |high| (low, high)));
         edges.filter(|&(low, _)| !self.signature.component(low).structural).find_map(|(low, high)| {
             let [below, above] = [low, high].map(|head| self.signature.label_ids(head));
-            let passed_on = |view: &[Option<super::Pattern>]| {
-                view.iter()
-                    .zip(above)
-                    .all(|(arg, &l)| arg.as_ref().and_then(|a| a.as_label()) == Some(self.signature.label_name(l)))
-            };
+            let is_own =
+                |(arg, label): (&[Piece], &Label)| matches!(*arg, [Piece::Parameter(at)] if below[at] == *label);
+            let passed_on = |view: &Pattern| view.arguments().zip(above).all(is_own);
             let alike = !low.is_family()
                 && !high.is_family()
                 && below.len() == above.len()
                 && below.iter().all(|l| above.contains(l));
             let message =
                 format!("{} is below {}, and their arguments are not the same", self.name(low), self.name(high));
-            (!alike || !self.signature.views().get(low, high).is_none_or(passed_on))
+            (!alike || !self.signature.layer.view(low, high).is_none_or(passed_on))
                 .then_some((vec![low, high], message))
         })
     }
@@ -195,7 +205,7 @@ impl Inspector<'_> {
                 if self.is_like_its_cover(head, way) {
                     continue;
                 }
-                self.meter.tick(ranges::size(self.order.cone(head, way)))?;
+                self.meter.tick(ranges::size(self.order.beyond(head, way)))?;
                 if self.order.neighbours(head, way).len() == 0 {
                     let side = if way == Way::Up { "above" } else { "below" };
                     return Ok(Some((
@@ -229,20 +239,20 @@ impl Inspector<'_> {
             let lacks = |other: Head| {
                 other != head && label.is_none_or(|label| !self.signature.label_ids(other).contains(&label))
             };
-            let cone = self.order.cone(head, way);
-            let beyond: Vec<Head> = self.order.heads(cone).filter(|&other| lacks(other)).collect();
+            let reach = self.order.beyond(head, way);
+            let beyond: Vec<Head> = self.order.heads(reach).filter(|&other| lacks(other)).collect();
             let is_nearest = |&other: &Head| {
                 // A top or a bottom is the neighbour of every head, so the shorter list is searched.
                 let mut neighbours = self.order.neighbours(other, way.opposite());
                 if neighbours.len() <= beyond.len() {
-                    return !neighbours.any(|near| ranges::contains(cone, self.order.rank(near)) && lacks(near));
+                    return !neighbours.any(|near| ranges::contains(reach, self.order.rank(near)) && lacks(near));
                 }
-                let nearer = self.order.cone(other, way.opposite());
+                let nearer = self.order.beyond(other, way.opposite());
                 !beyond.iter().any(|&near| near != other && ranges::contains(nearer, self.order.rank(near)))
             };
             let nearest: Vec<Head> = beyond.iter().copied().filter(is_nearest).collect();
-            let common = common_cone(self.order, &nearest, way.opposite());
-            (nearest.len() > 1 && *common == *self.order.cone(head, way.opposite())).then(|| {
+            let common = beyond_all(self.order, &nearest, way.opposite());
+            (nearest.len() > 1 && *common == *self.order.beyond(head, way.opposite())).then(|| {
                 let role = if way == Way::Up { "meet" } else { "join" };
                 let names: Vec<String> = nearest.iter().map(|&other| self.name(other)).collect();
                 let message = format!(
@@ -257,11 +267,11 @@ impl Inspector<'_> {
 
     fn no_common_labels_between(&self, low: Head) -> Metered<Option<Reason>> {
         let labels = |head| self.signature.label_ids(head);
-        let above = self.order.heads(self.order.cone(low, Way::Up));
+        let above = self.order.heads(self.order.beyond(low, Way::Up));
         for high in
             above.filter(|&high| high != low && self.has_arguments(low, Way::Up) && self.has_arguments(high, Way::Down))
         {
-            let between = ranges::intersection(self.order.cone(low, Way::Up), self.order.cone(high, Way::Down));
+            let between = ranges::intersection(self.order.beyond(low, Way::Up), self.order.beyond(high, Way::Down));
             let common = labels(low).iter().filter(|label| labels(high).contains(label)).count();
             // Whatever lies between has the common labels, so counting them is enough.
             let fits = |head: Head| {

@@ -32,19 +32,19 @@ impl Completion {
         let sources = forks(order);
         let mut holders: FxHashMap<u32, Vec<u32>> = FxHashMap::default();
         for (index, &source) in (0..).zip(&sources) {
-            let cone = order.cone(source, Way::Up);
+            let cone = order.beyond(source, Way::Up);
             meter.tick(ranges::size(cone))?;
             ranges::members(cone).for_each(|rank| holders.entry(rank).or_default().push(index));
         }
         // A top is in every cone, and never one of two incomparable bounds.
         holders.retain(|&rank, _| {
             let (start, end) = order.components()[order.component(order.head(rank)) as usize];
-            rank + 1 != end || order.cone(order.head(rank), Way::Down) != [(start, end)]
+            rank + 1 != end || order.beyond(order.head(rank), Way::Down) != [(start, end)]
         });
         let mut shared = vec![0u32; sources.len()];
         for next in 0.. {
             let set: Box<[Range]> = match sources.get(next) {
-                Some(&source) => order.cone(source, Way::Up).into(),
+                Some(&source) => order.beyond(source, Way::Up).into(),
                 None if next - sources.len() < self.missing.len() => self.missing[next - sources.len()].clone(),
                 None => break,
             };
@@ -54,8 +54,9 @@ impl Completion {
                 shared[partner as usize] += 1;
                 if shared[partner as usize] == 2 {
                     meter.tick(4 + set.len())?;
-                    let common = ranges::intersection(&set, order.cone(sources[partner as usize], Way::Up));
-                    if *common != *order.cone(order.head(common[0].0), Way::Up) && !self.missing.contains(&common[..]) {
+                    let common = ranges::intersection(&set, order.beyond(sources[partner as usize], Way::Up));
+                    if *common != *order.beyond(order.head(common[0].0), Way::Up) && !self.missing.contains(&common[..])
+                    {
                         self.missing.insert(common.into());
                     }
                 }
@@ -92,7 +93,7 @@ fn forks(order: &Order) -> Vec<Head> {
 impl Gap {
     pub(super) fn under(order: &Order, upper_bounds: &[Range]) -> Gap {
         let mut above = order.extremes(upper_bounds, Way::Down);
-        let mut below = order.extremes(&common_cone(order, &above, Way::Down), Way::Up);
+        let mut below = order.extremes(&beyond_all(order, &above, Way::Down), Way::Up);
         above.sort_unstable();
         below.sort_unstable();
         Gap { below, above }
@@ -100,8 +101,8 @@ impl Gap {
 }
 
 /// The ranks that lie beyond all the given heads.
-pub(super) fn common_cone(order: &Order, heads: &[Head], way: Way) -> Vec<Range> {
+pub(super) fn beyond_all(order: &Order, heads: &[Head], way: Way) -> Vec<Range> {
     heads
         .iter()
-        .fold(vec![(0, order.len() as u32)], |common, &head| ranges::intersection(&common, order.cone(head, way)))
+        .fold(vec![(0, order.len() as u32)], |common, &head| ranges::intersection(&common, order.beyond(head, way)))
 }

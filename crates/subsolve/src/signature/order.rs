@@ -1,38 +1,22 @@
 //! The partial order on heads, in space that follows the declarations rather than their closure.
 //!
 //! Heads are ranked by a depth-first walk down from the maximal ones. A lower head has a lower rank, a connected
-//! component is one range of ranks, and in a hierarchy that is nearly a tree a cone is a few ranges. Cones are worked
-//! out on first use.
+//! component is one range of ranks, and in a hierarchy that is nearly a tree the heads above or below one are a few
+//! ranges. Those are worked out on first use.
 
 use std::sync::OnceLock;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::Head;
 use super::ranges::{self, Range};
 use crate::graph::{Graph, NONE, UnionFind};
-
-/// A direction in the order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Way {
-    Up,
-    Down,
-}
-
-impl Way {
-    pub fn opposite(self) -> Way {
-        match self {
-            Way::Up => Way::Down,
-            Way::Down => Way::Up,
-        }
-    }
-}
+use crate::head::{Head, Way};
 
 #[derive(Debug)]
 pub(crate) struct Order {
     /// Parents, then children, as declared.
     neighbours: [Graph; 2],
-    cones: [Vec<OnceLock<Box<[Range]>>>; 2],
+    beyond: [Vec<OnceLock<Box<[Range]>>>; 2],
     rank_of: Vec<u32>,
     by_rank: Vec<Head>,
     component_of: Vec<u32>,
@@ -59,7 +43,7 @@ impl Order {
 
         let mut order = Order {
             neighbours: [parents, children],
-            cones: [(); 2].map(|()| std::iter::repeat_with(OnceLock::new).take(heads).collect()),
+            beyond: [(); 2].map(|()| std::iter::repeat_with(OnceLock::new).take(heads).collect()),
             rank_of: vec![NONE; heads],
             by_rank: Vec::with_capacity(heads),
             component_of,
@@ -123,41 +107,42 @@ impl Order {
 
     #[inline]
     pub fn is_below(&self, low: Head, high: Head) -> bool {
-        low == high || (self.rank(low) < self.rank(high) && ranges::contains(self.cone(low, Way::Up), self.rank(high)))
+        low == high
+            || (self.rank(low) < self.rank(high) && ranges::contains(self.beyond(low, Way::Up), self.rank(high)))
     }
 
     /// The ranks of the head and of all heads above it, or below it.
     #[inline]
-    pub fn cone(&self, head: Head, way: Way) -> &[Range] {
-        match self.cones[way as usize][head.index()].get() {
-            Some(cone) => cone,
-            None => self.compute_cone(head, way),
+    pub fn beyond(&self, head: Head, way: Way) -> &[Range] {
+        match self.beyond[way as usize][head.index()].get() {
+            Some(set) => set,
+            None => self.compute_beyond(head, way),
         }
     }
 
     #[cold]
-    fn compute_cone(&self, head: Head, way: Way) -> &[Range] {
-        let cones = &self.cones[way as usize];
+    fn compute_beyond(&self, head: Head, way: Way) -> &[Range] {
+        let known = &self.beyond[way as usize];
         let mut path: SmallVec<[_; 8]> = smallvec![(head, self.neighbours(head, way))];
         while let Some((at, rest)) = path.last_mut() {
-            if let Some(next) = rest.find(|next| cones[next.index()].get().is_none()) {
+            if let Some(next) = rest.find(|next| known[next.index()].get().is_none()) {
                 path.push((next, self.neighbours(next, way)));
                 continue;
             }
-            let further = self.neighbours(*at, way).map(|next| self.cone(next, way));
+            let further = self.neighbours(*at, way).map(|next| self.beyond(next, way));
             let mut all = Vec::with_capacity(1 + further.clone().map(<[Range]>::len).sum::<usize>());
             all.push((self.rank(*at), self.rank(*at) + 1));
-            further.for_each(|cone| all.extend_from_slice(cone));
+            further.for_each(|set| all.extend_from_slice(set));
             // Another thread may have been first, with the same value.
-            _ = cones[at.index()].set(ranges::normalised(all).into());
+            _ = known[at.index()].set(ranges::normalised(all).into());
             path.pop();
         }
-        self.cone(head, way)
+        self.beyond(head, way)
     }
 
     /// The members of a set from which no other member lies in the given direction: its maximal ones, for `Up`.
     ///
-    /// The set must be convex, as every intersection of cones is.
+    /// The set must be convex, as every intersection of upper and lower sets is.
     pub fn extremes(&self, set: &[Range], way: Way) -> Vec<Head> {
         let inside = |head| ranges::contains(set, self.rank(head));
         self.heads(set).filter(|&head| !self.neighbours(head, way).any(inside)).collect()

@@ -1,11 +1,16 @@
-//! Types over a constructor's own labels, as they stand in its supertypes.
+//! Types over named parameters, as they stand in supertypes, aliases and the bounds of rigid variables.
 
 use std::sync::Arc;
 
-use super::{Head, SignatureBuilder, SignatureError, SignatureFault, Variance};
-use crate::terms::{Arg, Label, Terms, Type};
+use smallvec::{SmallVec, smallvec};
 
-/// A supertype with arguments, or one of those arguments: `seq(('key, 'value))`.
+use super::Declarations;
+use crate::handle::Id;
+use crate::head::{Features, Head, Label};
+use crate::terms::{Arg, Args, Terms, positioned};
+use crate::view::{Field, Wildcard};
+
+/// A type whose variables are labels, such as the supertype `seq(('key, 'value))`.
 ///
 /// ```
 /// use subsolve::{Pattern, Signature, Variance::{Co, Invariant}};
@@ -21,44 +26,90 @@ use crate::terms::{Arg, Label, Terms, Type};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Pattern {
     /// In postfix order, so that nothing recurses on a pattern's depth.
-    pub(super) pieces: Vec<Piece>,
+    pub(crate) pieces: SmallVec<[Piece; 1]>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Piece {
     Label(Arc<str>),
-    /// A declared constructor or a tuple, and the number of its arguments.
+    /// A label, once its position among its owner's is known.
+    Parameter(usize),
+    /// Any head but a record or a variant, and the number of its arguments.
     Apply(Head, usize),
     /// A record or a variant, and its sorted fields.
-    Fields(Head, Arc<[Box<str>]>),
+    Fields(Head, Arc<[FieldName]>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct FieldName {
+    pub name: Box<str>,
+    pub optional: bool,
+    pub mutable: bool,
 }
 
 impl Piece {
-    pub(super) fn arity(&self) -> usize {
+    pub const HOLE: Piece = Piece::Apply(Head::HOLE, 0);
+
+    pub fn arity(&self) -> usize {
         match self {
-            Piece::Label(_) => 0,
+            Piece::Label(_) | Piece::Parameter(_) => 0,
             Piece::Apply(_, arity) => *arity,
             Piece::Fields(_, names) => names.len(),
+        }
+    }
+
+    pub fn head(&self) -> Option<Head> {
+        if let Piece::Apply(head, _) | Piece::Fields(head, _) = self { Some(*head) } else { None }
+    }
+
+    pub fn features(&self) -> Features {
+        match self {
+            Piece::Fields(_, names) if names.iter().any(|name| name.optional || name.mutable) => {
+                Features::MARKED_RECORDS
+            }
+            _ => self.head().map_or(Features::NONE, |head| Features::of(head, std::iter::empty())),
+        }
+    }
+
+    /// Gives the parts their labels.
+    fn labelled(&self, declared: &Declarations, terms: &mut Terms, parts: &[Id]) -> Args {
+        let parts = parts.iter().copied();
+        match self {
+            Piece::Fields(_, names) => {
+                let label = |field: &FieldName| terms.field(&field.name).marked(field.optional, field.mutable);
+                let mut args: Args = names.iter().map(label).zip(parts).map(|(label, ty)| Arg { label, ty }).collect();
+                args.sort_unstable();
+                args
+            }
+            Piece::Apply(head, _) if *head != Head::TUPLE && head.0 < Head::FIRST_RIGID => {
+                declared.labels(*head).iter().zip(parts).map(|(&label, ty)| Arg { label, ty }).collect()
+            }
+            _ => positioned(parts).collect(),
         }
     }
 }
 
 impl From<Head> for Pattern {
     fn from(constant: Head) -> Pattern {
-        Pattern::apply(constant, [])
+        Piece::Apply(constant, 0).into()
+    }
+}
+
+impl From<Piece> for Pattern {
+    fn from(leaf: Piece) -> Pattern {
+        Pattern { pieces: smallvec![leaf] }
     }
 }
 
 impl Pattern {
-    /// The subtype's argument at this label.
+    /// The subtype's argument at this label, or an alias's at this parameter.
     pub fn label(name: &str) -> Pattern {
-        Pattern { pieces: vec![Piece::Label(name.into())] }
+        Piece::Label(name.into()).into()
     }
 
-    /// A constructor with its arguments.
+    /// A constructor or an alias, with its arguments.
     pub fn apply(head: Head, args: impl IntoIterator<Item = Pattern>) -> Pattern {
-        let args: Vec<Pattern> = args.into_iter().collect();
-        Pattern::node(Piece::Apply(head, args.len()), args)
+        Pattern::node(|arity| Piece::Apply(head, arity), args)
     }
 
     /// A tuple.
@@ -68,40 +119,84 @@ impl Pattern {
 
     /// A record.
     pub fn record<'a>(fields: impl IntoIterator<Item = (&'a str, Pattern)>) -> Pattern {
-        Pattern::with_fields(Head::RECORD, fields.into_iter().collect())
+        Pattern::marked_record(false, fields.into_iter().map(|(name, ty)| Field::new(name, ty)))
+    }
+
+    /// A record that may be exact, and may have optional and mutable fields.
+    pub fn marked_record<'a>(exact: bool, fields: impl IntoIterator<Item = Field<'a, Pattern>>) -> Pattern {
+        Pattern::with_fields(if exact { Head::EXACT_RECORD } else { Head::RECORD }, fields.into_iter().collect())
     }
 
     /// A variant.
     pub fn variant<'a>(tags: impl IntoIterator<Item = (&'a str, Pattern)>) -> Pattern {
-        Pattern::with_fields(Head::VARIANT, tags.into_iter().collect())
+        Pattern::with_fields(Head::VARIANT, tags.into_iter().map(|(name, ty)| Field::new(name, ty)).collect())
     }
 
-    fn with_fields(head: Head, mut fields: Vec<(&str, Pattern)>) -> Pattern {
-        fields.sort_by_key(|&(name, _)| name);
-        let names = fields.iter().map(|&(name, _)| name.into()).collect();
-        Pattern::node(Piece::Fields(head, names), fields.into_iter().map(|(_, pattern)| pattern).collect())
+    /// A union of one member or more.
+    pub fn union(members: impl IntoIterator<Item = Pattern>) -> Pattern {
+        Pattern::apply(Head::UNION, members).without_lone_operator()
     }
 
-    fn node(root: Piece, args: Vec<Pattern>) -> Pattern {
-        let mut args = args.into_iter();
-        let mut pieces = args.next().map_or_else(Vec::new, |first| first.pieces);
-        args.for_each(|arg| pieces.extend(arg.pieces));
-        pieces.push(root);
+    /// An intersection of one member or more.
+    pub fn intersection(members: impl IntoIterator<Item = Pattern>) -> Pattern {
+        Pattern::apply(Head::INTERSECTION, members).without_lone_operator()
+    }
+
+    /// A wildcard, which may stand only at an invariant label.
+    pub fn wildcard(wildcard: Wildcard<Pattern>) -> Pattern {
+        let (head, bound) = wildcard.into_parts();
+        Pattern::apply(head, bound)
+    }
+
+    fn without_lone_operator(mut self) -> Pattern {
+        if self.root().arity() == 1 {
+            self.pieces.pop();
+        }
+        self
+    }
+
+    fn with_fields(head: Head, mut fields: Vec<Field<Pattern>>) -> Pattern {
+        fields.sort_by_key(|field| field.name);
+        let name = |field: &Field<Pattern>| FieldName {
+            name: field.name.into(),
+            optional: field.optional,
+            mutable: field.mutable,
+        };
+        let names = fields.iter().map(name).collect();
+        Pattern::node(|_| Piece::Fields(head, names), fields.into_iter().map(|field| field.ty))
+    }
+
+    pub(crate) fn node(root: impl FnOnce(usize) -> Piece, args: impl IntoIterator<Item = Pattern>) -> Pattern {
+        let (mut pieces, mut arity) = (SmallVec::new(), 0);
+        for arg in args {
+            if arity == 0 {
+                pieces = arg.pieces
+            } else {
+                pieces.extend(arg.pieces)
+            }
+            arity += 1;
+        }
+        pieces.push(root(arity));
         Pattern { pieces }
     }
 
-    pub(super) fn as_constant(&self) -> Option<Head> {
+    pub(crate) fn root(&self) -> &Piece {
+        &self.pieces[self.pieces.len() - 1]
+    }
+
+    pub(crate) fn as_constant(&self) -> Option<Head> {
         if let [Piece::Apply(head, 0)] = self.pieces[..] { Some(head) } else { None }
     }
 
-    /// The label that the whole pattern is, if it is one.
-    pub(crate) fn as_label(&self) -> Option<&str> {
-        if let [Piece::Label(name)] = &self.pieces[..] { Some(name) } else { None }
+    pub(crate) fn is_hole(&self) -> bool {
+        *self.root() == Piece::HOLE
     }
 
     /// The number of items of each tuple in the pattern.
     pub(crate) fn tuple_lengths(&self) -> impl Iterator<Item = usize> {
-        self.pieces.iter().filter_map(|piece| if let Piece::Apply(Head::TUPLE, n) = piece { Some(*n) } else { None })
+        self.pieces
+            .iter()
+            .filter_map(|piece| if let Piece::Apply(Head::TUPLE, n @ 2..) = piece { Some(*n) } else { None })
     }
 
     /// Computes a value for each piece from those of its arguments, and gives the root's.
@@ -114,9 +209,9 @@ impl Pattern {
         values.swap_remove(0)
     }
 
-    /// The arguments of the root.
-    pub(super) fn arguments(&self) -> Vec<Pattern> {
-        let mut starts: Vec<usize> = Vec::new();
+    /// The pieces of each argument of the root.
+    pub(crate) fn arguments(&self) -> impl Iterator<Item = &[Piece]> {
+        let mut starts: SmallVec<[usize; 8]> = SmallVec::new();
         let below_root = &self.pieces[..self.pieces.len() - 1];
         for (at, piece) in below_root.iter().enumerate() {
             let first = starts.len() - piece.arity();
@@ -125,86 +220,62 @@ impl Pattern {
             starts.push(start);
         }
         starts.push(below_root.len());
-        starts.windows(2).map(|ends| Pattern { pieces: below_root[ends[0]..ends[1]].to_vec() }).collect()
+        (1..starts.len()).map(move |at| &below_root[starts[at - 1]..starts[at]])
     }
 
-    /// Replaces each label. If one has no replacement, neither has the whole.
-    pub(super) fn substitute<'a>(&self, replacement: impl Fn(&str) -> Option<&'a Pattern>) -> Option<Pattern> {
-        let mut pieces = Vec::new();
-        for piece in &self.pieces {
-            match piece {
-                Piece::Label(name) => pieces.extend_from_slice(&replacement(name)?.pieces),
-                other => pieces.push(other.clone()),
-            }
-        }
-        Some(Pattern { pieces })
-    }
-
-    /// The type that this pattern is for the term `subject`, whose labels it mentions.
-    pub(crate) fn instantiate(&self, signature: &super::Signature, terms: &mut Terms, subject: Type) -> Type {
-        self.fold(|piece, children: Vec<Type>| {
-            let (head, labels): (Head, Vec<Label>) = match piece {
-                Piece::Label(name) => {
-                    let arg = terms.args(subject).iter().find(|arg| signature.label_name(arg.label) == &**name);
-                    return arg.expect("patterns are checked against their subtype's labels").ty;
+    /// Replaces each parameter by the pieces at its position. An argument of the root that holds a hole becomes one.
+    pub(crate) fn substituted(&self, given: &[&[Piece]]) -> Pattern {
+        let replaced = |part: &[Piece]| {
+            let mut pieces = SmallVec::new();
+            for piece in part {
+                match piece {
+                    Piece::Parameter(at) => pieces.extend(given[*at].iter().cloned()),
+                    other => pieces.push(other.clone()),
                 }
-                Piece::Apply(Head::TUPLE, length) => (Head::TUPLE, (0..*length).map(Label::position).collect()),
-                Piece::Apply(head, _) => (*head, signature.label_ids(*head).to_vec()),
-                Piece::Fields(head, names) => (*head, names.iter().map(|name| terms.field(name)).collect()),
-            };
-            let mut args: Vec<Arg> = labels.into_iter().zip(children).map(|(label, ty)| Arg { label, ty }).collect();
-            if head.is_family() {
-                args.sort_unstable();
             }
-            terms.shared(head, &args)
-        })
+            if pieces.contains(&Piece::HOLE) { Piece::HOLE.into() } else { Pattern { pieces } }
+        };
+        if self.pieces.len() == 1 {
+            return replaced(&self.pieces);
+        }
+        Pattern::node(|_| self.root().clone(), self.arguments().map(replaced))
     }
 
-    /// Checks the pattern as a supertype of `low`, and gives its head.
-    pub(super) fn check(&self, declared: &SignatureBuilder, low: Head) -> Result<Head, SignatureError> {
-        let high = match self.pieces.last() {
-            Some(Piece::Apply(high, _)) if !high.is_family() && !low.is_family() => *high,
-            _ => {
-                let message = "only a named constructor can have, or be, a supertype with arguments".to_owned();
-                return Err(SignatureError::new(SignatureFault::Malformed, [low], message));
+    /// The type that this pattern is, where its parameters are the given arguments.
+    pub(crate) fn instantiate(&self, declared: &Declarations, terms: &mut Terms, given: &[Arg]) -> Id {
+        build(&self.pieces, declared, terms, given)[0]
+    }
+
+    /// The arguments of that type, without a node for it.
+    pub(crate) fn instantiate_args(&self, declared: &Declarations, terms: &mut Terms, given: &[Arg]) -> Args {
+        let parts = build(&self.pieces[..self.pieces.len() - 1], declared, terms, given);
+        self.root().labelled(declared, terms, &parts)
+    }
+}
+
+/// The types that some pieces make. A parameter that is not given is a hole, and so is whatever holds one.
+fn build(pieces: &[Piece], declared: &Declarations, terms: &mut Terms, given: &[Arg]) -> SmallVec<[Id; 8]> {
+    let mut built = SmallVec::<[Id; 8]>::new();
+    for piece in pieces {
+        let first = built.len() - piece.arity();
+        let ty = match piece {
+            Piece::Label(_) => Id::HOLE,
+            Piece::Parameter(at) => given.get(*at).map_or(Id::HOLE, |arg| arg.ty),
+            Piece::Apply(head, 0) => (*head).into(),
+            _ if built[first..].contains(&Id::HOLE) => Id::HOLE,
+            Piece::Apply(head, _) | Piece::Fields(head, _) => {
+                let mut args = piece.labelled(declared, terms, &built[first..]);
+                terms.shared_sorted(*head, &mut args)
             }
         };
-        let refuse = |fault, message| Err(SignatureError::new(fault, [low, high], message));
-        // Read backwards, a postfix list is a walk from the root, so a stack carries each place's variance.
-        let mut places = vec![Variance::Co];
-        for piece in self.pieces.iter().rev() {
-            let place = places.pop().unwrap_or(Variance::Co);
-            match piece {
-                Piece::Label(name) => {
-                    let own = declared.label_ids(low).iter().find(|&&label| declared.label_name(label) == &**name);
-                    let Some(variance) = own.map(|label| label.variance()) else {
-                        let message = format!("`{}` has no label `{name}`", declared.name(low));
-                        return refuse(SignatureFault::Malformed, message);
-                    };
-                    if variance != Variance::Invariant && variance != place {
-                        let [low, high] = [low, high].map(|head| declared.name(head));
-                        let (declared, used) = (variance.sign(), place.sign());
-                        let message = format!(
-                            "the label `{declared}{name}` of `{low}` is used against its variance: \
-                             its place in the supertype `{high}` is `{used}`"
-                        );
-                        return refuse(SignatureFault::Variance, message);
-                    }
-                }
-                Piece::Fields(_, names) if names.windows(2).any(|pair| pair[0] == pair[1]) => {
-                    return refuse(SignatureFault::Malformed, "a supertype has one field twice".to_owned());
-                }
-                Piece::Apply(Head::TUPLE, 2..) | Piece::Fields(..) => places.extend(vec![place; piece.arity()]),
-                Piece::Apply(head, given) => {
-                    let labels = declared.label_ids(*head);
-                    if !declared.has(*head) || head.is_family() || labels.len() != *given {
-                        let message = crate::terms::arity_message(declared.name(*head), *head, labels.len(), *given);
-                        return refuse(SignatureFault::Malformed, message);
-                    }
-                    places.extend(labels.iter().map(|label| place.times(label.variance())));
-                }
-            }
-        }
-        Ok(high)
+        built.truncate(first);
+        built.push(ty);
+    }
+    built
+}
+
+impl FieldName {
+    pub fn label(&self) -> Label {
+        Label::field(0).marked(self.optional, self.mutable)
     }
 }

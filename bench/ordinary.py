@@ -1,0 +1,186 @@
+#!/usr/bin/env python3
+"""Measures the solver on javac's calls and on generators of ordinary input, and prints rows of the table."""
+
+import argparse
+import json
+import re
+import subprocess
+import tempfile
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from measure import SHARED, Cost, cost, duration, in_turns, ratio, row
+
+FAMILIES = ["flows", "calls", "methods", "odd", "objects", "variants", "deep", "wide", "rigid", "prefer", "knots"]
+ORDERS = ["lattices", "records", "rooted", "nullable", "interfaces", "generics"]
+
+
+@dataclass
+class Bench:
+    subsolve: Path
+    folder: Path
+    quick: bool
+
+    @property
+    def size(self) -> int:
+        return 2_000 if self.quick else 200_000
+
+    @property
+    def api(self) -> Path:
+        return self.subsolve.with_name("subsolve-bench")
+
+    def generated(self, tool: Path, *arguments: str | int) -> Path:
+        path = self.folder / "-".join(map(str, [tool.name, *arguments, ".sub"]))
+        if not path.exists():
+            cost(tool, *map(str, arguments), output=path)
+        return path
+
+    def file(self, name: str, text: str) -> Path:
+        (self.folder / name).write_text(text)
+        return self.folder / name
+
+    def least(self, *commands: list[str | Path], runs: int = 3) -> list[Cost]:
+        """The quickest run of each command. The last one's output is kept."""
+        sides = (partial(cost, self.subsolve, *words, output=self.folder / "answers") for words in commands)
+        return [min(runs) for runs in in_turns(*sides, runs=1 if self.quick else runs)]
+
+    def answers(self) -> list[dict[str, object]]:
+        return [json.loads(line) for line in (self.folder / "answers").read_text().splitlines()]
+
+    def through_api(self, mode: str, path: Path) -> list[float]:
+        return [float(word) for word in subprocess.check_output([self.api, mode, path], text=True).split()]
+
+
+def span(values: Collection[float], digits: int = 1) -> str:
+    low, high = (f"{end(values):.{digits}f}" for end in (min, max))
+    return low if low == high else f"{low}–{high}"
+
+
+def agreement(bench: Bench, name: str) -> tuple[int, int]:
+    """On how many real calls the values are javac's, and how many there are. `conform` compares them."""
+    java = SHARED / "java"
+    values = dict(line.split("\t", 1) for line in (java / f"{name}.javac").read_text().splitlines() if "\t" in line)
+    verdicts = [line.split("\t")[:2] for line in (java / f"{name}.expected").read_text().splitlines()]
+    lines = ("\t".join([*row, values.get(row[1], "").replace("\t", "; ")]).rstrip() for row in verdicts)
+    bench.file(f"{name}.expected", "\n".join(lines) + "\n")
+    path = bench.file(f"{name}.sub", (java / f"{name}.sub").read_text().replace('include "', f'include "{java}/'))
+    command: list[str | Path] = [SHARED / "tools/conform", "--cores", "0", bench.subsolve, path]
+    printed = subprocess.run(command, capture_output=True, text=True, check=False).stdout
+    real = sum(verdict == "sat" for verdict, _ in verdicts)
+    return real - int(re.findall(r"(\d+) wrong", printed)[-1]), real
+
+
+def java(bench: Bench) -> None:
+    calls = SHARED / "java/plain-calls.sub"
+    ours, jdk = bench.least(["solve", calls], ["solve", SHARED / "real/jdk-methods.sub"], runs=7)
+    met = ours.seconds <= 3 * jdk.seconds
+    row("`solve java/plain-calls.sub`", "`solve real/jdk-methods.sub`", ratio(ours.seconds, jdk.seconds), "3×", met)
+    # It takes minutes, and needs the JDK's source.
+    javac = None if bench.quick else float(subprocess.check_output([SHARED / "tools/time-javac"], text=True).split()[0])
+    for name, share in (("plain-calls", 99.5), ("calls", 99.0)):
+        same, real = agreement(bench, name)
+        measured = f"the same values on {same:,} of {real:,} ({100 * same / real:.2f}%)"
+        row(f"the real calls of `java/{name}.sub`", "javac", measured, f"{share:g}%", 100 * same >= share * real)
+        seconds, steps, count = bench.through_api("calls", SHARED / f"java/{name}.sub")
+        mean = 1e6 * seconds / count
+        measured = f"{mean / javac:.2f}× ({mean:.1f} / {javac:.1f} µs)" if javac else f"{mean:.1f} µs"
+        work = "the same through the API, built and solved"
+        row(work, "`time-javac`", f"{measured}, {steps:.0f} steps a constraint", "0.5×", not javac or 2 * mean <= javac)
+
+
+def scaling(bench: Bench, work: str, pairs: list[tuple[Path, Path]]) -> None:
+    """One row for some inputs, each at a tenth of the size and in full."""
+    program = bench.generated(SHARED / "tools/workload", "program", "lattices", bench.size)
+    growth, memory, per_byte, steps, proved, all_sat = [], [], [], [], list[bool](), True
+    for small, large in pairs:
+        peer, tenth, whole = bench.least(*(["solve", "--json", path] for path in (program, small, large)))
+        answers = bench.answers()
+        all_sat &= all(answer["status"] == "sat" for answer in answers)
+        proved += [answer["optimality"] != "unproven" for answer in answers if "optimality" in answer]
+        growth.append(whole.seconds / tenth.seconds)
+        memory.append(whole.mebibytes * 2**20 / bench.size)
+        per_byte.append(whole.seconds / large.stat().st_size / (peer.seconds / program.stat().st_size))
+        _, taken, constraints = bench.through_api("steps", large)
+        steps.append(taken / constraints)
+    measured = f"{span(growth)}×; {max(memory):.0f} B and {span(steps, 0)} steps a constraint; "
+    measured += f"{span(per_byte, 2)}× `program` a byte"
+    measured += f"; {sum(proved)} of {len(proved)} proved best" * bool(proved) + "; not all `sat`" * (not all_sat)
+    met = all_sat and max(growth) <= 15 and max(memory) <= 2048 and max(per_byte) <= 4
+    row(f"{work}, {bench.size:,} constraints", "a tenth of the size", measured, "15×, 2 KiB, 4×", met)
+
+
+def mixed(bench: Bench) -> None:
+    tool, sizes = SHARED / "tools/mixed-workload", (bench.size // 10, bench.size)
+    for family in FAMILIES:
+        orders = ORDERS[-1:] if bench.quick else ORDERS
+        paths = [[bench.generated(tool, family, order, size) for size in sizes] for order in orders]
+        scaling(bench, f"`mixed-workload {family}`, {len(orders)} orders", [(small, large) for small, large in paths])
+
+
+def planted(bench: Bench) -> None:
+    seeds, sizes = range(2 if bench.quick else 10), (bench.size // 10, bench.size)
+    paths = [[bench.generated(bench.api, "planted", seed, 10 + 10 * seed, size) for size in sizes] for seed in seeds]
+    scaling(bench, f"{len(seeds)} random generic hierarchies", [(small, large) for small, large in paths])
+
+
+def rich(bench: Bench) -> None:
+    for language in ("kotlin", "typescript", "java"):
+        small, large = (bench.generated(SHARED / "tools/rich-workload", language, bench.size // n) for n in (10, 1))
+        scaling(bench, f"`rich-workload {language}`", [(small, large)])
+    kinds = [f"k{n}" for n in range(10)]
+    plus = " & ".join(f"(({kind}, {kind}) -> {kind})" for kind in kinds)
+    lines = [f"type literal <: {', '.join(kinds)}", "type text", "literal <: 's0"]
+    lines += [f"{plus} <: ('s{n}, literal) -> 's{n + 1}" for n in range(199)]
+    for work, last in (("well typed", "'s199 <: k7"), ("ill typed", "'s199 <: text")):
+        (run,) = bench.least(["solve", "--json", bench.file("sum.sub", "\n".join([*lines, last]))])
+        measured = f"`{bench.answers()[0]['status']}` in {duration(run.seconds)}"
+        row(f"a sum of 200 literals, `+` overloaded ten ways, {work}", "", measured, "1 s", run.seconds < 1)
+
+
+def conflicts(bench: Bench) -> None:
+    tool, factors, counts = SHARED / "tools/mixed-workload", [], set()
+    for family, order in zip(FAMILIES[: 2 if bench.quick else None], ORDERS * 2):
+        sound = bench.generated(tool, family, order, bench.size // 10)
+        faulty = bench.generated(tool, "--conflicts", 100, family, order, bench.size // 10)
+        sat, unsat = bench.least(["solve", "--json", sound], ["solve", "--json", "--conflicts", faulty])
+        factors.append(unsat.seconds / sat.seconds)
+        counts.add((bench.folder / "answers").read_text().count('"core"'))
+    work = f"`mixed-workload --conflicts 100`, {len(factors)} families, {bench.size // 10:,} constraints"
+    measured = f"{span(factors)}×, {span(counts, 0)} cores"
+    row(work, "the satisfiable run", measured, "5×, 100 cores", max(factors) <= 5 and counts == {100})
+
+
+def monomorphic(bench: Bench) -> None:
+    sizes = (40, 400) if bench.quick else (400, 4_000)
+    paths = (bench.generated(SHARED / "tools/ml-workload", "library", lines) for lines in sizes)
+    small, large = bench.least(*(["infer", "--json", "--let", "mono", path] for path in paths))
+    errors = (bench.folder / "answers").read_text().count('"steps"')
+    work = f"`infer --let mono`, `ml-workload library`, {sizes[1]:,} lines, {errors} errors"
+    row(work, "a tenth", ratio(large.seconds, small.seconds), "15×", large.seconds <= 15 * small.seconds)
+
+
+def tiuryn(bench: Bench) -> None:
+    for verdict in ("sat", "unsat"):
+        (run,) = bench.least(["solve", "--json", bench.generated(SHARED / "tools/tiuryn-workload", 40, verdict)], runs=1)
+        found = bench.answers()[0]["status"]
+        met = found == verdict and run.seconds <= 2
+        row(f"`tiuryn-workload 40 {verdict}`", "", f"`{found}` in {duration(run.seconds)}", "2 s", met)
+
+
+def main() -> None:
+    works = {work.__name__: work for work in (java, mixed, planted, conflicts, monomorphic, tiuryn, rich)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("binary", type=Path)
+    parser.add_argument("--quick", action="store_true", help="small inputs, to see that it runs")
+    parser.add_argument("--inputs", type=Path, help="a folder in which generated inputs are kept between runs")
+    parser.add_argument("--only", nargs="+", choices=works, default=list(works))
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        for name in args.only:
+            works[name](Bench(args.binary.resolve(), args.inputs or Path(folder), args.quick))
+
+
+if __name__ == "__main__":
+    main()

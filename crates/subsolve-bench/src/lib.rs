@@ -1,0 +1,3 @@
+//! Generators that the benchmarks and the property tests share.
+
+pub mod planted;

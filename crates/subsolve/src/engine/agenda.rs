@@ -1,0 +1,224 @@
+//! The order of decisions: labels, choices, witnesses and preferences first, and then each variable after those that
+//! it takes its value from.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::preferences::Wish;
+use super::search::Search;
+use crate::closure::domains::constructor;
+use crate::closure::facts::{Cursor, OPEN, mark};
+use crate::graph::NONE;
+use crate::handle::Id;
+use crate::head::{Label, Way};
+
+#[derive(Default)]
+pub(super) struct Agenda {
+    /// Labels that a growing term need not have, and is better with.
+    pub labels: Vec<(Id, Label)>,
+    /// The choices from this one on are new, and the listed ones have lost their way.
+    next_choice: usize,
+    pub reopened: Vec<u32>,
+    witnesses: VecDeque<Id>,
+    /// The next is last.
+    pub wishes: Vec<Wish>,
+    pub wished: FxHashSet<Wish>,
+    /// Heads with arguments come before constants, and a variable's own side before the other.
+    ranks: [VecDeque<Id>; 4],
+    plan: Vec<Planned>,
+    members: Vec<Id>,
+    /// Counts retractions, since one may reopen what a planned variable waits for.
+    pub retractions: u32,
+    /// The facts before this one have been searched for cycles.
+    pub checked: usize,
+    path: Vec<(Id, Way, Cursor)>,
+    roots: Vec<u32>,
+    open: Vec<Id>,
+}
+
+#[derive(Clone)]
+struct Planned {
+    variable: Id,
+    /// The variables on a cycle with it, among `members`. They have one value.
+    cycle: Range<u32>,
+    retractions: u32,
+}
+
+impl Agenda {
+    pub fn reset(&mut self, wishes: &[Wish]) {
+        self.labels.clear();
+        self.reopened.clear();
+        self.witnesses.clear();
+        self.wishes.clear();
+        self.wishes.extend(wishes.iter().rev());
+        self.wished.clear();
+        self.ranks.iter_mut().for_each(VecDeque::clear);
+        self.plan.clear();
+        (self.next_choice, self.checked) = (0, 0);
+    }
+}
+
+impl Search<'_> {
+    /// Makes one decision, or reports one conflict. False if nothing is left to decide.
+    pub fn decide_next(&mut self) -> bool {
+        for at in 0..self.woken.len() {
+            self.schedule(self.woken[at]);
+            if self.conflicts.is_empty() && self.has_no_common_subtype(self.woken[at]) {
+                self.report_no_head(self.woken[at]);
+            }
+        }
+        self.woken.clear();
+        if !self.conflicts.is_empty() {
+        } else if let Some((term, label)) = self.agenda.labels.pop() {
+            self.decide_label(term, label);
+        } else if let Some(choice) = self.agenda.reopened.pop() {
+            self.decide_way(choice);
+        } else if self.agenda.next_choice < self.choices.len() {
+            self.agenda.next_choice += 1;
+            self.decide_way(self.agenda.next_choice as u32 - 1);
+        } else if let Some(&variable) = self.agenda.witnesses.front() {
+            if !self.is_open(variable) {
+                self.agenda.witnesses.pop_front();
+            } else if !self.is_smaller_witness(variable) {
+                self.decide(variable, &[]);
+            }
+        } else if !self.agenda.wishes.is_empty() {
+            self.next_preferred().into_iter().for_each(|variable| self.decide(variable, &[]));
+        } else if let Some(Planned { variable, cycle, .. }) = self.next_planned() {
+            let members = std::mem::take(&mut self.agenda.members);
+            self.decide(variable, &members[cycle.start as usize..cycle.end as usize]);
+            self.agenda.members = members;
+        } else {
+            return false;
+        }
+        true
+    }
+
+    #[inline]
+    pub fn is_open(&self, variable: Id) -> bool {
+        self.trail[variable].state == OPEN && self.trail.is_alive(self.trail[variable].born)
+    }
+
+    pub fn schedule_all(&mut self) {
+        self.woken.clear();
+        (0..self.trail.nodes.len()).for_each(|slot| self.schedule(Id::at(slot)));
+    }
+
+    #[inline]
+    pub fn schedule(&mut self, variable: Id) {
+        let node = &self.trail[variable];
+        if node.is(mark::PREFERRED) && node.state != variable && !node.is(mark::IN_WITNESS) {
+            self.agenda.wishes.push((variable, self.side(variable)));
+        } else if node.state != OPEN {
+        } else if node.is(mark::IN_WITNESS) {
+            self.agenda.witnesses.push_back(variable);
+        } else if let Some(rank) = self.rank(variable) {
+            self.agenda.ranks[rank].push_back(variable);
+        }
+    }
+
+    /// The side whose bounds choose the value: the one that the variable prefers, unless only the other has any.
+    #[inline]
+    pub fn side(&self, variable: Id) -> Way {
+        let node = &self.trail[variable];
+        let (own, bounds) = if node.is(mark::PREFERS_HIGH) {
+            (Way::Up, (node.bounds, node.cut))
+        } else {
+            (Way::Down, (node.cut, node.bounds))
+        };
+        if bounds.0 == NONE && bounds.1 != NONE && !node.is(mark::PREFERRED) { own.opposite() } else { own }
+    }
+
+    /// `None` for a variable without bounds, which stays free.
+    #[inline]
+    fn rank(&self, variable: Id) -> Option<usize> {
+        let side = self.side(variable);
+        let is_flat = if side == Way::Down {
+            let lower = self.lower_set(variable)?;
+            let is_constant = |head| self.signature.is_constant(constructor(head));
+            lower.single().map_or_else(|| self.domains.nearest(lower).into_iter().any(is_constant), is_constant)
+        } else {
+            let mut bounds = self.trail.bounds(variable).iter(&self.trail).take(4).peekable();
+            bounds.peek()?;
+            bounds.all(|bound| self.trail[bound].b.constant().is_some())
+        };
+        Some(2 * usize::from(is_flat) + usize::from((side == Way::Up) != self.trail[variable].is(mark::PREFERS_HIGH)))
+    }
+
+    #[inline]
+    fn next_planned(&mut self) -> Option<Planned> {
+        loop {
+            let start = match self.agenda.plan.last() {
+                Some(planned) if !self.is_open(planned.variable) => {
+                    self.agenda.plan.pop();
+                    continue;
+                }
+                Some(planned) if planned.retractions == self.agenda.retractions => return Some(planned.clone()),
+                Some(_) => self.agenda.plan.pop()?.variable,
+                None => {
+                    self.agenda.members.clear();
+                    let (rank, variable) = self
+                        .agenda
+                        .ranks
+                        .iter_mut()
+                        .enumerate()
+                        .find_map(|(rank, queue)| Some((rank, queue.pop_front()?)))?;
+                    if self.is_open(variable) && self.rank(variable).is_some_and(|now| now > rank) {
+                        self.schedule(variable);
+                        continue;
+                    }
+                    variable
+                }
+            };
+            let node = &self.trail[start];
+            if self.is_open(start) && (node.cut != NONE || node.bounds != NONE) {
+                self.plan(start);
+            }
+        }
+    }
+
+    /// Plans `start` after the open variables on its side, depth first, and finds their cycles (Gabow, 2000).
+    fn plan(&mut self, start: Id) {
+        let (done, side) = (self.new_visit(self.trail.nodes.len()), self.side(start));
+        let Search { agenda, core, visits, .. } = self;
+        let (Agenda { plan, members, path, roots, open, retractions, .. }, trail) = (agenda, &mut core.closure.trail);
+        let (first, mut next) = (plan.len(), Some((start, side)));
+        loop {
+            if let Some((variable, way)) = next.take() {
+                roots.push(done + 1 + open.len() as u32);
+                trail[variable].visit = done + 1 + open.len() as u32;
+                *visits = (*visits).max(trail[variable].visit);
+                open.push(variable);
+                path.push((variable, way, trail.edges(variable, way)));
+            }
+            let Some((variable, way, edges)) = path.last_mut() else { break };
+            core.closure.steps += 1;
+            if let Some(edge) = edges.next(trail) {
+                let other = trail[edge].end(*way);
+                let Some(node) = trail.nodes.get(other.0 as usize).filter(|node| node.state == OPEN) else { continue };
+                // What nothing flows into must not raise the value of a variable above it, so that one goes first.
+                let turns = *way == Way::Up && trail[*variable].cut == NONE && node.cut != NONE;
+                if node.visit > done {
+                    while roots.pop_if(|root| *root > node.visit).is_some() {}
+                } else if node.visit < done && (turns || [node.bounds, node.cut][*way as usize] != NONE) {
+                    next = Some((other, if turns { Way::Down } else { *way }));
+                }
+                continue;
+            }
+            let place = trail[*variable].visit;
+            path.pop();
+            if roots.pop_if(|root| *root == place).is_some() {
+                let (cycle, begin) = (&open[(place - done - 1) as usize..], members.len() as u32);
+                members.extend(cycle.iter().filter(|_| cycle.len() > 1));
+                for &variable in cycle {
+                    trail[variable].visit = done;
+                    plan.push(Planned { variable, cycle: begin..members.len() as u32, retractions: *retractions });
+                }
+                open.truncate((place - done - 1) as usize);
+            }
+        }
+        plan[first..].reverse();
+    }
+}

@@ -1,0 +1,369 @@
+//! Decisions: a variable's value, a label of a growing term, and a way for a pair that has several.
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+use super::heads::{Attempt, Facts};
+use super::search::Search;
+use crate::closure::domains::{constructor, head_of};
+use crate::closure::facts::{DOUBT, FactId, Kind, OPEN, UNPREFERRED, Why, flag, mark};
+use crate::graph::NONE;
+use crate::handle::Id;
+use crate::head::{Features, Head, Label, Variance, Way};
+use crate::terms::{Args, field_among};
+
+/// A term that was made for more bounds than this counts only as itself.
+const LARGEST_BASE: usize = 32;
+/// A variable guesses this many terms at most, before it takes a head with new variables.
+const MOST_GUESSES: usize = 3;
+const BLIND_REPEATS: u32 = 2;
+/// The kind of an [`Attempt`] that is a term which exists.
+pub(super) const EXISTING: u32 = 1;
+
+/// Terms beside a variable, each with the reasons.
+pub(super) type Near = SmallVec<[(Id, [FactId; 2]); 4]>;
+
+/// Variables with one key have the same bounds on their side, so one value is likely to suit them all. That merges
+/// chains, shares types that double, and ties recursive knots.
+#[derive(Default)]
+pub(super) struct Keys {
+    /// Sets of terms, in which one that was made for a key counts as that key's set.
+    bases: IndexSet<SmallVec<[Id; 4]>, FxBuildHasher>,
+    made: IndexMap<Key, Made, FxBuildHasher>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Key {
+    base: u32,
+    head: Head,
+    side: Way,
+    /// Where the base has none of the problem's own terms, which could join unrelated variables: the variable of the
+    /// problem that this one is a part of.
+    root: Id,
+}
+
+#[derive(Clone, Copy)]
+struct Made {
+    term: Id,
+    shallowest: u32,
+}
+
+/// The subject of a choice's no-goods, which is no node.
+pub(super) fn subject_of(choice: u32) -> Id {
+    Head(choice).into()
+}
+
+impl Search<'_> {
+    /// Gives a variable a value, or rules one out. `cycle` has the variables that are equal to it, if there are any.
+    #[inline]
+    pub fn decide(&mut self, variable: Id, cycle: &[Id]) {
+        let (side, is_free_to_guess) =
+            (self.side(variable), !self.trail[variable].is(mark::PREFERRED | mark::IN_WITNESS));
+        let may_guess =
+            is_free_to_guess || (!self.rules.values.is_empty() && !self.trail[variable].is(mark::IN_WITNESS));
+        if may_guess && let Some(&first) = cycle.first().filter(|&&first| first != variable) {
+            let (term, why) = self.trail.resolve(first);
+            if term != OPEN
+                && (term.slot().is_some() || !self.rules.is_plain())
+                && self.guess(variable, term, [why, NONE])
+            {
+                return;
+            }
+        }
+        if may_guess && !self.rules.is_plain() && self.guess_rich(variable, side, cycle) {
+            return;
+        }
+        match self.nearest_head(variable, side) {
+            None => self.report_no_head(variable),
+            Some(head) if self.signature.is_constant(constructor(head)) => {
+                if let Some((why, flags)) = self.grounds(variable, (head, side)) {
+                    self.set_value(variable, head.into(), 0, why, flags);
+                }
+            }
+            Some(head) => self.decide_arguments(variable, (head, side), cycle),
+        }
+    }
+
+    /// What makes a head the nearest, so that the decision goes when that does. For a preference nothing else may
+    /// count, so other decisions there are retracted first; that gives `None`. With no other head left, it is no decision.
+    #[inline]
+    fn grounds(&mut self, variable: Id, (head, side): (Head, Way)) -> Option<(Why, u16)> {
+        let node = self.trail[variable];
+        if let Some([low, high]) = self.only_head(variable, head)
+            && !(node.is(mark::PREFERRED) && (self.trail.level(low) | self.trail.level(high)) & UNPREFERRED != 0)
+        {
+            return Some(([node.born, low, high], 0));
+        }
+        let bound = match side {
+            Way::Down => node.cut,
+            Way::Up => {
+                let bounds = self.trail.bounds(variable).iter(&self.trail).filter(|&bound| self.trail[bound].level > 0);
+                let bounds: Facts = bounds.collect();
+                self.trail.all_of(bounds)
+            }
+        };
+        let mut why = [node.born, bound, NONE];
+        if node.is(mark::HAS_NO_GOODS) {
+            let lost: Facts = self.no_goods(variable).map(|(fact, _)| fact).collect();
+            why[2] = self.trail.all_of(lost);
+        }
+        let newest = why.into_iter().map(|reason| self.trail.level(reason)).max().unwrap_or(0);
+        if node.is(mark::PREFERRED) && newest & UNPREFERRED != 0 {
+            self.retract(vec![newest & !UNPREFERRED]);
+            return None;
+        }
+        Some((why, flag::DECISION))
+    }
+
+    /// Gives a variable a value as a guess.
+    #[inline]
+    pub fn guess_value(&mut self, variable: Id, term: Id, kind: u32, why: Why) {
+        self.set_value(variable, term, kind, why, flag::DECISION | flag::GUESS | flag::ON_GUESS);
+    }
+
+    #[inline]
+    fn set_value(&mut self, variable: Id, term: Id, kind: u32, why: Why, flags: u16) {
+        self.assign(variable, term, why, flags);
+        let (is_preferred, depth) = (self.trail[variable].is(mark::PREFERRED), self.trail.depth(variable));
+        let fact = self.trail.facts.last_mut().expect("the value is the newest fact");
+        fact.next = [kind, depth];
+        fact.level &= if is_preferred && flags == flag::DECISION { !UNPREFERRED } else { u32::MAX };
+    }
+
+    /// Guesses a term that exists, unless that has failed.
+    pub fn guess(&mut self, variable: Id, term: Id, [first, second]: [FactId; 2]) -> bool {
+        let attempt = Attempt { what: term, kind: EXISTING };
+        let most = if self.rules.values.is_empty() { MOST_GUESSES } else { usize::MAX };
+        let is_barred = self.has_lost(variable, attempt)
+            || self.no_goods(variable).filter(|(_, lost)| lost.kind == EXISTING).count() >= most;
+        if is_barred || !self.is_value(term) {
+            return false;
+        }
+        self.guess_value(variable, term, EXISTING, [self.trail[variable].born, first, second]);
+        true
+    }
+
+    /// The terms on one side of a variable, or of the cycle that it is decided for, oldest first.
+    pub fn near(&mut self, variable: Id, side: Way, cycle: &[Id]) -> Near {
+        let own = if cycle.first() == Some(&variable) { cycle } else { &[variable] };
+        let mut near: Near = own.iter().flat_map(|&member| self.terms_beside(member, side)).collect();
+        self.steps += near.len();
+        near.sort_unstable();
+        near.dedup_by_key(|(term, _)| *term);
+        near.sort_unstable_by_key(|(_, why)| why[0]);
+        near
+    }
+
+    fn decide_arguments(&mut self, variable: Id, (head, side): (Head, Way), cycle: &[Id]) {
+        let (mut near, node) = (self.near(variable, side, cycle), self.trail[variable]);
+        near.retain(|&mut (term, _)| self.tells_of(term, head, side));
+        let may_guess = !node.is(mark::PREFERRED | mark::IN_WITNESS);
+        if may_guess
+            && let [(term, why)] = near[..]
+            && head_of(&self.terms, term) == Some(head)
+            && self.guess(variable, term, why)
+        {
+            return;
+        }
+        let (key, made) = self.key(variable, (head, side), &near);
+        let repeats = made
+            .filter(|made| made.shallowest < self.trail.depth(variable))
+            .map_or(0, |made| self.repeats(variable, key, made));
+        let may_tie = if self.rules.recursive {
+            may_guess || (repeats > 0 && !node.is(mark::IN_WITNESS))
+        } else {
+            may_guess && repeats == 0
+        };
+        if may_tie && self.guess_alike(variable, (head, key), &near) {
+            return;
+        }
+        // With no term beside it yet, a variable may only look like those that it is a part of.
+        let repeats = if near.is_empty() { repeats.saturating_sub(BLIND_REPEATS) } else { repeats };
+        if repeats > 0 && self.is_past_limit(variable, head, repeats) {
+            return;
+        }
+        if !self.rules.is_plain() && self.guess_shape(variable, (head, side), &near) {
+            return self.remember(key, variable);
+        }
+        let Some((mut why, flags)) = self.grounds(variable, (head, side)) else { return };
+        let marks =
+            node.flags & (mark::PREFERRED | mark::IN_WITNESS) | if side == Way::Up { mark::PREFERS_HIGH } else { 0 };
+        let term = match self.summary(variable, head).filter(|_| may_guess) {
+            Some(summary) => {
+                why[0] = self.trail.all_of([why[0], summary]);
+                self.adopt(summary, marks)
+            }
+            None => self.core.fresh_term(head, self.core.trail.facts.len() as FactId, (marks, node.tier)),
+        };
+        let labels = self.optional_labels(variable, term, side, &near);
+        self.set_value(variable, term, 0, why, flags);
+        self.agenda.labels.extend(labels.into_iter().rev().map(|label| (term, label)));
+        self.remember(key, variable);
+    }
+
+    /// The variable's summary with this head. It is the value, if that is the head.
+    fn summary(&self, variable: Id, head: Head) -> Option<FactId> {
+        let is_own = |&bound: &FactId| {
+            let fact = &self.trail[bound];
+            fact.is(flag::SUMMARY) && !fact.is(flag::GUESS) && head_of(&self.terms, fact.b) == Some(head)
+        };
+        self.trail.bounds(variable).iter(&self.trail).take(16).find(is_own)
+    }
+
+    fn adopt(&mut self, summary: FactId, marks: u8) -> Id {
+        let term = self.trail[summary].b;
+        self.trail[term].flags = self.trail[term].flags & !mark::PREFERS_HIGH | marks;
+        for (arg, _) in self.arguments(term) {
+            let flipped = if arg.label.variance() == Variance::Contra { mark::PREFERS_HIGH } else { 0 };
+            if !self.trail[arg.ty].is(mark::PREFERRED) {
+                self.trail[arg.ty].flags = self.trail[arg.ty].flags & !mark::PREFERS_HIGH | (marks ^ flipped);
+            }
+        }
+        term
+    }
+
+    fn base_of(&self, term: Id) -> Option<&[Id]> {
+        let (key, _) = self.keys.made.get_index(self.trail.nodes.get(term.0 as usize)?.cut as usize)?;
+        Some(&self.keys.bases[key.base as usize][..]).filter(|base| base.len() <= LARGEST_BASE)
+    }
+
+    fn key(&mut self, variable: Id, (head, side): (Head, Way), near: &Near) -> (Key, Option<Made>) {
+        let mut base = SmallVec::<[Id; 4]>::new();
+        near.iter().for_each(|(term, _)| base.extend_from_slice(self.base_of(*term).unwrap_or(&[*term])));
+        self.steps += base.len();
+        base.sort_unstable();
+        base.dedup();
+        let is_given = base.first().is_some_and(|term| (term.0 as usize) < self.system.terms.len());
+        let root = if is_given { OPEN } else { self.trail.root(variable) };
+        self.steps += if is_given { 0 } else { self.trail.depth(variable) as usize };
+        let key = Key { base: self.keys.bases.insert_full(base).0 as u32, head, side, root };
+        (key, self.keys.made.get(&key).copied())
+    }
+
+    /// Notes that the variable's new value was made for the key.
+    fn remember(&mut self, key: Key, variable: Id) {
+        let (term, depth) = (self.trail[variable].state, self.trail.depth(variable));
+        if term.slot().is_some() && term != OPEN {
+            let entry = self.keys.made.entry(key);
+            self.core.trail[term].cut = entry.index() as u32;
+            let made = entry.or_insert(Made { term, shallowest: depth });
+            *made = Made { term, shallowest: made.shallowest.min(depth) };
+        }
+    }
+
+    /// Guesses a bound that stands for all the others, or the term that was last made for the key.
+    fn guess_alike(&mut self, variable: Id, (head, key): (Head, Key), near: &Near) -> bool {
+        let size = self.keys.bases[key.base as usize].len();
+        let is_alike = |&&(term, _): &&(Id, _)| {
+            head_of(&self.terms, term) == Some(head) && self.base_of(term).map_or(1, <[Id]>::len) == size
+        };
+        let twin = self.keys.made.get(&key).map(|made| (made.term, [self.trail[made.term].born, NONE]));
+        // An adopted summary outlives the decision that made it a value.
+        let twin = twin.filter(|&(term, [born, _])| {
+            size > 0 && self.trail.is_alive(born) && self.trail[self.trail[born].a].state == term
+        });
+        let twin = twin.map(|(term, [born, _])| (term, [self.trail[self.trail[born].a].value, NONE]));
+        let options: Near = near.iter().filter(is_alike).take(MOST_GUESSES).copied().chain(twin).collect();
+        options.into_iter().any(|(term, why)| self.guess(variable, term, why))
+    }
+
+    /// How many of the types that the variable is a part of were made for its key.
+    fn repeats(&mut self, variable: Id, key: Key, made: Made) -> u32 {
+        let key = self.keys.made.get_index_of(&key).map_or(NONE, |at| at as u32);
+        let owners = std::iter::successors(self.trail.owner(variable), |&owner| self.trail.owner(owner));
+        let levels = (self.trail.depth(variable) - made.shallowest) as usize;
+        let keys =
+            owners.take(levels).filter_map(|owner| Some(self.trail.nodes.get(self.trail[owner].state.0 as usize)?.cut));
+        let repeats = keys.filter(|&other| other == key).count();
+        self.steps += levels;
+        repeats as u32
+    }
+
+    /// The fields that all the records below share, or the tags that all the variants above do.
+    fn optional_labels(&mut self, variable: Id, term: Id, side: Way, near: &Near) -> SmallVec<[Label; 8]> {
+        let family = side.ordered(Head::VARIANT, Head::RECORD).0;
+        if self.terms.head(term) != Some(family) || self.trail[variable].is(mark::IN_WITNESS) {
+            return SmallVec::new();
+        }
+        let far = self.trail[variable].is(mark::PREFERRED).then(|| self.row_beyond(variable, family, side)).flatten();
+        if far.is_some() {
+            self.complete_rows.insert(term);
+        }
+        let rows: SmallVec<[Args; 4]> = far
+            .into_iter()
+            .chain(near.iter().map(|&(term, _)| term))
+            .filter_map(|term| self.row(term, family))
+            .collect();
+        let shortest = rows.iter().min_by_key(|row| row.len()).into_iter().flatten().map(|arg| arg.label.plain());
+        shortest
+            .filter(|&label| rows.iter().all(|row| field_among(row, label).is_some_and(|arg| !arg.label.is_optional())))
+            .collect()
+    }
+
+    /// The sorted fields or tags that a term has as a member of this family.
+    pub fn row(&mut self, term: Id, family: Head) -> Option<Args> {
+        let term = self.unfolded(term);
+        let (own, signature) = (self.terms.head(term)?.in_order()?, self.signature);
+        let mut args: Args = self.arguments(term).into_iter().map(|(arg, _)| arg).collect();
+        self.steps += args.len();
+        if own == family {
+            args.sort_unstable();
+            return Some(args);
+        }
+        let row =
+            signature.layer.is_below(own, family).then(|| signature.args_as(&mut self.terms, (own, &args), family));
+        self.take_in_nodes();
+        row?
+    }
+
+    pub fn decide_label(&mut self, term: Id, label: Label) {
+        let owner = self.trail[self.trail[self.trail[term].born].a];
+        if owner.state == term
+            && self.trail.field(term, label).is_none()
+            && !self.has_lost(term, Attempt { what: Id(label.0), kind: 0 })
+        {
+            let field = self.add_field(term, label, [owner.value, NONE, NONE], flag::DECISION);
+            self.trail.facts[field as usize].level &= self.trail[owner.value].level | !UNPREFERRED;
+            self.core.closure.woken.push(self.core.closure.trail[field].b);
+        }
+    }
+
+    /// Takes the first way that is left. One without variables costs nothing, and a bare variable is the last resort.
+    pub fn decide_way(&mut self, number: u32) {
+        let (choice, subject) = (&self.choices[number as usize], subject_of(number));
+        if !self.trail.is_alive(choice.pair) || (choice.chosen != NONE && self.trail.is_alive(choice.chosen)) {
+            return;
+        }
+        let cost = |&at: &usize| {
+            let (low, high) = choice.ways[at];
+            let is_open = (self.features(low) | self.features(high)).has_any(Features::VARIABLES);
+            (
+                self.terms.is_variable(low) || self.terms.is_variable(high),
+                is_open && self.trail.pair(low, high).is_none(),
+            )
+        };
+        let mut is_lost = vec![false; choice.ways.len()];
+        self.no_goods(subject).for_each(|(_, lost)| is_lost[lost.what.0 as usize] = true);
+        let (pair, found) = (choice.pair, (0..choice.ways.len()).filter(|&at| !is_lost[at]).min_by_key(cost));
+        self.steps += is_lost.len();
+        let Some(at) = found else {
+            let reasons: Facts = self.no_goods(subject).map(|(fact, _)| fact).chain([pair]).collect();
+            let conflict = self.trail.all_of(reasons);
+            self.agenda.reopened.push(number);
+            return self.conflicts.push_back(conflict);
+        };
+        let way = self.trail.push(Kind::Way, (subject, Id(at as u32)), [pair, NONE, NONE], flag::DECISION);
+        self.choices[number as usize].chosen = way;
+        let (low, high) = self.choices[number as usize].ways[at];
+        self.add(low, high, [way, NONE, NONE], 0);
+    }
+
+    /// Rules out a head of which every guessed form has failed, though another form may fit.
+    pub fn give_up_head(&mut self, variable: Id, head: Head) {
+        let tried = self.no_goods(variable).filter(|(_, lost)| lost.what == head.into()).map(|(fact, _)| fact);
+        let reasons: Facts = tried.chain([DOUBT, self.trail[variable].born]).collect();
+        let why = self.trail.all_of(reasons);
+        self.add_no_good(variable, Attempt::head(head), why);
+    }
+}

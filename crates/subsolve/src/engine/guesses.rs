@@ -1,0 +1,296 @@
+//! Guesses at values that are more than a constructor with arguments: unions, intersections, wildcards and records with
+//! marks. No complete split over those exists, so each is only tried.
+
+use smallvec::SmallVec;
+
+use super::decisions::Near;
+use super::heads::{Attempt, Facts};
+use super::search::Search;
+use crate::closure::domains::{constructor, length_of};
+use crate::closure::facts::{FactId, flag, mark};
+use crate::decompose::{argument_as, flattened};
+use crate::graph::NONE;
+use crate::handle::Id;
+use crate::head::{Features, Head, Label, Variance, Way};
+use crate::terms::{Arg, Args, field_among, positioned};
+
+/// The kinds of [`Attempt`] from this one on are forms of a head, with new variables.
+const FIRST_FORM: u32 = 2;
+/// How many forms of a record, and of a constructor with invariant labels, are tried.
+const FORMS: u32 = 4;
+/// Where a value need not be a constructor, this many heads may fail before an older decision is blamed.
+const MOST_HEADS_TRIED: usize = 12;
+
+impl Search<'_> {
+    /// True if it has made a guess or found a conflict.
+    pub fn guess_rich(&mut self, variable: Id, side: Way, cycle: &[Id]) -> bool {
+        let mut near = self.near(variable, side, cycle);
+        let extreme = self.signature.extreme(side).map(Id::from);
+        if near.len() > 1 {
+            near.retain(|(term, _)| Some(*term) != extreme);
+        }
+        let (all, any) = side.ordered(Head::INTERSECTION, Head::UNION);
+        let written: Near = near.iter().copied().filter(|(_, [edge, _])| !self.trail[*edge].is(flag::MEMBER)).collect();
+        if let [(term, why)] = written[..]
+            && self.guess(variable, term, why)
+        {
+            return true;
+        }
+        // One that was taken apart has its members among the others.
+        near.retain(|&mut (term, _)| !(self.trail.has_mark(term, mark::EXPOSED) && self.is_operator(term, all)));
+        if self.guess_operator(variable, all, &near) {
+            return true;
+        }
+        if let [(term, why)] = near[..]
+            && self.is_operator(term, any)
+        {
+            let signature = self.signature;
+            let members = flattened(signature, &mut self.terms, term, any);
+            self.take_in_nodes();
+            if members.into_iter().any(|member| !self.terms.is_variable(member) && self.guess(variable, member, why)) {
+                return true;
+            }
+        }
+        if side == Way::Down && self.allows(any) && self.guess_common_supertypes(variable, &near) {
+            return true;
+        }
+        let failed = self.no_goods(variable).filter(|(_, lost)| lost.kind != super::decisions::EXISTING).count();
+        if self.rules.values.is_empty() || (failed == 0 && self.nearest_head(variable, side).is_some()) {
+            return false;
+        }
+        // The bounds on the other side all fit, if nothing has been overlooked.
+        let bounds = || self.trail.bounds(variable).iter(&self.trail).map(|bound| (self.trail[bound].b, [bound, NONE]));
+        let mut far: Near =
+            if side == Way::Down { bounds().collect() } else { self.terms_beside(variable, Way::Down).collect() };
+        far.reverse();
+        let opposite = self.signature.extreme(side.opposite()).filter(|_| far.is_empty());
+        if self.guess_operator(variable, any, &far)
+            || opposite.is_some_and(|end| self.guess(variable, end.into(), [NONE; 2]))
+        {
+            return true;
+        }
+        let gives_up = failed > MOST_HEADS_TRIED * FORMS as usize && (self.allows(all) || self.allows(any));
+        if gives_up {
+            self.report_no_head(variable);
+        }
+        gives_up
+    }
+
+    fn allows(&self, operator: Head) -> bool {
+        self.rules.values.has_any(Features::of(operator, std::iter::empty()))
+    }
+
+    fn is_operator(&mut self, term: Id, operator: Head) -> bool {
+        let body = self.unfolded(term);
+        self.terms.head(body) == Some(operator)
+    }
+
+    /// Guesses the union or the intersection of some terms.
+    fn guess_operator(&mut self, variable: Id, operator: Head, terms: &Near) -> bool {
+        if let [(term, why)] = terms[..] {
+            return self.guess(variable, term, why);
+        } else if terms.is_empty() || !self.allows(operator) {
+            return false;
+        }
+        let mut members = indexmap::IndexSet::<Id, rustc_hash::FxBuildHasher>::default();
+        for &(term, _) in terms {
+            if self.terms.head(term) == Some(operator) {
+                members.extend(self.terms.members(term))
+            } else {
+                members.extend([term])
+            }
+        }
+        self.steps += members.len();
+        let term = self.terms.shared_sorted(operator, &mut positioned(members).collect::<Args>());
+        self.take_in_nodes();
+        let reasons: Facts =
+            terms.iter().flat_map(|(_, why)| *why).filter(|&reason| self.trail.level(reason) > 0).collect();
+        let why = self.trail.all_of(reasons);
+        self.guess(variable, term, [why, NONE])
+    }
+
+    /// Guesses the intersection of the nearest heads above the lower bounds, if there are several.
+    fn guess_common_supertypes(&mut self, variable: Id, near: &Near) -> bool {
+        let attempt = Attempt { what: Head::INTERSECTION.into(), kind: FIRST_FORM };
+        if self.lower_set(variable).is_none_or(|lower| self.domains.nearest(lower).len() < 2)
+            || self.has_lost(variable, attempt)
+        {
+            return false;
+        }
+        let mut heads = self.lower_set(variable).map(|lower| self.domains.nearest(lower)).unwrap_or_default();
+        heads.retain(|head| !constructor(*head).is_family());
+        let why = self.reasons_for(variable, near);
+        let members: SmallVec<[Id; 4]> =
+            heads.into_iter().map(|head| self.form(variable, (head, Way::Down), near, 1)).collect();
+        if members.len() < 2 {
+            return false;
+        }
+        let term = self.terms.push(Head::INTERSECTION, positioned(members));
+        self.decide_form(variable, term, attempt, why);
+        true
+    }
+
+    /// Guesses the next form of a head that has several, or gives the head up. False if a plain decision will do.
+    pub fn guess_shape(&mut self, variable: Id, (head, side): (Head, Way), near: &Near) -> bool {
+        let attempt = |form| Attempt { what: head.into(), kind: FIRST_FORM + form };
+        let next = (0..FORMS).find(|&form| !self.has_lost(variable, attempt(form)));
+        if head == Head::RECORD && self.rules.written.has_any(Features::MARKED_RECORDS) {
+            let Some(form) = next else { return false };
+            let why = self.reasons_for(variable, near);
+            let Some(term) = self.record_form(variable, side, near, form) else { return false };
+            self.decide_form(variable, term, attempt(form), why);
+            return true;
+        }
+        let is_invariant = |label: &Label| label.variance() == Variance::Invariant;
+        if !self.rules.values.has_any(Features::WILDCARDS) || !self.signature.label_ids(head).iter().any(is_invariant) {
+            return false;
+        }
+        match next {
+            None => self.give_up_head(variable, head),
+            Some(form) => {
+                let why = self.reasons_for(variable, near);
+                let term = self.form(variable, (head, side), near, [1, 0, 2, 3][form as usize]);
+                self.decide_form(variable, term, attempt(form), why);
+            }
+        }
+        true
+    }
+
+    fn reasons_for(&mut self, variable: Id, near: &Near) -> FactId {
+        let reasons = near.iter().flat_map(|(_, why)| *why).chain([self.trail[variable].cut]);
+        let reasons: Facts = reasons.filter(|&reason| self.trail.level(reason) > 0).collect();
+        self.trail.all_of(reasons)
+    }
+
+    fn decide_form(&mut self, variable: Id, term: Id, attempt: Attempt, why: FactId) {
+        self.take_in_nodes();
+        self.trail[term].born = self.trail.facts.len() as FactId;
+        self.guess_value(variable, term, attempt.kind, [self.trail[variable].born, why, NONE]);
+    }
+
+    /// A new argument of the value that is about to be decided.
+    fn argument(&mut self, side: Way, variance: Variance) -> Id {
+        let is_high = (side == Way::Up) != (variance == Variance::Contra);
+        self.core.variable(self.core.trail.facts.len() as FactId, if is_high { mark::PREFERS_HIGH } else { 0 })
+    }
+
+    /// A term with this head. At an invariant label, form 0 has a variable, form 1 the wildcard that the bounds suggest,
+    /// form 2 `-T` and form 3 `_`.
+    fn form(&mut self, variable: Id, (head, side): (Head, Way), near: &Near, form: u32) -> Id {
+        let signature = self.signature;
+        debug_assert!(length_of(head).is_none());
+        let mut args = Args::new();
+        for &label in signature.label_ids(head) {
+            let is_open = label.variance() == Variance::Invariant && self.rules.values.has_any(Features::WILDCARDS);
+            let wildcard = match form {
+                _ if !is_open => None,
+                0 => None,
+                1 => self.suggested_wildcard(variable, (head, label), side, near),
+                2 => Some(Head::SUPER),
+                _ => Some(Head::ANY),
+            };
+            let ty = match wildcard {
+                None => self.argument(side, label.variance()),
+                Some(Head::ANY) => Head::ANY.into(),
+                Some(kind) => {
+                    let bound = self.argument(side, if kind == Head::SUPER { Variance::Contra } else { Variance::Co });
+                    self.terms.push(kind, positioned([bound]))
+                }
+            };
+            args.push(Arg { label, ty });
+        }
+        if args.is_empty() { head.into() } else { self.terms.push(head, args) }
+    }
+
+    /// None where the bounds agree on an argument. Where they differ, it is `+T`, and inside another such `_`, as in Java.
+    fn suggested_wildcard(
+        &mut self,
+        variable: Id,
+        (head, label): (Head, Label),
+        side: Way,
+        near: &Near,
+    ) -> Option<Head> {
+        let (signature, mut seen) = (self.signature, SmallVec::<[Id; 4]>::new());
+        for &(term, _) in near {
+            let body = self.unfolded(term);
+            for member in flattened(signature, &mut self.terms, body, Head::UNION) {
+                let own = self
+                    .terms
+                    .head(member)
+                    .and_then(Head::in_order)
+                    .filter(|&own| side == Way::Up || signature.layer.is_below(own, head));
+                let argument = own.and_then(|own| {
+                    argument_as(signature, &mut self.terms, member, if side == Way::Up { own } else { head }, label)
+                });
+                seen.extend(argument.map(|ty| {
+                    self.trail.nodes.get(ty.0 as usize).filter(|node| node.value != NONE).map_or(ty, |node| node.state)
+                }));
+            }
+        }
+        self.take_in_nodes();
+        let kinds = || seen.iter().map(|&ty| self.terms.head(ty).filter(|head| head.is_wildcard()));
+        let is_one = |ty: &Id| *ty == seen[0] || self.terms.is_variable(*ty) || self.terms.is_variable(seen[0]);
+        match kinds().flatten().next() {
+            _ if side == Way::Up && kinds().any(|kind| kind.is_none()) => None,
+            Some(kind) if kinds().flatten().all(|other| other == kind) => Some(kind),
+            Some(_) => (side == Way::Down).then_some(Head::ANY),
+            None if seen.iter().all(is_one) => None,
+            None => Some(if self.trail.depth(variable) == 0 { Head::EXTENDS } else { Head::ANY }),
+        }
+    }
+
+    /// Form 0 is what the records on the variable's side make, and form 1 what those on the other do. Forms 2 and 3 are
+    /// exact, and have what those above ask for: with the optional fields, and without. `None` if none has a mark.
+    fn record_form(&mut self, variable: Id, side: Way, near: &Near, form: u32) -> Option<Id> {
+        let lows: SmallVec<[Id; 4]> = if side == Way::Down {
+            near.iter().map(|near| near.0).collect()
+        } else {
+            self.terms_beside(variable, Way::Down).map(|near| near.0).collect()
+        };
+        let highs: SmallVec<[Id; 4]> =
+            self.trail.bounds(variable).iter(&self.trail).map(|bound| self.trail[bound].b).collect();
+        let [lows, highs] = [(lows, Head::UNION), (highs, Head::INTERSECTION)].map(|(terms, operator)| {
+            let signature = self.signature;
+            let members: SmallVec<[Id; 4]> =
+                terms.into_iter().flat_map(|term| flattened(signature, &mut self.terms, term, operator)).collect();
+            self.take_in_nodes();
+            let row = |term| Some((self.terms.head(term) == Some(Head::EXACT_RECORD), self.row(term, Head::RECORD)?));
+            members.into_iter().filter_map(row).collect::<Vec<(bool, Args)>>()
+        });
+        if lows.iter().chain(&highs).all(|(exact, row)| !exact && row.iter().all(|arg| arg.label == arg.label.plain()))
+        {
+            return None;
+        }
+        let from_below = form < 2 && (form == 0) == (side == Way::Down) && !lows.is_empty();
+        let rows = if from_below { &lows } else { &highs };
+        let mut labels: Vec<Label> = rows.iter().flat_map(|(_, row)| row).map(|arg| arg.label.plain()).collect();
+        labels.sort_unstable();
+        labels.dedup();
+        let marks = |rows: &[(bool, Args)], label| {
+            rows.iter().filter_map(|(_, row)| Some(field_among(row, label)?.label)).collect::<SmallVec<[Label; 4]>>()
+        };
+        let (mut exact, mut args) = (
+            if from_below { rows.iter().all(|row| row.0) } else { form >= 2 || rows.iter().any(|row| row.0) },
+            Args::new(),
+        );
+        for label in labels {
+            let (own, mutable) = (marks(rows, label), marks(&highs, label).iter().any(|label| label.is_mutable()));
+            let is_lacked_by =
+                |exact: bool| rows.iter().any(|row| row.0 == exact && field_among(&row.1, label).is_none());
+            let optional = if from_below {
+                own.len() < rows.len() || own.iter().any(|own| own.is_optional())
+            } else {
+                own.iter().all(|own| own.is_optional())
+            };
+            if (from_below && is_lacked_by(false))
+                || (!from_below && optional && !mutable && (form == 3 || is_lacked_by(true)))
+            {
+                exact &= !from_below;
+                continue;
+            }
+            let label = label.marked(optional, mutable);
+            args.push(Arg { label, ty: self.argument(side, label.variance()) });
+        }
+        Some(self.terms.push(if exact { Head::EXACT_RECORD } else { Head::RECORD }, args))
+    }
+}

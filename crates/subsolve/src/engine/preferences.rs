@@ -1,0 +1,142 @@
+//! Preferences: their variables are decided first, each part of each from the side that is better.
+//!
+//! That proves a solution best. A rival that is as good agrees with each such decision in turn, since the better heads
+//! are ruled out by the problem and the earlier ones alone.
+
+use rustc_hash::FxHashMap;
+
+use super::search::Search;
+use crate::closure::domains::Set;
+use crate::closure::facts::{FactId, Kind, OPEN, UNPREFERRED, flag, mark};
+use crate::handle::Id;
+use crate::head::{Head, Variance, Way};
+
+/// A type, and the direction in which its better values lie.
+pub(crate) type Wish = (Id, Way);
+
+/// What a search has shown of its solution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Proof {
+    None,
+    /// Some record could always take another field, or some variant another tag.
+    Endless,
+    /// No solution betters it.
+    Optimal,
+}
+
+fn within(way: Way, variance: Variance) -> Option<Way> {
+    [Some(way), Some(way.opposite()), None][variance as usize]
+}
+
+impl Search<'_> {
+    /// The next open variable that is a part of a preferred value.
+    #[inline]
+    pub fn next_preferred(&mut self) -> Option<Id> {
+        loop {
+            let &(ty, way) = self.agenda.wishes.last()?;
+            let (term, value) = self.trail.resolve(ty);
+            if term != ty && self.trail.is_alive(self.trail[ty].born) {
+                let node = &mut self.trail[ty];
+                if !node.is(mark::PREFERRED) {
+                    let side = if way == Way::Up { mark::PREFERS_HIGH } else { 0 };
+                    node.flags = node.flags & !mark::PREFERS_HIGH | mark::PREFERRED | side;
+                }
+                // It may have got its value before it came to be a part of a preferred one.
+                let level = self.trail.level(value);
+                if term == OPEN {
+                    return Some(ty);
+                } else if level & UNPREFERRED != 0
+                    && self.rules.values.is_empty()
+                    && !self.trail[value].is(flag::INHERITED)
+                {
+                    self.retract(vec![level & !UNPREFERRED]);
+                    return None;
+                }
+            }
+            self.agenda.wishes.pop();
+            if term.slot().is_some() && self.agenda.wished.insert((term, way)) {
+                let parts = self.arguments(term).into_iter().rev();
+                self.agenda
+                    .wishes
+                    .extend(parts.filter_map(|(arg, _)| Some((arg.ty, within(way, arg.label.variance())?))));
+            }
+        }
+    }
+
+    /// Some record below the variable, or some variant above it, perhaps through other variables.
+    pub fn row_beyond(&mut self, mut variable: Id, family: Head, side: Way) -> Option<Id> {
+        let is_row = |search: &Self, term: Id| {
+            term != OPEN && search.terms.head(term) == Some(family) && !search.trail.has_mark(term, mark::GROWS)
+        };
+        if side == Way::Up {
+            let mut bounds = self
+                .trail
+                .bounds(variable)
+                .iter(&self.trail)
+                .filter(|&bound| self.trail[bound].level & UNPREFERRED == 0);
+            return bounds.find(|&bound| is_row(self, self.trail[bound].b)).map(|bound| self.trail[bound].b);
+        }
+        let mut cut = self.trail[variable].cut;
+        while let Some(&fact) = self.trail.facts.get(cut as usize) {
+            self.steps += 1;
+            variable = self.trail[fact.why[0]].a;
+            cut = fact.why[1];
+            if self.trail.facts.get(cut as usize).is_none_or(|source| source.kind != Kind::Cut) {
+                return Some(self.trail.resolve(variable).0).filter(|&term| is_row(self, term));
+            }
+        }
+        None
+    }
+
+    /// Whether each preferred value was the best that was left when it was decided.
+    pub fn proof(&mut self, wishes: &[Wish]) -> Proof {
+        if wishes.is_empty() || !self.rules.values.is_empty() {
+            return Proof::None;
+        }
+        let is_sound = |reason: FactId| {
+            self.trail
+                .facts
+                .get(reason as usize)
+                .is_none_or(|fact| fact.level & UNPREFERRED == 0 && !fact.is(flag::INHERITED))
+        };
+        let (mut ways, mut todo) = (FxHashMap::<Id, [bool; 2]>::default(), wishes.to_vec());
+        let (mut sound, mut endless) = (true, false);
+        while let Some((ty, way)) = todo.pop() {
+            if ty.slot().is_none() || std::mem::replace(&mut ways.entry(ty).or_default()[way as usize], true) {
+                continue;
+            }
+            let (term, value) = self.trail.resolve(ty);
+            sound &= term != OPEN && is_sound(value);
+            if term != ty {
+                todo.extend((term != OPEN).then_some((term, way)));
+                continue;
+            }
+            for (arg, field) in self.arguments(term) {
+                sound &= is_sound(field);
+                todo.extend(within(way, arg.label.variance()).map(|way| (arg.ty, way)));
+            }
+            let can_grow = self.trail[term].is(mark::GROWS)
+                && self.terms.head(term) == Some(way.ordered(Head::VARIANT, Head::RECORD).0);
+            endless |= can_grow
+                && self.trail[term].is(mark::PREFERS_HIGH) == (way == Way::Up)
+                && !self.complete_rows.contains(&term);
+            sound &= self.no_goods(term).all(|(fact, _)| is_sound(fact));
+        }
+        let decisions =
+            self.trail.facts.iter().filter(|fact| {
+                fact.kind == Kind::Value && fact.flags & (flag::DECISION | flag::DEAD) == flag::DECISION
+            });
+        for decision in decisions.filter(|decision| decision.level & UNPREFERRED == 0) {
+            sound &= ways.get(&decision.a).is_some_and(|ways| ways[self.side(decision.a) as usize]);
+            // Rigid variables are not ranked among the constructors.
+            sound &= !self.may_be_rigid(self.lower_set(decision.a).unwrap_or(Set::ALL));
+        }
+        if endless {
+            Proof::Endless
+        } else if sound {
+            Proof::Optimal
+        } else {
+            Proof::None
+        }
+    }
+}

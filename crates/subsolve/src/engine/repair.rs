@@ -1,0 +1,236 @@
+//! Conflicts, by dynamic backtracking (Ginsberg, 1993): one decision goes, with what rests on it, and no other.
+
+use rustc_hash::FxHashSet;
+
+use super::heads::Attempt;
+use super::preferences::Proof;
+use super::search::{Outcome, Search};
+use crate::budget::Metered;
+use crate::closure::domains::head_of;
+use crate::closure::facts::{Fact, FactId, Kind, LIMIT_LEVEL, OPEN, UNPREFERRED, flag, mark};
+use crate::graph::NONE;
+use crate::handle::Id;
+use crate::head::{Features, Head, Label, Way};
+use crate::system::{Refutation, Verdict};
+
+/// From this many conflicts of one variable on, each power of two restarts the search around it.
+const FIRST_RESTART: u32 = 8;
+/// Past this many, its constraints go to the exact engines.
+const MOST_CONFLICTS: u32 = 48;
+
+/// For each fact that can be retracted, those that rest on it. Most searches have no conflict, so this is filled in
+/// only when one has.
+#[derive(Default)]
+pub(super) struct Users {
+    /// The first fact that is indexed, and from there each fact's newest link.
+    first: usize,
+    newest: Vec<u32>,
+    /// A user, and the link before.
+    links: Vec<(FactId, u32)>,
+}
+
+impl Search<'_> {
+    /// Resolves a conflict, unless it ends the search.
+    pub fn repair(&mut self, conflict: FactId) -> Metered<Option<Outcome>> {
+        let Some(&fact) = self.trail.facts.get(conflict as usize).filter(|fact| !fact.is(flag::DEAD)) else {
+            return Ok(None);
+        };
+        if fact.level <= LIMIT_LEVEL && !fact.is(flag::ON_DOUBT) {
+            let refutation = Refutation::Among(self.trail.constraints_beneath(conflict));
+            return Ok(Some(Outcome::Decided(Verdict::Unsat(refutation), Proof::None)));
+        } else if fact.level <= LIMIT_LEVEL {
+            return if self.raise_limits(conflict) { Ok(None) } else { self.hand_over(conflict) };
+        } else if fact.is(flag::ON_HINT) && self.retract_stale(conflict) {
+            return Ok(None);
+        }
+        let culprit = self.culprit(conflict);
+        let Fact { a: subject, b: option, kind, next, .. } = self.trail[culprit];
+        // A guess need not be the newest decision beneath the conflict, so it teaches nothing, and is not made again.
+        let is_forgotten = self.trail[culprit].is(flag::GUESS) && !self.learns_from_guesses();
+        let (rest, flags) = if is_forgotten { (NONE, 0) } else { self.rest_of(conflict, culprit) };
+        // Trying one head after another is a single attempt.
+        let is_first =
+            self.no_goods(subject).all(|(fact, lost)| lost.kind != 0 || self.trail[fact].level <= LIMIT_LEVEL);
+        if kind == Kind::Value && is_first && (is_forgotten || self.trail.level(rest) > 0) {
+            let root = self.trail.root(subject);
+            let count = *self.conflicts_of.entry(root).and_modify(|count| *count += 1).or_insert(1);
+            if count > MOST_CONFLICTS && self.may_hand_over(root) {
+                self.conflicts_of.remove(&root);
+                return self.hand_over(conflict);
+            } else if count >= FIRST_RESTART && count.is_power_of_two() && self.rules.is_plain() {
+                self.retract(self.decisions_beneath(conflict));
+                return Ok(None);
+            }
+        }
+        self.retract(vec![culprit]);
+        match kind {
+            Kind::Bound => _ = self.summarised.insert(subject),
+            Kind::Field => self.add_no_good(subject, Attempt { what: Id(next[1]), kind: 0 }, rest),
+            Kind::Value if next[0] != super::decisions::EXISTING => {
+                let head = head_of(&self.terms, option).or(self.terms.head(option)).unwrap_or(Head::TUPLE);
+                self.add_no_good(subject, Attempt { what: head.into(), kind: next[0] }, rest);
+                self.trail.facts.last_mut().into_iter().for_each(|no_good| no_good.flags |= flags);
+            }
+            Kind::Value => self.add_no_good(subject, Attempt { what: option, kind: next[0] }, rest),
+            _ => self.add_no_good(subject, Attempt { what: option, kind: 0 }, rest),
+        }
+        Ok(None)
+    }
+
+    /// Where most values are guesses, they must be cases like any other, or one bad choice would use them all up.
+    fn learns_from_guesses(&self) -> bool {
+        !self.rules.values.is_empty() || self.rules.written.has_any(Features::MARKED_RECORDS)
+    }
+
+    /// The newest guess beneath a conflict, since to search below a bad one is wasted; or else the newest decision.
+    fn culprit(&mut self, conflict: FactId) -> FactId {
+        let newest = self.trail[conflict].level & !UNPREFERRED;
+        if !self.trail[conflict].is(flag::ON_GUESS)
+            || self.learns_from_guesses()
+            || self.trail[newest].kind == Kind::Way
+        {
+            return newest;
+        }
+        // Premises are older than their facts, so the first guess that a walk from the newest meets is the newest.
+        let mut todo = std::collections::BinaryHeap::from([conflict]);
+        while let Some(fact) = todo.pop() {
+            self.steps += 1;
+            if self.trail[fact].is(flag::GUESS) {
+                return fact;
+            } else if todo.peek() != Some(&fact) {
+                todo.extend(self.trail[fact].premises().filter(|&premise| self.trail[premise].is(flag::ON_GUESS)));
+            }
+        }
+        newest
+    }
+
+    /// The facts of a conflict that do not rest on its newest decision, as one; and the flags of its no-good.
+    fn rest_of(&mut self, conflict: FactId, culprit: FactId) -> (FactId, u16) {
+        let (level, mut rest) = (self.trail[culprit].level, vec![self.trail[culprit].why[0]]);
+        let (mut todo, mut seen) = (vec![conflict], FxHashSet::from_iter([culprit, NONE]));
+        while let Some(fact) = todo.pop() {
+            self.steps += 1;
+            if !seen.insert(fact) {
+            } else if self.trail.level(fact) < level {
+                rest.push(fact);
+            } else {
+                todo.extend(self.trail[fact].why);
+            }
+        }
+        let is_used = |side: Way| {
+            let mut edges = seen
+                .iter()
+                .filter_map(|&fact| self.trail.facts.get(fact as usize))
+                .filter(|fact| fact.kind == Kind::Edge);
+            edges.any(|edge| edge.end(side.opposite()) == self.trail[culprit].a)
+        };
+        let is_for_members = self.side_of_members().is_some_and(|side| !is_used(side.opposite()));
+        (self.trail.all_of(rest), if is_for_members { flag::FOR_MEMBERS } else { 0 })
+    }
+
+    pub fn decisions_beneath(&self, conflict: FactId) -> Vec<FactId> {
+        let mut found = self.trail.beneath(conflict, |fact| fact.level > LIMIT_LEVEL);
+        _ = self.meter.tick(found.len());
+        found.retain(|&fact| self.trail[fact].is(flag::DECISION));
+        found
+    }
+
+    pub fn add_no_good(&mut self, subject: Id, attempt: Attempt, why: FactId) {
+        let fact = self.trail.push(Kind::NoGood, (subject, attempt.what), [why, NONE, NONE], 0);
+        self.trail.facts[fact as usize].next[0] = attempt.kind;
+        let (list, trail) = (self.no_goods.entry(subject).or_default(), &mut self.core.closure.trail);
+        list.retain(|&mut fact| trail.is_alive(fact));
+        list.push(fact);
+        subject.slot().inspect(|&slot| trail.nodes[slot].flags |= mark::HAS_NO_GOODS);
+    }
+
+    /// Indexes the facts from `oldest` on. Going back at least doubles the index, so all of it costs one pass.
+    fn index_users(&mut self, oldest: FactId) {
+        let (users, facts) = (&mut self.users, &self.core.trail.facts);
+        if users.newest.is_empty() || (oldest as usize) < users.first {
+            let doubled = if users.newest.is_empty() {
+                usize::MAX
+            } else {
+                users.first.saturating_sub(facts.len() - users.first)
+            };
+            *users = Users { first: doubled.min(oldest as usize), ..Users::default() };
+        }
+        let next = users.first + users.newest.len();
+        users.newest.resize(facts.len() - users.first, NONE);
+        for (user, fact) in (next as FactId..).zip(&facts[next..]).filter(|(_, fact)| !fact.is(flag::DEAD)) {
+            let premises = fact.premises().chain((fact.kind == Kind::Spare).then_some(fact.next[0]));
+            premises.filter(|&premise| facts[premise as usize].level > 0).for_each(|premise| users.link(premise, user));
+        }
+    }
+
+    /// Removes these facts and all that rests on them, and then derives again what has other grounds.
+    pub fn retract(&mut self, facts: Vec<FactId>) {
+        self.index_users(facts.iter().copied().min().unwrap_or(NONE).min(self.trail.facts.len() as FactId - 1));
+        self.agenda.retractions += 1;
+        let (mut todo, mut touched, mut spares) = (facts, Vec::new(), Vec::new());
+        while let Some(id) = todo.pop() {
+            let fact = self.trail[id];
+            if fact.is(flag::DEAD) {
+                continue;
+            }
+            self.steps += 2;
+            self.trail.kill(id);
+            let mut link = self.users.newest[id as usize - self.users.first];
+            while let Some(&(user, older)) = self.users.links.get(link as usize) {
+                let stands_in = self.trail[user].kind == Kind::Spare && !self.trail[user].why.contains(&id);
+                if stands_in {
+                    spares.push(user)
+                } else {
+                    todo.push(user)
+                }
+                link = older;
+            }
+            match fact.kind {
+                Kind::Value | Kind::Cut | Kind::Bound | Kind::Field => touched.push(fact.a),
+                Kind::Way => self.agenda.reopened.extend(fact.a.constant().map(|number| number.0)),
+                Kind::NoGood if self.trail.has_mark(fact.a, mark::GROWS) => {
+                    self.agenda.labels.push((fact.a, Label(fact.b.0)))
+                }
+                _ => {}
+            }
+            // It may have been passed over as a decision because something asked for it.
+            if fact.kind == Kind::Field && self.complete_rows.contains(&fact.a) {
+                self.agenda.labels.push((fact.a, fact.label()));
+            }
+        }
+        for spare in spares {
+            if self.trail.is_alive(spare) {
+                let Fact { a, b, why, .. } = self.trail[spare];
+                self.trail.kill(spare);
+                self.add_pair(a, b, why);
+            }
+        }
+        touched.sort_unstable();
+        touched.dedup();
+        touched.into_iter().for_each(|node| self.revisit(node));
+    }
+
+    /// Has a node that has lost facts learn again from its neighbours.
+    fn revisit(&mut self, node: Id) {
+        let closure = &mut self.core.closure;
+        let is_term = closure.trail[node].state == node;
+        if !closure.trail.is_alive(closure.trail[node].born) || !(is_term || closure.trail[node].state == OPEN) {
+            return;
+        }
+        for way in [Way::Up, Way::Down] {
+            closure.again.extend(closure.trail.edges(node, way).iter(&closure.trail));
+        }
+        if !is_term {
+            closure.again.extend(closure.trail.cuts(node).next(&closure.trail));
+            closure.woken.push(node);
+        }
+    }
+}
+
+impl Users {
+    fn link(&mut self, premise: FactId, user: FactId) {
+        if let Some(newest) = (premise as usize).checked_sub(self.first).map(|at| &mut self.newest[at]) {
+            self.links.push((user, std::mem::replace(newest, self.links.len() as u32)));
+        }
+    }
+}

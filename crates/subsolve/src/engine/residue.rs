@@ -1,0 +1,164 @@
+//! The residue: the few constraints around a conflict that will not go, which the exact engines decide on their own.
+//!
+//! Their refutation stands. Their solution comes back as guesses, since it knows nothing of the context.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::decisions::EXISTING;
+use super::preferences::Proof;
+use super::search::{Outcome, Search};
+use crate::budget::{Metered, Unknown};
+use crate::closure::facts::{FactId, LIMIT_LEVEL, OPEN, UNPREFERRED, flag};
+use crate::exact;
+use crate::graph::NONE;
+use crate::handle::Id;
+use crate::incidence::{Incidence, User};
+use crate::system::{Model, Part, Verdict};
+
+/// The steps that the exact engines get on a new residue.
+const FIRST_TURN: u64 = 200_000;
+const NO_EXACT_ENGINE: &str = "no guess fits, and no exact procedure is known for these types";
+
+#[derive(Default)]
+pub(super) struct Residues {
+    incidence: Option<Incidence>,
+    all: Vec<Vec<u32>>,
+    /// For each, how often the exact engines have run out of steps on it or on those that it took in.
+    failures: Vec<u32>,
+    /// For each constraint, the last residue that it was in.
+    last: FxHashMap<u32, usize>,
+    /// Decisions before this fact are older than the last solution that came back.
+    stale_before: FactId,
+    /// The residues that were whole parts, by their first constraint.
+    whole: FxHashSet<u32>,
+}
+
+impl Search<'_> {
+    pub fn may_hand_over(&self, root: Id) -> bool {
+        self.rules.is_plain() || self.witness_of(root).is_some()
+    }
+
+    pub fn hand_over(&mut self, conflict: FactId) -> Metered<Option<Outcome>> {
+        let facts = self.trail.beneath(conflict, |fact| fact.level > 0).into_iter().map(|fact| self.trail[fact]);
+        let witnesses: Vec<FactId> = facts
+            .filter(|fact| fact.kind == crate::closure::facts::Kind::Witness)
+            .filter_map(|fact| self.witness_of(fact.a))
+            .collect();
+        if !witnesses.is_empty() {
+            self.retract(witnesses);
+            return Ok(None);
+        }
+        if !self.rules.is_plain() {
+            return Ok(Some(Outcome::Stopped(Some(Unknown::Limit(NO_EXACT_ENGINE)))));
+        }
+        let Some((constraints, inner)) = self.residue(conflict) else { return Ok(Some(Outcome::Stopped(None))) };
+        let part = self.system.part(constraints.iter().copied());
+        self.meter.tick(4 * part.system.size())?;
+        let failures = self.residues.failures.last_mut().expect("the residue is the newest");
+        // While the search can go on, the two take turns.
+        let steps = if self.core.trail[conflict].level > LIMIT_LEVEL {
+            FIRST_TURN.saturating_mul(4u64.saturating_pow(*failures))
+        } else {
+            u64::MAX
+        };
+        let Some(verdict) = self.meter.within(steps, |meter| exact::decide(&part.system, meter)).transpose() else {
+            *failures += 1;
+            self.residues.whole.remove(&constraints.iter().copied().min().unwrap_or(NONE));
+            self.retract(self.decisions_beneath(conflict));
+            return Ok(None);
+        };
+        match verdict {
+            Ok(Verdict::Sat(found)) if constraints.len() == self.system.pairs.len() => {
+                let mut model = Model::free(&self.system.terms);
+                model.absorb(&found, &part.outer);
+                return Ok(Some(Outcome::Decided(Verdict::Sat(model.minimised()), Proof::None)));
+            }
+            Ok(Verdict::Sat(model)) => self.take_hints(conflict, (&part, &model), (&constraints, inner)),
+            Ok(Verdict::Unsat(refutation)) => {
+                return Ok(Some(Outcome::Decided(Verdict::Unsat(refutation.beyond(&part, &constraints)), Proof::None)));
+            }
+            Ok(Verdict::Omitted) => return Ok(Some(Outcome::Stopped(None))),
+            Err(limit @ Unknown::Limit(_)) => return Ok(Some(Outcome::Stopped(Some(limit)))),
+            Err(stop) => return Err(stop),
+        }
+        Ok(None)
+    }
+
+    /// The constraints beneath a conflict and the earlier residues that they overlap, and how many those are; then
+    /// their neighbours. `None` if they are a whole part that has been handed over before.
+    fn residue(&mut self, conflict: FactId) -> Option<(Vec<u32>, usize)> {
+        let (system, mut inner) = (self.system, self.trail.constraints_beneath(conflict));
+        let Residues { incidence, all, failures, last, whole, .. } = &mut self.residues;
+        let mut earlier: Vec<usize> = inner.iter().filter_map(|constraint| last.get(constraint).copied()).collect();
+        earlier.sort_unstable();
+        earlier.dedup();
+        inner.extend(earlier.iter().flat_map(|&residue| &all[residue]));
+        inner.sort_unstable();
+        inner.dedup();
+        let incidence = incidence.get_or_insert_with(|| Incidence::of(&system.terms, &system.pairs));
+        let mut walk = incidence.walk(&system.terms, &system.pairs);
+        inner.iter().for_each(|&constraint| walk.seed(User::Constraint(constraint)));
+        // A residue that comes back is likely to be hard, and then each smaller try is wasted.
+        let wanted = inner.len() * if earlier.is_empty() { 2 } else { 8 };
+        let constraints: Vec<u32> = walk.by_ref().take(wanted).collect();
+        let is_whole = walk.next().is_none();
+        if is_whole && !whole.insert(constraints.iter().copied().min()?) {
+            return None;
+        }
+        last.extend(constraints.iter().map(|&constraint| (constraint, all.len())));
+        all.push(constraints.clone());
+        failures.push(earlier.iter().map(|&residue| failures[residue]).max().unwrap_or(0));
+        let inner = if is_whole { constraints.len() } else { inner.len() };
+        Some((constraints, inner))
+    }
+
+    /// Guesses the model's values for the variables of the first `inner` constraints.
+    fn take_hints(&mut self, conflict: FactId, (part, model): (&Part, &Model), (constraints, inner): (&[u32], usize)) {
+        let known = self.system.part(constraints[..inner].iter().copied()).outer.len();
+        let variables: Vec<Id> =
+            part.system.terms.variables().take_while(|variable| variable.index() < known).collect();
+        let mut stale = [self.decisions_beneath(conflict), self.limits_beneath(conflict)].concat();
+        let values = variables.iter().map(|variable| self.trail[variable.through(&part.outer)].value);
+        let decided = values.filter(|&value| self.trail.level(value) > LIMIT_LEVEL);
+        stale.extend(decided.map(|value| self.trail[value].level & !UNPREFERRED));
+        self.retract(stale);
+        self.residues.stale_before = self.trail.facts.len() as FactId;
+        let mut equations = Vec::new();
+        let values = self.terms.embed(
+            &model.graph.excerpt(variables.iter().map(|variable| variable.through(&model.values))),
+            &mut equations,
+        );
+        self.take_in_nodes();
+        equations.into_iter().step_by(2).for_each(|(stand_in, term)| self.assign(stand_in, term, [NONE; 3], 0));
+        let mut todo: Vec<(Id, Id)> =
+            variables.into_iter().map(|variable| variable.through(&part.outer)).zip(values).collect();
+        let mut seen = FxHashSet::default();
+        while let Some((ty, hint)) = todo.pop() {
+            let [own, term] = [ty, hint].map(|ty| self.trail.resolve(ty).0);
+            self.conflicts_of.remove(&ty);
+            if term == OPEN || !seen.insert(ty) {
+            } else if own == OPEN {
+                self.guess_value(ty, term, EXISTING, [self.trail[ty].born, NONE, NONE]);
+                self.trail.facts.last_mut().into_iter().for_each(|fact| fact.flags |= flag::ON_HINT);
+            } else {
+                // Its head was forced, so the hint is for its arguments.
+                todo.extend(
+                    self.arguments(own)
+                        .into_iter()
+                        .filter_map(|(arg, _)| Some((arg.ty, self.terms.arg(term, arg.label)?))),
+                );
+            }
+        }
+    }
+
+    /// Retracts the decisions beneath a conflict that are older than the last hints. False if there are none.
+    pub fn retract_stale(&mut self, conflict: FactId) -> bool {
+        let mut stale = self.decisions_beneath(conflict);
+        stale.retain(|&decision| decision < self.residues.stale_before);
+        let found = !stale.is_empty();
+        if found {
+            self.retract(stale);
+        }
+        found
+    }
+}

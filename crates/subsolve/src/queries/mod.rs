@@ -1,0 +1,233 @@
+//! What a solver answers: solutions, conflicts, and what is known so far.
+
+mod alternatives;
+mod lattice;
+mod verify;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+pub use self::alternatives::Alternatives;
+pub use self::verify::Rejection;
+use crate::best;
+use crate::budget::{Budget, Meter, Metered, Unknown};
+use crate::closure::domains::{Domains, Set, constructor};
+use crate::conflict::{Conflict, Cores};
+use crate::decide::{decide, decide_preferring};
+use crate::engine::Wish;
+use crate::handle::{Id, Type};
+use crate::head::{Head, Way};
+use crate::shrink::Core;
+use crate::solution::Solution;
+use crate::solver::{Snapshot, Solver};
+use crate::system::{Model, Refutation, System, Verdict};
+
+/// What [`Solver::solve`] finds.
+#[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "an answer is made once and matched at once")]
+pub enum Answer<O> {
+    /// There is a solution, and this is one.
+    Sat(Solution),
+    /// There is none.
+    Unsat(Conflict<O>),
+    /// There is no verdict.
+    Unknown(Unknown),
+}
+
+impl<O> Answer<O> {
+    /// Whether there is a solution.
+    pub fn is_sat(&self) -> bool {
+        matches!(self, Answer::Sat(_))
+    }
+
+    /// Whether there is known to be none.
+    pub fn is_unsat(&self) -> bool {
+        matches!(self, Answer::Unsat(_))
+    }
+}
+
+impl<O> Solver<O> {
+    /// Whether propagation alone rules out a solution, as when a lower bound reaches an upper one that it is not below.
+    /// It has no limit, and the cost follows what was added since the last call.
+    ///
+    /// Where the order is no lattice, or a union leaves a choice, there may be no solution without a clash.
+    pub fn has_clash(&mut self) -> bool {
+        self.closed().conflict().is_some()
+    }
+
+    /// The types, other than variables, that are known to be below `ty`, and those known to be above it.
+    ///
+    /// A type that is no variable is its own bound. After a clash the lists may be incomplete.
+    pub fn bounds(&mut self, ty: impl Into<Type>) -> (Vec<Type>, Vec<Type>) {
+        let [below, above] = self.bounds_of(ty.into()).map(|side| side.into_iter().map(|ty| self.handle(ty)).collect());
+        (below, above)
+    }
+
+    fn bounds_of(&mut self, ty: Type) -> [Vec<Id>; 2] {
+        let ty = self.own(ty);
+        self.closed();
+        let side =
+            |way| self.closure.as_ref().map(|closure| closure.terms_beyond(&self.terms, ty, way)).unwrap_or_default();
+        [side(Way::Down), side(Way::Up)]
+    }
+
+    /// The heads that lie between the [`bounds`](Solver::bounds) of `ty`. A lower head comes before a higher one.
+    pub fn candidates(&mut self, ty: impl Into<Type>) -> Vec<Head> {
+        let ([below, above], mut domains) = (self.bounds_of(ty.into()), Domains::default());
+        let (signature, terms) = (&self.signature, &mut self.terms);
+        let [lower, upper] = [(&below, Way::Up), (&above, Way::Down)].map(|(bounds, way)| {
+            bounds.iter().fold(Set::ALL, |all, &bound| {
+                let own = terms.head(bound).and_then(Head::in_order).map(Set::beyond);
+                let set = own.unwrap_or_else(|| domains.extent(signature, terms, bound, way));
+                domains.and(signature, all, set, way)
+            })
+        });
+        let nearest = domains.nearest(lower);
+        let above_all = nearest.iter().flat_map(|&head| signature.layer.ancestors(constructor(head)));
+        let is_floor = lower.is_all()
+            || signature
+                .around_others(Way::Down)
+                .iter()
+                .any(|&floor| domains.contains(signature, lower, Way::Up, floor));
+        let mut heads: Vec<Head> = if is_floor { signature.heads().collect() } else { above_all.collect() };
+        let fits = |&head: &Head| {
+            domains.contains(signature, lower, Way::Up, head) && domains.contains(signature, upper, Way::Down, head)
+        };
+        heads.retain(fits);
+        let mut may_hold = |low: Id, high: Id| crate::decompose::may_hold(signature, terms, low, high);
+        let suits = |&rigid: &Head| {
+            below.iter().all(|&low| may_hold(low, rigid.into()))
+                && above.iter().all(|&high| may_hold(rigid.into(), high))
+        };
+        let rigids: Vec<Head> = signature.rigids().filter(suits).collect();
+        heads.sort_by_cached_key(|&head| (signature.order().rank(head), head));
+        heads.dedup();
+        for rigid in rigids {
+            heads.insert(heads.iter().position(|&head| signature.is_below(rigid, head)).unwrap_or(heads.len()), rigid);
+        }
+        heads
+    }
+
+    /// The verdict of [`solve`](Solver::solve), without the cost of a core or of preferences.
+    #[doc(hidden)]
+    pub fn is_satisfiable(&self, budget: &Budget) -> Result<bool, Unknown> {
+        Ok(!matches!(decide(&self.system(), &self.begin(budget)?)?, Verdict::Unsat(_)))
+    }
+
+    /// For each preferred variable, its last preference.
+    fn wishes(&self) -> Vec<Wish> {
+        self.preferences
+            .iter()
+            .copied()
+            .collect::<indexmap::IndexMap<_, _, rustc_hash::FxBuildHasher>>()
+            .into_iter()
+            .collect()
+    }
+
+    fn solution(&self, mut model: Arc<Model>, places: Option<FxHashMap<Id, Id>>, meter: &Meter) -> Solution {
+        if self.signature.aliases().len() > 0 {
+            Arc::make_mut(&mut model).unfold_aliases(&self.signature);
+        }
+        let (signature, rules, stamps) = (self.signature.clone(), self.all_rules(), self.stamps.clone());
+        Solution { signature, rules, model, stamps, places, optimality: None, is_omitted: false, steps: meter.used() }
+    }
+
+    /// Decides the whole system, or a part that has these places.
+    fn answer(
+        &self,
+        system: &System,
+        places: Option<FxHashMap<Id, Id>>,
+        meter: &Meter,
+    ) -> Metered<Result<Solution, Refutation>> {
+        let place = |ty: Id| places.as_ref().map_or(Some(ty), |places| places.get(&ty).copied());
+        let wishes: Vec<Wish> = self.wishes().into_iter().filter_map(|(ty, way)| Some((place(ty)?, way))).collect();
+        Ok(match decide_preferring(system, &wishes, meter)? {
+            (Verdict::Unsat(refutation), _) => Err(refutation),
+            (Verdict::Omitted, _) => Ok(Solution { is_omitted: true, ..self.solution(Arc::default(), None, meter) }),
+            (Verdict::Sat(model), _) if wishes.is_empty() => Ok(self.solution(Arc::new(model), places, meter)),
+            (Verdict::Sat(model), proof) => {
+                let (model, optimality) = best::settle(system, (model, proof), &wishes, meter);
+                Ok(Solution { optimality: Some(optimality), ..self.solution(Arc::new(model), places, meter) })
+            }
+        })
+    }
+}
+
+impl<O: Clone> Solver<O> {
+    /// Decides the whole system. After a small change, the cost follows what that change reaches.
+    pub fn solve(&self, budget: &Budget) -> Answer<O> {
+        let answer = |meter: Meter| {
+            let system = self.system();
+            if let Some(solution) = self.updated(&system, &meter)? {
+                return Ok(Answer::Sat(solution));
+            }
+            Ok(match self.answer(&system, None, &meter)? {
+                Ok(solution) if self.preferences.is_empty() && !solution.is_omitted => {
+                    self.history.start(&system, &solution.model);
+                    Answer::Sat(solution)
+                }
+                Ok(solution) => Answer::Sat(solution),
+                Err(refutation) => Answer::Unsat(self.conflict(|cores| cores.of(refutation, &meter), &meter)),
+            })
+        };
+        self.begin(budget).and_then(answer).unwrap_or_else(Answer::Unknown)
+    }
+
+    fn updated(&self, system: &System, meter: &Meter) -> Metered<Option<Solution>> {
+        let model = if self.preferences.is_empty() { self.history.update(system, meter)? } else { None };
+        Ok(model.map(|model| self.solution(model, None, meter)))
+    }
+
+    /// Decides the constraints that were added since the snapshot, with the earlier ones that share variables with
+    /// them, directly or not. The cost follows that part, and the solution may cover only its types.
+    ///
+    /// If the system had a solution at the snapshot, the verdict is that of the whole.
+    pub fn solve_since(&mut self, snapshot: &Snapshot, budget: &Budget) -> Answer<O> {
+        let answer = |meter: Meter| {
+            let system = self.system();
+            if let Some(solution) = self.updated(&system, &meter)? {
+                return Ok(Answer::Sat(solution));
+            }
+            let constraints = self.history.tied_to(&system, (snapshot.terms, snapshot.pairs));
+            let mut part = system.part(constraints.iter().copied());
+            (snapshot.terms..self.terms.len()).for_each(|slot| _ = part.copy(&self.terms, Id::at(slot)));
+            Ok(match self.answer(&part.system, Some(std::mem::take(&mut part.inner)), &meter)? {
+                Ok(solution) => Answer::Sat(solution),
+                Err(refutation) => Answer::Unsat(
+                    self.conflict(|cores| cores.of_part((&part.system, &constraints), refutation, &meter), &meter),
+                ),
+            })
+        };
+        self.begin(budget).and_then(answer).unwrap_or_else(Answer::Unknown)
+    }
+
+    /// The conflict behind [`has_clash`](Solver::has_clash), if there is one.
+    pub fn check(&mut self) -> Option<Conflict<O>> {
+        let closure = self.closed();
+        let used = closure.trail.constraints_beneath(closure.conflict()?);
+        let meter = &Meter::new(&Budget::default());
+        Some(self.conflict(|cores| cores.of(Refutation::Among(used), meter), meter))
+    }
+
+    /// Conflicts that share no origin, as many as can be found: without them all, the system has a solution.
+    ///
+    /// If the budget ends after some were found, those are returned.
+    pub fn conflicts(&self, budget: &Budget) -> Result<Vec<Conflict<O>>, Unknown> {
+        let (meter, finder) = (self.begin(budget)?, Cores { system: &self.system(), groups: &self.groups });
+        let (mut cores, stop) = finder.all(&meter);
+        cores.sort_by_key(|core| core.constraints.last().copied());
+        match stop {
+            Some(why) if cores.is_empty() => Err(why),
+            _ => Ok(cores
+                .iter()
+                .map(|core| Conflict::new(&finder, core, (&self.origins, &self.stamps), &meter))
+                .collect()),
+        }
+    }
+
+    fn conflict(&self, core: impl FnOnce(&Cores) -> Core, meter: &Meter) -> Conflict<O> {
+        let finder = Cores { system: &self.system(), groups: &self.groups };
+        Conflict::new(&finder, &core(&finder), (&self.origins, &self.stamps), meter)
+    }
+}
