@@ -2,7 +2,7 @@
 #![no_main]
 
 use subsolve::{Budget, Unknown};
-use subsolve_ml::{Lets, Options, Status, infer};
+use subsolve_ml::{Draft, Lets, Options, Status, infer};
 use subsolve_source::Source;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -10,7 +10,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     options.lets = [Lets::Constrained, Lets::Plain, Lets::Mono][bytes.len() % 3];
     options.recursive = bytes.len().is_multiple_of(2);
     options.coercions = bytes.len().is_multiple_of(5);
-    match infer(&Source::decode("fuzz.ml", bytes.to_vec()), &options, &Budget::steps(200_000)) {
+    let (source, budget) = (Source::decode("fuzz.ml", bytes.to_vec()), Budget::steps(200_000));
+    Draft::check(&source, &budget).reports.iter().for_each(|report| assert!(!report.render(false).is_empty()));
+    Draft::type_at(&source, bytes.len() as u32 / 2, &budget);
+    match infer(&source, &options, &budget) {
         Err(error) => assert!(!error.render(false).is_empty()),
         Ok(inferred) => {
             match &inferred.status {

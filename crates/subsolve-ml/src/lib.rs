@@ -11,6 +11,7 @@
 //! ```
 
 mod declare;
+mod draft;
 mod infer;
 mod print;
 mod program;
@@ -19,6 +20,7 @@ mod report;
 mod syntax;
 mod term;
 
+pub use draft::{Draft, Symbol, SymbolKind};
 pub use report::{Binding, Coercion, Inference, Status};
 use subsolve::Budget;
 use subsolve_source::{Diagnostic, Source};

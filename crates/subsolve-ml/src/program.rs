@@ -33,7 +33,16 @@ pub(crate) struct Loaded<'a> {
 
 impl<'a> Loaded<'a> {
     pub fn read(source: &'a Source, arena: &'a Bump, options: &Options) -> Result<Loaded<'a>, Diagnostic> {
-        let (program, prelude) = (parse(source, arena)?, parse(&PRELUDE, arena)?.items);
+        Loaded::new(source, arena, parse(source, arena)?, options)
+    }
+
+    pub fn new(
+        source: &'a Source,
+        arena: &'a Bump,
+        program: Program<'a>,
+        options: &Options,
+    ) -> Result<Loaded<'a>, Diagnostic> {
+        let prelude = parse(&PRELUDE, arena)?.items;
         let lets = program.lets.filter(|_| !options.force_lets).unwrap_or(options.lets);
         let recursive = program.recursive.filter(|_| !options.force_recursive).unwrap_or(options.recursive);
         let options = Options { lets, recursive, ..*options };
@@ -44,24 +53,30 @@ impl<'a> Loaded<'a> {
     }
 
     pub fn infer(&self, budget: &Budget) -> Result<Inference, Diagnostic> {
-        let (mut known, options) = (Knowledge::new(self), &self.options);
-        let mut run = |pass| self.run(pass, budget, &mut known, Checker::finish);
-        let (mut inferred, outcome) = match run(Pass::Quick) {
-            (_, Err(Stop::Conflict)) => run(Pass::Careful),
-            done => done,
-        };
-        // Plain `let` accepts no more than constrained `let`, and as much if no scheme has a constraint.
-        let needs_search = options.lets == Lets::Plain && known.has_constrained_scheme;
-        let mut run = |pass| self.run(pass, budget, &mut known, Checker::finish);
-        if inferred.status == Status::Typable && outcome.is_ok() {
-            if needs_search {
-                inferred = run(Pass::Instances).0;
-            } else if options.coercions {
-                let Inference { coercions, status, .. } = run(Pass::Coercions).0;
-                inferred = Inference { coercions, status, ..inferred };
-            }
+        let mut known = Knowledge::new(self);
+        let mut inferred = self.types(budget, &mut known);
+        if self.options.coercions && inferred.status == Status::Typable && !self.needs_search(&known) {
+            let Inference { coercions, status, .. } = self.run(Pass::Coercions, budget, &mut known, Checker::finish).0;
+            inferred = Inference { coercions, status, ..inferred };
         }
         known.refusal.map_or(Ok(inferred), Err)
+    }
+
+    /// The verdict, the types and the errors.
+    pub fn types(&self, budget: &Budget, known: &mut Knowledge<'a>) -> Inference {
+        let inferred = match self.run(Pass::Quick, budget, known, Checker::finish) {
+            (_, Err(Stop::Conflict)) => self.run(Pass::Careful, budget, known, Checker::finish).0,
+            (inferred, _) => inferred,
+        };
+        match inferred.status {
+            Status::Typable if self.needs_search(known) => self.run(Pass::Instances, budget, known, Checker::finish).0,
+            _ => inferred,
+        }
+    }
+
+    /// Plain `let` accepts no more than constrained `let`, and as much if no scheme has a constraint.
+    fn needs_search(&self, known: &Knowledge) -> bool {
+        self.options.lets == Lets::Plain && known.has_constrained_scheme
     }
 
     /// Walks the program and then calls `end`, starting afresh if it learns something that it should have assumed.

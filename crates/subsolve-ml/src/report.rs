@@ -43,6 +43,8 @@ pub struct Inference {
 pub struct Binding {
     /// With the modules around it; `-` for an expression.
     pub name: String,
+    /// Where the name stands.
+    pub span: Span,
     /// In OCaml's syntax. A variable such as `'_a` is not generalised.
     pub ty: String,
     /// What the variables must satisfy, each as `T <: U`.

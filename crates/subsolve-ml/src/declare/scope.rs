@@ -79,6 +79,9 @@ pub(crate) struct Scope<'a> {
     /// How many entries all the modules have.
     captured: usize,
     hints: Cell<u32>,
+    /// An offset that an editor has asked about; and the name there, with where it is bound.
+    pub probe: Option<u32>,
+    pub probed: Cell<Option<(Span, Span)>>,
 }
 
 /// Something wrong that is no conflict of types.
@@ -88,6 +91,14 @@ pub(crate) struct Fault {
     pub message: String,
     /// OCaml may well accept the program, so there is no verdict.
     pub is_refusal: bool,
+    pub unbound: Option<Box<Unbound>>,
+}
+
+/// A name that has no meaning, and the one that it most likely misspells.
+#[derive(Clone)]
+pub(crate) struct Unbound {
+    pub name: String,
+    near: Option<String>,
 }
 
 impl std::fmt::Display for Space {
@@ -213,7 +224,22 @@ impl<'a> Scope<'a> {
                 path.span,
                 format!("the {space} `{path}` is not defined, and not all of OCaml's `{module}` is supported"),
             )),
-            found => found.ok_or_else(|| self.unbound(table, space, path.name, path.span, path)),
+            found => found
+                .inspect(|entry| self.note_use(path, || entry.span))
+                .ok_or_else(|| self.unbound(table, space, path.name, path.span, path)),
+        }
+    }
+
+    /// Notes that a constructor or a field was taken to be that of this type.
+    pub fn note_member(&self, space: Space, path: &Path<'a>, owner: TypeId) {
+        let is_meant = |entry: &&Entry| matches!(entry.meaning, Meaning::Field(id) | Meaning::Constructor(&Constructor { owner: id, .. }) if id == owner);
+        self.note_use(path, || self.all(space, path).ok()?.find(is_meant)?.span);
+    }
+
+    #[inline]
+    fn note_use(&self, path: &Path<'a>, definition: impl FnOnce() -> Option<Span>) {
+        if self.probe.is_some_and(|offset| (path.span.start..path.span.end).contains(&offset)) {
+            self.probed.set(definition().map(|definition| (path.span, definition)).or(self.probed.get()));
         }
     }
 
@@ -238,25 +264,31 @@ impl<'a> Scope<'a> {
         let near = closest(name, known.map(|entry| entry.name)).filter(|_| name.chars().nth(2).is_some());
         let hint = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
         let message = format!("the {space} `{shown}` is not defined");
-        match table.all(Space::Value, OTHERS).next() {
+        let fault = match table.all(Space::Value, OTHERS).next() {
             Some(Entry { meaning: Meaning::Lacking(_, module, _), .. }) => {
                 Fault::refusal(span, format!("{message}, and not all of OCaml's `{module}` is supported{hint}"))
             }
             _ => Fault::new(span, message + &hint),
-        }
+        };
+        Fault { unbound: Some(Box::new(Unbound { name: name.to_owned(), near: near.map(str::to_owned) })), ..fault }
     }
 }
 
 impl Fault {
     pub fn new(span: Span, message: String) -> Fault {
-        Fault { span, message, is_refusal: false }
+        Fault { span, message, is_refusal: false, unbound: None }
     }
 
     pub fn refusal(span: Span, message: String) -> Fault {
-        Fault { span, message, is_refusal: true }
+        Fault { span, message, is_refusal: true, unbound: None }
     }
 
     pub fn diagnostic(self, source: &Source) -> Diagnostic {
-        Diagnostic::new(self.message).label(source, self.span, "")
+        let error = Diagnostic::new(self.message).label(source, self.span, "");
+        let Some(Unbound { name, near }) = self.unbound.map(|unbound| *unbound) else { return error };
+        // The span is that of the whole path.
+        let Some(at) = source.text()[self.span.range()].rfind(&name) else { return error };
+        let start = self.span.start as usize + at;
+        error.replacing((start..start + name.len()).into(), near)
     }
 }

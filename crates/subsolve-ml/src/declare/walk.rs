@@ -1,6 +1,6 @@
 //! Walking the items of a program and of its modules.
 
-use super::{Declarations, Meaning, signature};
+use super::{Declarations, Meaning, Value, signature};
 use crate::syntax::ast::{Item, Module};
 
 /// Something that walks a program's items, and is given those that are no declarations.
@@ -29,6 +29,9 @@ pub(crate) trait Walker<'a>: Sized {
                 Item::Let(_) | Item::Eval(_) | Item::Constant { .. } | Item::Specified(..) => self.value_item(item)?,
                 Item::Signature(name, written) => signature::define(self, name, written)?,
                 Item::Types { recursive, definitions } => self.declarations().define_types(recursive, definitions),
+                Item::Unread(name) => {
+                    name.into_iter().for_each(|name| self.declarations().bind(name, Meaning::Value(Value::Broken)))
+                }
                 Item::Order(chain) => self.declarations().order(chain),
                 Item::Exception(exception) => self.declarations().exception(exception),
                 Item::Module(name, module) => {

@@ -257,6 +257,7 @@ impl<'a> Checker<'a, '_> {
             }
             let outline = self.outline(&binding.value)?;
             self.foresee(outline, Some(ty));
+            self.probe(name.span, ty);
             bound.push((name, ty));
         }
         let (is_watched, mut terms) = (self.watch(group), Vec::new());

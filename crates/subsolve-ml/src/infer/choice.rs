@@ -65,6 +65,7 @@ impl<'a> Checker<'a, '_> {
             Some(Owner::Declared(owner)) => self.constructor_in(owner, path),
             _ => newest,
         }
+        .inspect(|found| self.declared.scope.note_member(Space::Constructor, path, found.owner))
         .or_else(|| self.declared.accept(self.declared.scope.find(Space::Constructor, path).map(drop)).and(None))
     }
 
@@ -103,7 +104,9 @@ impl<'a> Checker<'a, '_> {
             declared.or(is_structural.then_some(Owner::Structural)).filter(|&owner| owner != newest)
         });
         let owner = chosen.unwrap_or(newest);
-        if owner == Owner::Structural {
+        if let Owner::Declared(owner) = owner {
+            fields.iter().for_each(|field| self.declared.scope.note_member(Space::Field, field, owner));
+        } else {
             let qualified = fields.iter().filter(|_| !first.modules.is_empty());
             let mut found =
                 qualified.map(|it| self.declared.scope.find(Space::Field, &Path { modules: first.modules, ..*it }));

@@ -23,12 +23,22 @@ pub(super) struct Sites {
     held: Vec<Type>,
     /// For each top-level definition, where its spans end, and its own held types.
     definitions: Vec<(usize, Range<usize>)>,
+    /// The span whose type an editor has asked for.
+    probed: Option<usize>,
 }
 
 impl Sites {
     pub fn push(&mut self, span: Span, from: Type, to: Type) {
         self.spans.push(span);
         self.types.extend([from, to]);
+    }
+
+    /// Of several such places, the smallest counts.
+    pub fn probe(&mut self, span: Span, ty: Type) {
+        if self.probed.is_none_or(|at| span.range().len() < self.spans[at].range().len()) {
+            self.probed = Some(self.spans.len());
+            self.push(span, ty, ty);
+        }
     }
 
     pub fn mark(&self) -> (usize, usize) {
@@ -99,7 +109,7 @@ impl Checker<'_, '_> {
         for ty in &mut sites.types {
             *ty = self.settle(*ty, values, &general, &mut settled)?;
         }
-        let (mut coercions, mut start) = (Vec::new(), 0);
+        let (mut coercions, mut start, mut probed) = (Vec::new(), 0, None);
         for (end, held) in sites.definitions.iter().cloned().chain([(sites.spans.len(), 0..0)]) {
             let mut printer = Printer::new(&self.solver, &self.declared, &self.loaded.heads);
             printer.recursions.extend(values.recursions.iter().copied());
@@ -109,6 +119,8 @@ impl Checker<'_, '_> {
                 let (from, to) = (sites.types[2 * at], sites.types[2 * at + 1]);
                 if self.budget.is_cancelled() {
                     return Err(Stop::Unknown(subsolve::Unknown::Cancelled));
+                } else if sites.probed == Some(at) {
+                    probed = Some((sites.spans[at], self.with_constraints(from, &mut printer)));
                 } else if !is_same(&self.solver, from, to) {
                     coercions.push(Coercion {
                         span: sites.spans[at],
@@ -120,7 +132,20 @@ impl Checker<'_, '_> {
         }
         coercions.sort_by_key(|coercion| coercion.span);
         self.coercions = Some(coercions);
+        self.known.probe.iter_mut().for_each(|probe| probe.ty = probed.take());
         Ok(())
+    }
+
+    /// A type, and what its variables must satisfy.
+    fn with_constraints(&self, ty: Type, printer: &mut Printer) -> String {
+        let (tied, text) = (self.tied_to(&[ty]), printer.print(ty));
+        let is_tied = |low, high| variables(&self.solver, [low, high]).iter().any(|it| tied.contains(it));
+        let constraints = self.solver.constraints().filter(|&(low, high, _)| is_tied(low, high));
+        let mut shown: Vec<String> =
+            constraints.map(|(low, high, _)| format!("{} <: {}", printer.print(low), printer.print(high))).collect();
+        shown.sort_unstable();
+        shown.dedup();
+        if shown.is_empty() { text } else { format!("{text} where {}", shown.join(", ")) }
     }
 
     fn settle(

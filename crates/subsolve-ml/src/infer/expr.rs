@@ -26,6 +26,7 @@ impl<'a> Checker<'a, '_> {
     /// Gives the wanted type if there is one, and otherwise the expression's own.
     pub(super) fn expr(&mut self, expr: &'a Expr<'a>, wanted: Wanted) -> Checked<Type> {
         let own = self.nested(|checker| checker.rule(expr, wanted))?;
+        self.probe(expr.span, own);
         Ok(match wanted {
             Some((ty, _)) if ty == own => ty,
             Some((ty, need)) => {

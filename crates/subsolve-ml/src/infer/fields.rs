@@ -43,7 +43,10 @@ impl<'a> Checker<'a, '_> {
                 Some(near) => format!("no record of the program has the field `{name}`; did you mean `{near}`?"),
                 None => format!("no record of the program has the field `{name}`"),
             };
-            Diagnostic::new(message).severity(Severity::Warning).label(self.loaded.source, span, "")
+            Diagnostic::new(message)
+                .severity(Severity::Warning)
+                .label(self.loaded.source, span, "")
+                .replacing(span, near.filter(|&near| near != name))
         };
         unknown.enumerate().map(warning).collect()
     }

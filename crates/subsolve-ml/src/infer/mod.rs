@@ -33,6 +33,7 @@ use self::output::Output;
 use self::recursion::Watch;
 use self::unifier::Unifier;
 use crate::declare::{Declarations, Fault};
+use crate::draft::Probe;
 use crate::program::Loaded;
 use crate::{Coercion, Options};
 
@@ -69,7 +70,7 @@ pub(crate) type Checked<T> = Result<T, Stop>;
 #[derive(Default)]
 pub(crate) struct Knowledge<'a> {
     /// No two different types are related, as far as has been seen.
-    is_discrete: bool,
+    pub is_discrete: bool,
     pub has_constrained_scheme: bool,
     free_variables: IndexSet<&'a str, FxBuildHasher>,
     /// The `let`s, by position, that generalise a variable although they bind no value, and whether they leave none.
@@ -78,6 +79,9 @@ pub(crate) struct Knowledge<'a> {
     choices: FxHashMap<u32, Option<Owner>>,
     /// The `match`es, by position, whose names are generalised.
     generic_matches: FxHashSet<u32>,
+    /// The top-level definitions, by position, that have no type.
+    untypable: FxHashSet<u32>,
+    pub probe: Option<Probe>,
     /// The first use of something that OCaml has and that is not supported.
     pub refusal: Option<Diagnostic>,
 }
@@ -190,7 +194,8 @@ impl<'a, 'r> Checker<'a, 'r> {
     pub fn new(loaded: &'r Loaded<'a>, pass: Pass, budget: &'r Budget, known: Knowledge<'a>) -> Self {
         let (mut solver, options) = (Solver::new(&loaded.heads.signature), loaded.options);
         solver.set_recursive(options.recursive);
-        let declared = Declarations::new(loaded.arena, loaded.prelude, options.recursive);
+        let mut declared = Declarations::new(loaded.arena, loaded.prelude, options.recursive);
+        declared.scope.probe = known.probe.as_ref().map(|probe| probe.offset);
         let outermost = Some(solver.enter_level());
         let context: Vec<(&str, Type)> = known.free_variables.iter().map(|&name| (name, solver.fresh())).collect();
         let wants_sites = options.coercions && matches!(pass, Pass::Coercions | Pass::Instances);
@@ -243,6 +248,16 @@ impl<'a, 'r> Checker<'a, 'r> {
         if from != to {
             self.solver.subtype(from, to, need.at(span));
             self.sites.iter_mut().for_each(|sites| sites.push(span, from, to));
+        }
+    }
+
+    /// Notes the type of what stands at `span`, if an editor has asked for that.
+    #[inline]
+    fn probe(&mut self, span: Span, ty: Type) {
+        if let (Some(sites), Some(probe)) = (&mut self.sites, &self.known.probe)
+            && (span.start..span.end).contains(&probe.offset)
+        {
+            sites.probe(span, ty);
         }
     }
 

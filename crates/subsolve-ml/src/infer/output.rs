@@ -209,7 +209,16 @@ impl<'a> Checker<'a, '_> {
 
     pub fn into_report(mut self, stop: Option<&Stop>) -> (Inference, Knowledge<'a>) {
         let source = self.loaded.source;
-        let warnings = if stop.is_none() { self.field_warnings() } else { Vec::new() };
+        let mut warnings = if stop.is_none() { self.field_warnings() } else { Vec::new() };
+        // The text of a draft that could not be read may define any name that it has.
+        let words =
+            |span: &Span| source.text()[span.range()].split(|c: char| !c.is_alphanumeric() && !"_'".contains(c));
+        let unread: FxHashSet<&str> = self.loaded.program.unread.iter().flat_map(words).collect();
+        self.declared.faults.retain(|fault| fault.unbound.as_ref().is_none_or(|it| !unread.contains(&*it.name)));
+        warnings.retain(|warning| !unread.contains(&source.text()[warning.labels[0].span.range()]));
+        if let Some(probe) = &mut self.known.probe {
+            probe.definition = self.declared.scope.probed.get().or(probe.definition);
+        }
         let refusal = self.declared.faults.iter().find(|fault| fault.is_refusal);
         self.known.refusal = refusal.map(|fault| fault.clone().diagnostic(source));
         self.errors.extend(self.declared.faults.into_iter().map(|fault| fault.diagnostic(source)));
@@ -230,7 +239,12 @@ impl<'a> Checker<'a, '_> {
         };
         // A quick pass that was cut short has shown none of its types to be right.
         let is_shown = |output: &Output| output.waiting.is_none() && (stop.is_none() || self.pass == Pass::Careful);
-        let bindings = self.outputs.into_iter().filter(is_shown).map(|output| output.binding).collect();
+        let bindings = self
+            .outputs
+            .into_iter()
+            .filter(is_shown)
+            .map(|output| Binding { span: output.place.0, ..output.binding })
+            .collect();
         (
             Inference {
                 source: source.clone(),

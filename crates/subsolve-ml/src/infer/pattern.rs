@@ -117,6 +117,7 @@ impl<'a> Checker<'a, '_> {
             matches!(pattern.kind, PatternKind::Or(_) | PatternKind::Open(..) | PatternKind::Annotated(..));
         let own = self.nested(|checker| checker.pattern_rule(pattern, ty, matching));
         matching.may_catch = may_catch;
+        self.probe(pattern.span, ty);
         own
     }
 

@@ -73,11 +73,13 @@ impl<'a> Checker<'a, '_> {
             return Ok(());
         }
         let (faults, scope) = (self.declared.faults.len(), self.declared.scope.mark());
-        let values = if self.pass == Pass::Careful {
-            self.checked_definition(bindings)?
-        } else {
-            Some(self.let_bindings(bindings, true)?)
+        let position = bindings.bindings[0].pattern.span.start;
+        let values = match self.pass {
+            Pass::Careful => self.checked_definition(bindings)?,
+            Pass::Coercions if self.known.untypable.contains(&position) => None,
+            _ => Some(self.let_bindings(bindings, true)?),
         };
+        self.known.untypable.extend(values.is_none().then_some(position));
         match values.filter(|_| self.declared.faults.len() == faults) {
             Some(values) => values.iter().try_for_each(|(name, value)| self.output(*name, value)),
             None => {

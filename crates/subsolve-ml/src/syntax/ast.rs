@@ -17,6 +17,8 @@ pub struct Program<'a> {
     /// What `[@@@subsolve.let ..]` and `[@@@subsolve.types ..]` declare.
     pub lets: Option<crate::Lets>,
     pub recursive: Option<bool>,
+    /// The text of a draft that was passed over.
+    pub unread: &'a [Span],
 }
 
 #[derive(Clone, Copy)]
@@ -56,6 +58,8 @@ pub enum Item<'a> {
     Signature(Name<'a>, Signature<'a>),
     Open(Module<'a>),
     Include(Module<'a>),
+    /// Text of a draft that has a syntax error, with the value that it was to define.
+    Unread(Option<Name<'a>>),
 }
 
 #[derive(Clone, Copy)]

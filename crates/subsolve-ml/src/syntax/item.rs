@@ -14,22 +14,32 @@ impl<'a> Parser<'a> {
         let mut items = Vec::new();
         loop {
             let mut may_be_expr = items.is_empty();
-            while self.eat(";;") || self.setting()? {
+            while self.eat(";;") {
                 may_be_expr = true;
             }
-            items.push(match self.token.text {
-                "let" => self.let_item()?,
-                "type" => self.type_item(true)?,
-                "val" | "external" => self.constant_item()?,
-                "exception" => self.exception_item()?,
-                "module" | "open" | "include" => self.module_item()?,
-                _ if may_be_expr && self.starts_expr() => {
-                    let expr = self.sequence()?;
-                    Item::Eval(self.boxed(expr))
-                }
-                _ => return Ok(self.slice(&items)),
-            });
+            match self.recovering(|parser| parser.item(may_be_expr))? {
+                Some(item) => items.push(item),
+                None => return Ok(self.slice(&items)),
+            }
         }
+    }
+
+    fn item(&mut self, mut may_be_expr: bool) -> Parsed<Option<Item<'a>>> {
+        while self.setting()? || self.eat(";;") {
+            may_be_expr = true;
+        }
+        Ok(Some(match self.token.text {
+            "let" => self.let_item()?,
+            "type" => self.type_item(true)?,
+            "val" | "external" => self.constant_item()?,
+            "exception" => self.exception_item()?,
+            "module" | "open" | "include" => self.module_item()?,
+            _ if may_be_expr && self.starts_expr() => {
+                let expr = self.sequence()?;
+                Item::Eval(self.boxed(expr))
+            }
+            _ => return Ok(None),
+        }))
     }
 
     /// Reads an attribute such as `[@@@subsolve.types recursive]`, if one stands here.

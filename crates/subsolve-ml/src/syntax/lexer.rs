@@ -47,7 +47,11 @@ const QUOTES: [char; 3] = ['\'', '‘', '’'];
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Lexer<'a> {
-        Lexer { text, at: 0, passed_end: false }
+        Lexer::from(text, 0)
+    }
+
+    pub fn from(text: &'a str, at: usize) -> Lexer<'a> {
+        Lexer { text, at, passed_end: false }
     }
 
     pub fn next(&mut self) -> Token<'a> {

@@ -3,8 +3,9 @@
 use bumpalo::Bump;
 use subsolve_source::{Diagnostic, Source, Span};
 
-use super::ast::{Name, Path, Program};
+use super::ast::{Item, Name, Path, Program};
 use super::lexer::{Kind, Lexer, Token};
+use super::recovery::Recovery;
 
 /// How deep expressions, patterns, types and modules may nest. Runs of `let` and `;` do not count.
 pub(crate) const MAX_NESTING: usize = 250_000;
@@ -12,12 +13,12 @@ pub(crate) const MAX_NESTING: usize = 250_000;
 pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;
 
 pub(super) struct Parser<'a> {
-    source: &'a Source,
+    pub source: &'a Source,
     pub arena: &'a Bump,
     pub lexer: Lexer<'a>,
     pub token: Token<'a>,
     previous_end: u32,
-    depth: usize,
+    pub depth: usize,
     pub rigid_names: Vec<&'a str>,
     tags: Vec<&'a str>,
     pub type_variables: Vec<Name<'a>>,
@@ -26,44 +27,63 @@ pub(super) struct Parser<'a> {
     pub external_constants: Vec<Span>,
     pub lets: Option<crate::Lets>,
     pub recursive: Option<bool>,
+    /// Set for a draft.
+    pub recovery: Option<Recovery>,
 }
 
 pub(crate) fn parse<'a>(source: &'a Source, arena: &'a Bump) -> Result<Program<'a>, Diagnostic> {
-    let mut lexer = Lexer::new(source.text());
-    let token = lexer.next();
-    let mut parser = Parser {
-        source,
-        arena,
-        lexer,
-        token,
-        previous_end: 0,
-        depth: 0,
-        rigid_names: Vec::new(),
-        tags: Vec::new(),
-        type_variables: Vec::new(),
-        names_holes: false,
-        external_constants: Vec::new(),
-        lets: None,
-        recursive: None,
-    };
+    let mut parser = Parser::new(source, arena, None);
     let items = parser.items().map_err(|error| *error)?;
     if parser.token.kind != Kind::End {
         return Err(*parser.unexpected("a definition"));
     }
-    parser.tags.sort_unstable();
-    parser.tags.dedup();
-    Ok(Program {
-        items,
-        rigid_names: parser.slice(&parser.rigid_names),
-        tags: parser.slice(&parser.tags),
-        type_variables: parser.slice(&parser.type_variables),
-        external_constants: parser.slice(&parser.external_constants),
-        lets: parser.lets,
-        recursive: parser.recursive,
-    })
+    Ok(parser.program(items))
+}
+
+/// Reads all the items that have no syntax error.
+pub(crate) fn parse_draft<'a>(source: &'a Source, arena: &'a Bump) -> (Program<'a>, Recovery) {
+    let mut parser = Parser::new(source, arena, Some(Recovery::default()));
+    let items = parser.items().unwrap_or_default();
+    (parser.program(items), parser.recovery.unwrap_or_default())
 }
 
 impl<'a> Parser<'a> {
+    fn new(source: &'a Source, arena: &'a Bump, recovery: Option<Recovery>) -> Parser<'a> {
+        let mut lexer = Lexer::new(source.text());
+        let token = lexer.next();
+        Parser {
+            source,
+            arena,
+            lexer,
+            token,
+            previous_end: 0,
+            depth: 0,
+            rigid_names: Vec::new(),
+            tags: Vec::new(),
+            type_variables: Vec::new(),
+            names_holes: false,
+            external_constants: Vec::new(),
+            lets: None,
+            recursive: None,
+            recovery,
+        }
+    }
+
+    fn program(&mut self, items: &'a [Item<'a>]) -> Program<'a> {
+        self.tags.sort_unstable();
+        self.tags.dedup();
+        Program {
+            items,
+            rigid_names: self.slice(&self.rigid_names),
+            tags: self.slice(&self.tags),
+            type_variables: self.slice(&self.type_variables),
+            external_constants: self.slice(&self.external_constants),
+            lets: self.lets,
+            recursive: self.recursive,
+            unread: self.recovery.as_ref().map_or(&[], |recovery| self.slice(&recovery.unread)),
+        }
+    }
+
     pub fn advance(&mut self) -> Token<'a> {
         let Token { kind, text, span } = self.token;
         self.previous_end = span.end;

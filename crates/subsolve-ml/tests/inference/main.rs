@@ -1,5 +1,6 @@
 //! Inference through the public API: a program goes in, and its types or errors come out.
 
+mod drafts;
 mod errors;
 mod language;
 mod limits;
