@@ -46,6 +46,7 @@ enum Command {
     Prolog(commands::prolog::Args),
     Infer(commands::infer::Args),
     Reduce(commands::reduce::Args),
+    Lsp(commands::lsp::Args),
     /// Print a completion script for a shell
     Completions {
         shell: clap_complete::Shell,
@@ -71,6 +72,7 @@ fn run(command: Command) -> Outcome {
         Command::Prolog(args) => commands::prolog::run(&args),
         Command::Infer(args) => commands::infer::run(&args),
         Command::Reduce(args) => commands::reduce::run(&args),
+        Command::Lsp(args) => commands::lsp::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "subsolve", &mut script);

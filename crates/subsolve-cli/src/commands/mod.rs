@@ -2,6 +2,7 @@
 
 pub mod check;
 pub mod infer;
+pub mod lsp;
 pub mod order;
 pub mod prolog;
 pub mod reduce;

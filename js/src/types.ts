@@ -1,0 +1,172 @@
+/** Types and constraints. They belong to no solver, and nothing here recurses on their depth. */
+
+import { SubsolveError } from "./native.js";
+import { show } from "./printing.js";
+
+/** A constructor with its arguments. One in a solution may contain itself. */
+export class Type {
+  /** The built-in heads are `fn`, `record`, `variant` and `tuple`. Only records and variants have `labels`. */
+  constructor(
+    readonly head: string,
+    readonly args: readonly Type[] = [],
+    readonly labels: readonly string[] = [],
+  ) {
+    if (!args.every((arg) => arg instanceof Type)) {
+      throw new TypeError(`each argument of \`${head}\` must be a Type`);
+    }
+  }
+
+  /** A record's fields, or a variant's tags. */
+  get fields(): Record<string, Type> {
+    return Object.fromEntries(this.labels.map((label, at) => [label, this.args[at] as Type]));
+  }
+
+  /** This constructor with arguments, in the order of its labels. */
+  of(...args: Type[]): Type {
+    if (this.args.length > 0 || this instanceof Variable) {
+      throw new TypeError(`\`${this}\` takes no more arguments`);
+    }
+    return new Type(this.head, args);
+  }
+
+  below(other: Type): Constraint {
+    return new Constraint(this, other);
+  }
+
+  above(other: Type): Constraint {
+    return new Constraint(other, this);
+  }
+
+  /** The constraint that the two are the same type. */
+  equals(other: Type): Constraint {
+    return new Constraint(this, other, "=");
+  }
+
+  /** The constraint that some substitution instance of this type is below the other. */
+  instanceBelow(other: Type): Constraint {
+    return new Constraint(this, other, "instance");
+  }
+
+  /** Whether the two are the same tree. */
+  isSame(other: Type): boolean {
+    const layer = (type: Type): string => JSON.stringify([type instanceof Variable, type.head, type.labels, type.args.length]);
+    const assumed = new Map<Type, Set<Type>>();
+    const pairs: [Type, Type][] = [[this, other]];
+    for (const [a, b] of pairs) {
+      if (layer(a) !== layer(b)) {
+        return false;
+      }
+      const partners = assumed.get(a) ?? new Set();
+      if (!partners.has(b)) {
+        assumed.set(a, partners.add(b));
+        a.args.forEach((arg, at) => pairs.push([arg, b.args[at] as Type]));
+      }
+    }
+    return true;
+  }
+
+  /** As problem files write it. */
+  toString(): string {
+    return show(this);
+  }
+}
+
+/** An unknown type. Two of one name are the same. In a solution, it is a place where any type will do. */
+export class Variable extends Type {
+  /** The name has no apostrophe. */
+  constructor(readonly name: string) {
+    super(name);
+  }
+}
+
+/** What `below`, `above`, `equals` and `instanceBelow` make. */
+export class Constraint {
+  constructor(
+    readonly low: Type,
+    readonly high: Type,
+    readonly relation: "<:" | "=" | "instance" = "<:",
+  ) {
+    if (!(low instanceof Type && high instanceof Type)) {
+      throw new TypeError(`a constraint relates two Types, not ${low} and ${high}`);
+    }
+  }
+
+  toString(): string {
+    return this.relation === "instance" ? `instance ${this.low} <: ${this.high}` : `${this.low} ${this.relation} ${this.high}`;
+  }
+}
+
+export type Constraints = Constraint | Iterable<Constraint>;
+
+/** One for each name. */
+export type Each<Names extends string[], T> = { [At in keyof Names]: T };
+
+export function variables<const Names extends string[]>(...names: Names): Each<Names, Variable> {
+  return names.map((name) => new Variable(name)) as Each<Names, Variable>;
+}
+
+/** `argument -> result`. More types group to the right. */
+export function fn(argument: Type, result: Type, ...more: Type[]): Type {
+  return [argument, result, ...more].reduceRight((whole, each) => new Type("fn", [each, whole]));
+}
+
+/** Tuples are ordered only at equal length. */
+export function tuple(first: Type, second: Type, ...more: Type[]): Type {
+  return new Type("tuple", [first, second, ...more]);
+}
+
+/** One with more fields is lower. */
+export function record(fields: Record<string, Type> = {}): Type {
+  return labelled("record", Object.entries(fields));
+}
+
+/** One with fewer tags is lower. */
+export function variant(tags: Record<string, Type> = {}): Type {
+  return labelled("variant", Object.entries(tags));
+}
+
+function labelled(head: string, entries: [string, Type][]): Type {
+  entries.sort(([a], [b]) => (a < b ? -1 : 1));
+  return new Type(head, entries.map(([, type]) => type), entries.map(([label]) => label));
+}
+
+export function opened(given: Constraints): Constraint[] {
+  const all = given instanceof Constraint ? [given] : [...given];
+  if (!all.every((each) => each instanceof Constraint)) {
+    throw new TypeError(`expected constraints, not ${all}`);
+  }
+  return all;
+}
+
+/** A head, its labels and the numbers of its arguments. A variable has no head; on its way in, its name is its label. */
+export type Layer = [string | null, readonly string[], number[]];
+
+/** The types as the module takes them, arguments first, and the number of each root. */
+export function toLayers(...roots: Type[]): [Layer[], number[]] {
+  const layers: Layer[] = [];
+  const numbers = new Map<Type, number | undefined>();
+  const number = (type: Type): number => numbers.get(type) ?? 0;
+  const rest = roots.map((root): [Type, boolean] => [root, false]).reverse();
+  for (let next; (next = rest.pop()); ) {
+    const [type, isReady] = next;
+    if (isReady) {
+      numbers.set(type, layers.length);
+      layers.push(type instanceof Variable ? [null, [type.name], []] : [type.head, type.labels, type.args.map(number)]);
+    } else if (!numbers.has(type)) {
+      numbers.set(type, undefined);
+      rest.push([type, true]);
+      type.args.toReversed().forEach((arg) => rest.push([arg, false]));
+    } else if (numbers.get(type) === undefined) {
+      throw new SubsolveError("a type that contains itself cannot be used; make a variable equal to one layer of it");
+    }
+  }
+  return [layers, roots.map(number)];
+}
+
+/** The types of a solution, by number. */
+export function fromLayers(layers: Layer[]): Type[] {
+  let free = 0;
+  const types = layers.map(([head, labels]) => (head === null ? new Variable(`_${++free}`) : new Type(head, [], labels)));
+  layers.forEach(([, , args], at) => args.forEach((arg) => (types[at]?.args as Type[]).push(types[arg] as Type)));
+  return types;
+}
