@@ -47,6 +47,11 @@ pub enum Cause {
 }
 
 impl Cause {
+    pub(crate) fn covers_its_module(self) -> bool {
+        use Cause::*;
+        matches!(self, MissingFile | MissingReexport | ComputedLoad | ForeignCode | MetaInterpreter | Expansion)
+    }
+
     /// What it is, and what is not checked for it.
     pub fn description(self) -> &'static str {
         match self {
@@ -84,6 +89,8 @@ pub struct Gaps {
     pub lacks_a_file: bool,
     /// Whether code makes clauses as the module loads, so that what it defines is not known for certain.
     pub is_generated: bool,
+    /// Whether it loads an expansion for all modules.
+    pub is_expanded: bool,
     /// The names that may get clauses, of any arity.
     pub(super) names: FxHashSet<Atom>,
     /// The names that others may be made from, as `make_point` is from `point`.
@@ -173,7 +180,7 @@ impl Program {
         }
         let mut rest: Vec<ModuleId> = (0..self.modules.len()).filter(|&id| self.modules[id].expands_others).collect();
         while let Some(id) = rest.pop() {
-            self.modules[id].gaps.is_generated = true;
+            (self.modules[id].gaps.is_generated, self.modules[id].gaps.is_expanded) = (true, true);
             rest.append(&mut loaders[id]);
         }
     }

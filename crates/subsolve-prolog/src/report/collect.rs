@@ -1,16 +1,18 @@
 //! Sorts what was found by file, and applies the settings and the ignore comments.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use subsolve::Unknown;
-use subsolve_source::{Diagnostic, Label, Severity};
+use subsolve_source::{Diagnostic, Label, Severity, Span};
 
 use super::ignoring::Ignored;
 use super::{Checked, Predicate, Reduction, Report};
 use crate::check::{Context, Findings};
-use crate::project::{File, FileId, Place, PredId};
+use crate::project::{File, FileId, ModuleId, Place, PredId};
 use crate::syntax::canonical;
 use crate::types::{Origin, Printer, Type};
-use crate::{Kind, Rule};
+use crate::{Cause, Kind, Rule};
 
 /// How many reports against one documented type make it the one to blame.
 const OUTVOTING: usize = 4;
@@ -35,6 +37,7 @@ pub(crate) fn collect(context: Context, findings: Findings) -> Vec<Checked> {
     {
         all[place.file].reductions.push(Reduction { cause, span: place.span });
     }
+    inherit_reductions(context, &mut all[..given]);
     for (id, summary) in findings.summaries.iter().enumerate() {
         let predicate = &program.predicates[id];
         let file = predicate.clauses.first().map_or(predicate.place.file, |clause| clause.file);
@@ -52,6 +55,22 @@ pub(crate) fn collect(context: Context, findings: Findings) -> Vec<Checked> {
         (id < given || checked.reports.iter().any(is_concern)).then_some(checked)
     });
     results.collect()
+}
+
+/// What reduces checking in a module does so in each of its files, also when only one of them is checked.
+fn inherit_reductions(context: Context, files: &mut [Checked]) {
+    let program = context.program;
+    let mut causes: FxHashMap<ModuleId, BTreeSet<Cause>> = FxHashMap::default();
+    for &(place, cause) in program.reductions.iter().filter(|(_, cause)| cause.covers_its_module()) {
+        causes.entry(program.module_of[place.file]).or_default().insert(cause);
+    }
+    for (file, module) in files.iter_mut().zip(&program.module_of) {
+        let mut lacking = causes.get(module).cloned().unwrap_or_default();
+        lacking.extend(program.modules[*module].gaps.is_expanded.then_some(Cause::Expansion));
+        file.reductions.iter().for_each(|own| _ = lacking.remove(&own.cause));
+        let inherited = lacking.into_iter().map(|cause| Reduction { cause, span: Span::default() });
+        file.reductions.extend(inherited.filter(|_| file.skipped.is_none()));
+    }
 }
 
 fn finish(context: Context, file: &File, checked: &mut Checked) {

@@ -59,6 +59,12 @@ fn scryers_own_forms_are_read() {
 }
 
 #[test]
+fn a_part_says_what_its_whole_hides() {
+    let part = first_of(&[("part.pl", "p :- from_the_pack."), ("main.pl", ":- [library(a_pack), part].")]);
+    assert_eq!((part.reports.len(), part.reductions[0].cause), (0, Cause::MissingFile));
+}
+
+#[test]
 fn a_library_is_not_any_file_of_its_name() {
     let main = ("main.pl", ":- use_module(library(lists)). :- use_module(library(own)). p :- last([], _), own(x).");
     let (lists, own) = (":- module(lists, []).", ":- module(own, [own/1]). own(1).");
