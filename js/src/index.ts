@@ -6,4 +6,4 @@ export * from "./files.js";
 export { type FileOptions, init, type Source, SubsolveError, type TimeOptions } from "./native.js";
 export { type Class, Order, type Variance } from "./order.js";
 export { Solver } from "./solver.js";
-export { Constraint, type Constraints, fn, record, tuple, Type, Variable, variables, variant } from "./types.js";
+export { Constraint, type Constraints, fn, intersection, record, tuple, Type, union, Variable, variables, variant, wildcard } from "./types.js";

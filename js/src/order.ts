@@ -66,7 +66,7 @@ export class Order {
       if (each.relation !== "<:" || low.args.length > 0 || low instanceof Variable) {
         throw new SubsolveError(`\`${each}\` is no declaration; expected a constructor without arguments below a type`);
       }
-      const isBare = high.args.length === 0 && !(high instanceof Variable);
+      const isBare = high.args.length + high.marks.length === 0 && !(high instanceof Variable);
       this.#change((all) => (isBare ? all.order(low.head, high.head) : all.supertype(low.head, JSON.stringify(toLayers(high)[0]))));
     }
   }

@@ -66,14 +66,25 @@ function layer(type: Type, names: Map<Type, string>): Piece[] {
   if ("name" in type) {
     return [`'${type.head}`];
   }
-  if (type.head === "fn" && first && second) {
-    const needsBrackets = first.head === "fn" && first.args.length > 0 && !names.has(first);
-    return needsBrackets ? ["(", first, ") -> ", second] : [first, " -> ", second];
+  const operand = (arg: Type, ...loose: string[]): Piece[] => {
+    const isInfix = arg.args.length > 0 && (arg.head === "fn" || arg.marks.length > 0) && loose.includes(arg.head);
+    return isInfix && !names.has(arg) ? ["(", arg, ")"] : [arg];
+  };
+  const { head } = type;
+  const marks = new Set(type.marks);
+  if (head === "fn" && first && second) {
+    return [...operand(first, "fn", "|"), " -> ", ...operand(second, "|")];
   }
-  if (!first && type.head !== "record" && type.head !== "variant") {
-    return [quoted(type.head)];
+  if (marks.has("operator")) {
+    const members = type.args.flatMap((arg) => [` ${head} `, ...operand(arg, "fn", "|")]).slice(1);
+    return "|&".includes(head) ? members : [head, ...type.args.flatMap((arg) => operand(arg, "fn", "|", "&"))];
   }
-  const [opening = `${quoted(type.head)}(`, between = ", ", closing = ")"] = BRACKETS.get(type.head) ?? [];
-  const labels = type.labels.map((label) => `${quoted(label)}: `);
-  return [opening, ...type.args.flatMap((arg, at) => [(at > 0 ? between : "") + (labels[at] ?? ""), arg]), closing];
+  if (!first && head !== "record" && head !== "variant") {
+    return [quoted(head)];
+  }
+  const [opening = `${quoted(head)}(`, between = ", ", closing = ")"] = marks.has("exact") ? ["{|", ", ", "|}"] : (BRACKETS.get(head) ?? []);
+  const sign = (mark: string, text: string): string => (marks.has(mark) ? text : "");
+  const labels = type.labels.map((name) => `${sign(`mutable:${name}`, "=")}${quoted(name)}${sign(`optional:${name}`, "?")}: `);
+  const loose = head === "variant" ? ["|"] : [];
+  return [opening, ...type.args.flatMap((arg, at) => [(at > 0 ? between : "") + (labels[at] ?? ""), ...operand(arg, ...loose)]), closing];
 }

@@ -5,11 +5,16 @@ import { show } from "./printing.js";
 
 /** A constructor with its arguments. One in a solution may contain itself. */
 export class Type {
-  /** The built-in heads are `fn`, `record`, `variant` and `tuple`. Only records and variants have `labels`. */
+  /**
+   * The built-in heads are `fn`, `record`, `variant` and `tuple`. Only records and variants have `labels`.
+   *
+   * The heads `|`, `&`, `+`, `-` and `_` have the mark `operator`. A record may have `exact`, `optional:NAME` and `mutable:NAME`.
+   */
   constructor(
     readonly head: string,
     readonly args: readonly Type[] = [],
     readonly labels: readonly string[] = [],
+    readonly marks: readonly string[] = [],
   ) {
     if (!args.every((arg) => arg instanceof Type)) {
       throw new TypeError(`each argument of \`${head}\` must be a Type`);
@@ -23,7 +28,7 @@ export class Type {
 
   /** This constructor with arguments, in the order of its labels. */
   of(...args: Type[]): Type {
-    if (this.args.length > 0 || this instanceof Variable) {
+    if (this.args.length + this.marks.length > 0 || this instanceof Variable) {
       throw new TypeError(`\`${this}\` takes no more arguments`);
     }
     return new Type(this.head, args);
@@ -49,7 +54,7 @@ export class Type {
 
   /** Whether the two are the same tree. */
   isSame(other: Type): boolean {
-    const layer = (type: Type): string => JSON.stringify([type instanceof Variable, type.head, type.labels, type.args.length]);
+    const layer = (type: Type): string => JSON.stringify([type instanceof Variable, type.head, type.labels, type.marks.toSorted(), type.args.length]);
     const assumed = new Map<Type, Set<Type>>();
     const pairs: [Type, Type][] = [[this, other]];
     for (const [a, b] of pairs) {
@@ -115,9 +120,33 @@ export function tuple(first: Type, second: Type, ...more: Type[]): Type {
   return new Type("tuple", [first, second, ...more]);
 }
 
-/** One with more fields is lower. */
-export function record(fields: Record<string, Type> = {}): Type {
-  return labelled("record", Object.entries(fields));
+export function union(first: Type, second: Type, ...more: Type[]): Type {
+  return new Type("|", [first, second, ...more], [], ["operator"]);
+}
+
+export function intersection(first: Type, second: Type, ...more: Type[]): Type {
+  return new Type("&", [first, second, ...more], [], ["operator"]);
+}
+
+/** Some type below, or above, the given one; or any type. It stands as an argument at an invariant label. */
+export function wildcard({ below, above }: { below?: Type; above?: Type } = {}): Type {
+  if (below && above) {
+    throw new SubsolveError("a wildcard has one bound at most");
+  }
+  return new Type(below ? "+" : above ? "-" : "_", [below ?? above ?? []].flat(), [], ["operator"]);
+}
+
+/** One with more fields is lower. An exact one has no others; an optional field may be missing. */
+export function record(
+  fields: Record<string, Type> = {},
+  { exact = false, optional = [] as string[], mutable = [] as string[] } = {},
+): Type {
+  const unknown = [...optional, ...mutable].find((name) => !Object.hasOwn(fields, name));
+  if (unknown !== undefined) {
+    throw new SubsolveError(`the record has no field \`${unknown}\``);
+  }
+  const marks = [...optional.map((name) => `optional:${name}`), ...mutable.map((name) => `mutable:${name}`)];
+  return labelled("record", Object.entries(fields), exact ? ["exact", ...marks] : marks);
 }
 
 /** One with fewer tags is lower. */
@@ -125,9 +154,9 @@ export function variant(tags: Record<string, Type> = {}): Type {
   return labelled("variant", Object.entries(tags));
 }
 
-function labelled(head: string, entries: [string, Type][]): Type {
+function labelled(head: string, entries: [string, Type][], marks: string[] = []): Type {
   entries.sort(([a], [b]) => (a < b ? -1 : 1));
-  return new Type(head, entries.map(([, type]) => type), entries.map(([label]) => label));
+  return new Type(head, entries.map(([, type]) => type), entries.map(([label]) => label), marks);
 }
 
 export function opened(given: Constraints): Constraint[] {
@@ -138,8 +167,8 @@ export function opened(given: Constraints): Constraint[] {
   return all;
 }
 
-/** A head, its labels and the numbers of its arguments. A variable has no head; on its way in, its name is its label. */
-export type Layer = [string | null, readonly string[], number[]];
+/** A head, its labels, the numbers of its arguments and its marks. A variable has no head; on its way in, its name is its label. */
+export type Layer = [string | null, readonly string[], number[], readonly string[]];
 
 /** The types as the module takes them, arguments first, and the number of each root. */
 export function toLayers(...roots: Type[]): [Layer[], number[]] {
@@ -151,7 +180,7 @@ export function toLayers(...roots: Type[]): [Layer[], number[]] {
     const [type, isReady] = next;
     if (isReady) {
       numbers.set(type, layers.length);
-      layers.push(type instanceof Variable ? [null, [type.name], []] : [type.head, type.labels, type.args.map(number)]);
+      layers.push(type instanceof Variable ? [null, [type.name], [], []] : [type.head, type.labels, type.args.map(number), type.marks]);
     } else if (!numbers.has(type)) {
       numbers.set(type, undefined);
       rest.push([type, true]);
@@ -166,7 +195,7 @@ export function toLayers(...roots: Type[]): [Layer[], number[]] {
 /** The types of a solution, by number. */
 export function fromLayers(layers: Layer[]): Type[] {
   let free = 0;
-  const types = layers.map(([head, labels]) => (head === null ? new Variable(`_${++free}`) : new Type(head, [], labels)));
+  const types = layers.map(([head, labels, , marks]) => (head === null ? new Variable(`_${++free}`) : new Type(head, [], labels, marks)));
   layers.forEach(([, , args], at) => args.forEach((arg) => (types[at]?.args as Type[]).push(types[arg] as Type)));
   return types;
 }

@@ -83,6 +83,25 @@ test("types print as they are read, and may be deep or cyclic", () => {
   assert.equal(`${other.solve().get(x)}`, `${deep}`);
 });
 
+test("rich types are built, solved, and printed as they are read", () => {
+  const { intersection, union, wildcard } = subsolve;
+  const declarations = "types unions\ntypes intersections\ntypes wildcards\ntype cat, dog, cell(=item)\n";
+  const [order, [x]] = [new Order(declarations), variables("x")];
+  const [cat, dog, cell, solver] = [order.get("cat"), order.get("dog"), order.get("cell"), new Solver(order)];
+  const either = union(cat, dog);
+  solver.add([cat.below(x), dog.below(x)]);
+  assert.ok(solver.solve().get(x).isSame(either));
+  for (const type of [
+    variant({ a: either, b: fn(either, either) }),
+    intersection(cell.of(wildcard({ above: either })), fn(cell.of(wildcard()), dog)),
+    record({ x: dog, y: either }, { exact: true, optional: ["x"], mutable: ["y"] }),
+  ]) {
+    const read = solve(`${declarations}'x = ${type}`)[0]?.get("x") ?? x;
+    solver.add(read.equals(type));
+    assert.deepEqual([solver.solve().status, read.marks], ["sat", type.marks], `${type}`);
+  }
+});
+
 test("classes make an order", () => {
   const order = Order.fromClasses(TypeError, RangeError, Map);
   const [solver, [thrown]] = [new Solver(order), variables("thrown")];

@@ -34,9 +34,9 @@ export const EXAMPLES = [
     ["mistakes", "An error's story", "Click the steps to follow a value from where it is made to where it does not fit.", { command: "infer", text: mistakes }],
   ]),
   ...group("Languages", [
-    ["java", "Java", "Why `max(1, 2.5)` does not compile, and how a target type settles `List.of`.", { text: java }],
-    ["kotlin", "Kotlin", "Two branches meet in a list of nullable pets, and a null is followed to a call that forbids it.", { text: kotlin }],
-    ["typescript", "TypeScript", "Two object types meet in their common fields, and a callback asks for one that is not there.", { text: typescript }],
+    ["java", "Java", "Why `max(1, 2.5)` does not compile, and how a target type or two wildcards settle a call.", { text: java }],
+    ["kotlin", "Kotlin", "`T?` is a union with null: a call takes the null away from `Cat?`, and a null is followed to a call that forbids it.", { text: kotlin }],
+    ["typescript", "TypeScript", "Two branches meet in a union, a field may be missing, and a callback asks for one that is not there.", { text: typescript }],
     ["prolog", "Prolog", "Two bugs, found with no declarations. The inferred types follow them.", { command: "prolog", text: orders }],
   ]),
   ...group("The papers", [

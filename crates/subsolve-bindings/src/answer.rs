@@ -4,15 +4,12 @@ use std::collections::HashMap;
 
 use serde::Serialize;
 use subsolve::regular::RegularAnswer;
-use subsolve::{Answer, Head, Node, Signature, Solution, Type, Unknown, View};
+use subsolve::{Answer, Head, Node, Signature, Solution, Type, Unknown};
 use subsolve_source::Span;
 use subsolve_text::Problem;
 
 use crate::Clock;
-
-/// One layer of a type: its head, the names of its fields, and the numbers of its arguments.
-/// A variable has no head; on its way in, its name is its one field.
-pub type Layer = (Option<String>, Vec<String>, Vec<usize>);
+use crate::layer::{Layer, layer};
 
 /// Each variable's constant, and the two next states.
 type State = (Vec<(String, String)>, [usize; 2]);
@@ -22,7 +19,7 @@ type State = (Vec<(String, String)>, [usize; 2]);
 pub struct Verdict {
     /// `sat`, `unsat` or `unknown`.
     pub status: &'static str,
-    /// The reason for an unknown answer, or the story of a conflict.
+    /// The reason for an unknown answer or a solution that is left out, or the story of a conflict.
     pub message: String,
     /// The types of the solution.
     pub layers: Vec<Layer>,
@@ -100,17 +97,10 @@ impl Verdict {
         let solution = named.iter().filter_map(|&(name, ty)| Some((name.into(), nodes.of(solved.get(ty)?)))).collect();
         let mut layers = Vec::new();
         while let Some(&node) = nodes.in_order.get(layers.len()) {
-            let (head, (fields, args)): (_, (Vec<&str>, Vec<Node>)) = match solved.view(node) {
-                View::Apply(head, args) => (Some(head), (Vec::new(), args)),
-                View::Tuple(items) => (Some(Head::TUPLE), (Vec::new(), items)),
-                View::Record(fields) => (Some(Head::RECORD), fields.into_iter().unzip()),
-                View::Variant(tags) => (Some(Head::VARIANT), tags.into_iter().unzip()),
-                _ => (None, Default::default()),
-            };
-            let (fields, args) = (fields.into_iter().map(String::from), args.into_iter().map(|arg| nodes.of(arg)));
-            layers.push((head.map(|head| solved.signature().name(head).into()), fields.collect(), args.collect()));
+            layers.push(layer(solved.view(node).map(|part| nodes.of(part)), solved.signature()));
         }
-        Verdict { status: "sat", layers, solution, ..Verdict::default() }
+        let message = solved.omitted().unwrap_or_default().to_owned();
+        Verdict { status: "sat", message, layers, solution, ..Verdict::default() }
     }
 }
 

@@ -2,32 +2,27 @@
 
 use std::collections::HashMap;
 
-use subsolve::{Head, Pattern, Preference, Signature, SignatureBuilder, Snapshot, Type, Variance};
+use subsolve::{Feature, Head, Pattern, Preference, Signature, SignatureBuilder, Snapshot, Type, Variance, View};
+use subsolve_text::Document;
 
-use crate::{Clock, Layer, Result, Verdict};
+use crate::layer::{Layer, declared, view, wrong_arity};
+use crate::{Clock, Result, Verdict};
 
 /// How many parts a supertype may have, with the shared ones written out.
 const LARGEST_SUPERTYPE: usize = 10_000;
-
-fn declared(name: &str, found: Option<Head>) -> Result<Head> {
-    found.ok_or_else(|| format!("the type `{name}` is not declared"))
-}
-
-/// The arguments of a layer, among the layers before it.
-fn arguments<T: Clone>(built: &[T], args: &[usize]) -> Result<Vec<T>> {
-    args.iter().map(|&at| built.get(at).cloned().ok_or_else(|| "a type contains itself".to_owned())).collect()
-}
 
 /// Constructors and their order. A faulty order is refused when a solver needs it.
 pub struct Declarations {
     builder: SignatureBuilder,
     /// Until the next declaration.
     built: Option<Signature>,
+    features: Vec<Feature>,
 }
 
-impl From<&Signature> for Declarations {
-    fn from(signature: &Signature) -> Declarations {
-        Declarations { builder: signature.extend(), built: Some(signature.clone()) }
+impl From<&Document> for Declarations {
+    fn from(document: &Document) -> Declarations {
+        let (signature, features) = (document.signature(), document.features().to_vec());
+        Declarations { builder: signature.extend(), built: Some(signature.clone()), features }
     }
 }
 
@@ -61,19 +56,23 @@ impl Declarations {
 
     /// Gives a constructor the last of these layers as a supertype.
     pub fn supertype(&mut self, low: &str, layers: &[Layer]) -> Result<()> {
-        let (mut patterns, mut sizes) = (Vec::new(), Vec::new());
-        for (head, fields, args) in layers {
-            sizes.push(1 + arguments(&sizes, args)?.iter().sum::<usize>());
-            if sizes.last() > Some(&LARGEST_SUPERTYPE) {
+        let (mut patterns, mut sizes): (Vec<Pattern>, Vec<usize>) = Default::default();
+        for (at, layer) in layers.iter().enumerate() {
+            let view = view(layer, at, |name| self.builder.find(name))?;
+            sizes.push(1 + view.clone().parts().into_iter().map(|part| sizes[part]).sum::<usize>());
+            if sizes[at] > LARGEST_SUPERTYPE {
                 return Err(format!("a supertype may have {LARGEST_SUPERTYPE} parts"));
             }
-            let (args, names) = (arguments(&patterns, args)?, fields.iter().map(String::as_str));
-            patterns.push(match head.as_deref().map(|name| self.head(name)).transpose()? {
-                None => Pattern::label(&fields.concat()),
-                Some(Head::RECORD) => Pattern::record(names.zip(args)),
-                Some(Head::VARIANT) => Pattern::variant(names.zip(args)),
-                Some(Head::TUPLE) => Pattern::tuple(args),
-                Some(head) => Pattern::apply(head, args),
+            patterns.push(match view.map(|part| patterns[part].clone()) {
+                View::Apply(head, args) => Pattern::apply(head, args),
+                View::Tuple(items) => Pattern::tuple(items),
+                View::Record(fields) => Pattern::record(fields),
+                View::Variant(tags) => Pattern::variant(tags),
+                View::MarkedRecord { exact, fields } => Pattern::marked_record(exact, fields),
+                View::Union(members) => Pattern::union(members),
+                View::Intersection(members) => Pattern::intersection(members),
+                View::Wildcard(wildcard) => Pattern::wildcard(wildcard),
+                _ => Pattern::label(&layer.1.concat()),
             });
         }
         let low = self.head(low)?;
@@ -118,6 +117,7 @@ impl Solver {
     pub fn new(declarations: &mut Declarations, recursive: bool) -> Result<Solver> {
         let mut solver = subsolve::Solver::new(declarations.signature()?);
         solver.set_recursive(recursive);
+        declarations.features.iter().for_each(|&feature| solver.allow(feature));
         Ok(Solver { solver, variables: Vec::new(), by_name: HashMap::new(), snapshots: Vec::new() })
     }
 
@@ -129,7 +129,7 @@ impl Solver {
 
     /// Relates two of the layers by `<:`, `=` or `instance`.
     pub fn add(&mut self, layers: &[Layer], sides: [usize; 2], relation: &str, origin: usize) -> Result<()> {
-        let sides = arguments(&self.build(layers)?, &sides)?;
+        let sides = self.build(layers, sides)?;
         match relation {
             "=" => self.solver.equal(sides[0], sides[1], origin),
             "instance" => self.solver.instance(sides[0], sides[1], origin),
@@ -176,33 +176,35 @@ impl Solver {
     }
 
     /// The library would keep a malformed call for every later answer, so all layers are checked first.
-    fn build(&mut self, layers: &[Layer]) -> Result<Vec<Type>> {
-        let heads = layers.iter().map(|layer| self.checked_head(layer)).collect::<Result<Vec<_>>>()?;
-        let mut built = Vec::new();
-        for (head, (_, fields, args)) in heads.into_iter().zip(layers) {
-            let (args, names) = (arguments(&built, args)?, fields.iter().map(String::as_str));
-            built.push(match head {
-                None => self.variable(&fields.concat()),
-                Some(Head::RECORD) => self.solver.record(names.zip(args)),
-                Some(Head::VARIANT) => self.solver.variant(names.zip(args)),
-                Some(head) => self.solver.apply(head, args),
+    fn build(&mut self, layers: &[Layer], sides: [usize; 2]) -> Result<[Type; 2]> {
+        let signature = self.solver.signature();
+        let views = layers.iter().enumerate().map(|(at, layer)| view(layer, at, |name| signature.find(name)));
+        let views: Vec<View<usize>> = views.collect::<Result<_>>()?;
+        let is_wildcard = |at: usize| matches!(views.get(at), Some(View::Wildcard(_)));
+        let mut is_misplaced = sides.into_iter().any(is_wildcard);
+        for view in &views {
+            let View::Apply(head, args) = view else {
+                is_misplaced |= view.clone().parts().into_iter().any(is_wildcard);
+                continue;
+            };
+            let labels = signature.labels(*head);
+            if labels.len() != args.len() {
+                return Err(wrong_arity(signature.name(*head), labels.len(), args.len()));
+            }
+            let is_open = |variance| variance == Variance::Invariant && !head.is_alias();
+            is_misplaced |= labels.zip(args).any(|((_, variance), &arg)| is_wildcard(arg) && !is_open(variance));
+        }
+        if is_misplaced {
+            return Err("a wildcard stands only as a constructor's argument, at an invariant label".to_owned());
+        }
+        let mut built: Vec<Type> = Vec::new();
+        for (view, layer) in views.into_iter().zip(layers) {
+            built.push(match view.map(|part| built[part]) {
+                View::Variable => self.variable(&layer.1.concat()),
+                view => self.solver.build(view),
             });
         }
-        Ok(built)
-    }
-
-    fn checked_head(&self, (name, fields, args): &Layer) -> Result<Option<Head>> {
-        let (Some(name), signature) = (name, self.solver.signature()) else { return Ok(None) };
-        let head = declared(name, signature.find(name))?;
-        let wanted = match head {
-            Head::RECORD | Head::VARIANT => fields.len(),
-            Head::TUPLE => args.len().max(2),
-            _ => signature.labels(head).len(),
-        };
-        if wanted == args.len() {
-            return Ok(Some(head));
-        }
-        let plural = if wanted == 1 { "" } else { "s" };
-        Err(format!("`{name}` takes {wanted} argument{plural}, but is given {}", args.len()))
+        let [low, high] = sides.map(|at| built.get(at).copied().ok_or("a constraint has two sides"));
+        Ok([low?, high?])
     }
 }

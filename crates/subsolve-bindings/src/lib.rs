@@ -2,9 +2,11 @@
 
 mod answer;
 mod builder;
+mod layer;
 
-pub use answer::{Layer, Verdict};
+pub use answer::Verdict;
 pub use builder::{Declarations, Solver};
+pub use layer::Layer;
 use subsolve::{Budget, Unknown};
 
 /// The error is a message for the package's user.

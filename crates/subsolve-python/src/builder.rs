@@ -21,7 +21,7 @@ pub struct Declarations(subsolve_bindings::Declarations);
 impl Declarations {
     #[new]
     fn new(py: Python, text: Contents) -> PyResult<Declarations> {
-        py.detach(|| document(&text, None).map(|document| Declarations(document.signature().into())))
+        py.detach(|| document(&text, None).map(|document| Declarations((&document).into())))
     }
 
     fn has(&self, name: &str) -> bool {

@@ -15,7 +15,7 @@ impl Declarations {
     #[wasm_bindgen(constructor)]
     pub fn new(input: &Input) -> Result<Declarations> {
         let document = input.document(&Options::default()).map_err(refusal)?;
-        Ok(Declarations(document.signature().into(), rendered(document.warnings())))
+        Ok(Declarations((&document).into(), rendered(document.warnings())))
     }
 
     pub fn warnings(&self) -> Vec<String> {

@@ -12,7 +12,7 @@ from ._native import VERSION as __version__
 from ._native import Error
 from ._order import Order
 from ._solver import Solver
-from ._types import Constraint, Type, Variable, function, record, tuple_of, variables, variant
+from ._types import Constraint, Type, Variable, function, marked_record, record, tuple_of, variables, variant, wildcard
 
 __all__ = [
     "Answer",
@@ -30,9 +30,11 @@ __all__ = [
     "__version__",
     "function",
     "infer",
+    "marked_record",
     "record",
     "solve",
     "tuple_of",
     "variables",
     "variant",
+    "wildcard",
 ]

@@ -7,7 +7,7 @@ __all__ = ["VERSION", "Declarations", "Error", "Solver", "infer", "quoted", "sol
 
 VERSION: str
 
-_Layer: TypeAlias = tuple[str | None, list[str], list[int]]
+_Layer: TypeAlias = tuple[str | None, list[str], list[int], list[str]]
 
 @type_check_only
 class Verdict(TypedDict):

@@ -55,7 +55,7 @@ class Order:
         for each in checked(declarations):
             if each.relation != "<:" or each.low.args or isinstance(each.low, Variable):
                 raise Error(f"`{each}` is no declaration; expected a constructor without arguments before `<=`")
-            if each.high.args or isinstance(each.high, Variable):
+            if each.high.args or each.high.marks or isinstance(each.high, Variable):
                 self._change().supertype(each.low.head, to_layers(each.high)[0])
             else:
                 self._change().order(each.low.head, each.high.head)

@@ -59,16 +59,29 @@ def _write(pieces: list[str | Type], names: dict[int, str]) -> str:
 def _layer(ty: Type, names: dict[int, str]) -> list[str | Type]:
     if hasattr(ty, "name"):
         return [f"'{ty.head}"]
+
+    def operand(arg: Type, *loose: str) -> list[str | Type]:
+        is_infix = arg.args and (arg.head == "fn" or arg.marks) and arg.head in loose
+        return ["(", arg, ")"] if is_infix and id(arg) not in names else [arg]
+
     if ty.head == "fn" and len(ty.args) == 2:
-        argument, result = ty.args
-        needs_brackets = argument.head == "fn" and argument.args and id(argument) not in names
-        return ["(", argument, ") -> ", result] if needs_brackets else [argument, " -> ", result]
-    if not ty.args and ty.head not in ("record", "variant"):
+        return [*operand(ty.args[0], "fn", "|"), " -> ", *operand(ty.args[1], "|")]
+    if not ty.args and not ty.marks and ty.head not in ("record", "variant"):
         return [quoted(ty.head)]
-    brackets = {"record": ("{", ", ", "}"), "variant": ("[", " | ", "]"), "tuple": ("(", ", ", ")")}
-    opening, between, closing = brackets.get(ty.head, (f"{quoted(ty.head)}(", ", ", ")"))
-    labels = [f"{quoted(label)}: " for label in ty.fields] or [""] * len(ty.args)
+    loose = ["|"] if ty.head == "variant" else []
+    if "operator" in ty.marks:
+        opening, between, closing = "" if ty.head in "|&" else ty.head, f" {ty.head} ", ""
+        loose = ["fn", "|"] if ty.head in "|&" else ["fn", "|", "&"]
+    elif "exact" in ty.marks:
+        opening, between, closing = "{|", ", ", "|}"
+    else:
+        brackets = {"record": ("{", ", ", "}"), "variant": ("[", " | ", "]"), "tuple": ("(", ", ", ")")}
+        opening, between, closing = brackets.get(ty.head, (f"{quoted(ty.head)}(", ", ", ")"))
+    labels = [
+        f"{'=' * (f'mutable:{name}' in ty.marks)}{quoted(name)}{'?' * (f'optional:{name}' in ty.marks)}: "
+        for name in ty.fields
+    ] or [""] * len(ty.args)
     pieces: list[str | Type] = [opening]
     for at, (label, arg) in enumerate(zip(labels, ty.args)):
-        pieces += [between + label if at else label, arg]
+        pieces += [between + label if at else label, *operand(arg, *loose)]
     return [*pieces, closing]

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal, NoReturn
 
 from ._native import Error
 from ._printing import show
 
-Layer = tuple[str | None, list[str], list[int]]
+Layer = tuple[str | None, list[str], list[int], list[str]]
 
 
 class Type:
@@ -18,17 +18,19 @@ class Type:
     A type in a solution may contain itself.
     """
 
-    __slots__ = ("_args", "_head", "_labels")
+    __slots__ = ("_args", "_head", "_labels", "_marks")
 
-    def __init__(self, head: str, args: Iterable[Type] = (), labels: Iterable[str] = ()) -> None:
-        self._head, self._args, self._labels = head, tuple(args), tuple(labels)
+    def __init__(
+        self, head: str, args: Iterable[Type] = (), labels: Iterable[str] = (), marks: Iterable[str] = ()
+    ) -> None:
+        self._head, self._args, self._labels, self._marks = head, tuple(args), tuple(labels), frozenset(marks)
         for arg in self._args:
             if not isinstance(arg, Type):
                 raise TypeError(f"an argument of `{head}` must be a Type, not {arg!r}")
 
     @property
     def head(self) -> str:
-        """The constructor's name. The built-in ones are `fn`, `record`, `variant` and `tuple`."""
+        """A constructor, such as `fn`, `record`, `variant` or `tuple`; or one of the operators `|`, `&`, `+`, `-`, `_`."""
         return self._head
 
     @property
@@ -41,8 +43,23 @@ class Type:
         """A record's fields, or a variant's tags."""
         return dict(zip(self._labels, self._args))
 
+    @property
+    def marks(self) -> frozenset[str]:
+        """`operator` for a union, an intersection or a wildcard; a record's `exact`, `optional:NAME` and `mutable:NAME`."""
+        return self._marks
+
+    def __or__(self, other: Type) -> Type:
+        return self._joined("|", other) if isinstance(other, Type) else NotImplemented
+
+    def __and__(self, other: Type) -> Type:
+        return self._joined("&", other) if isinstance(other, Type) else NotImplemented
+
+    def _joined(self, sign: str, other: Type) -> Type:
+        members = [side._args if side._head == sign and side._marks else (side,) for side in (self, other)]
+        return Type(sign, members[0] + members[1], marks=["operator"])
+
     def __call__(self, *args: Type) -> Type:
-        if self._args or isinstance(self, Variable):
+        if self._args or self._marks or isinstance(self, Variable):
             raise TypeError(f"`{self}` takes no more arguments")
         return Type(self._head, args)
 
@@ -60,8 +77,8 @@ class Type:
         """The constraint that some substitution instance of this type is below the other."""
         return Constraint(self, other, "instance")
 
-    def _layer(self) -> tuple[bool, str, tuple[str, ...], int]:
-        return isinstance(self, Variable), self._head, self._labels, len(self._args)
+    def _layer(self) -> tuple[bool, str, tuple[str, ...], frozenset[str], int]:
+        return isinstance(self, Variable), self._head, self._labels, self._marks, len(self._args)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Type):
@@ -148,9 +165,27 @@ def variant(tags: Mapping[str, Type] | None = None, /, **more: Type) -> Type:
     return _with_labels("variant", {**(tags or {}), **more})
 
 
-def _with_labels(head: str, fields: dict[str, Type]) -> Type:
+def marked_record(
+    fields: Mapping[str, Type], *, exact: bool = False, optional: Collection[str] = (), mutable: Collection[str] = ()
+) -> Type:
+    """A record that may have no other fields, and some of whose fields may be missing or can be written to."""
+    if unknown := {*optional, *mutable} - set(fields):
+        raise Error(f"the record has no field `{min(unknown)}`")
+    marks = ["exact"] * exact + [f"optional:{name}" for name in optional] + [f"mutable:{name}" for name in mutable]
+    return _with_labels("record", dict(fields), marks)
+
+
+def wildcard(*, below: Type | None = None, above: Type | None = None) -> Type:
+    """Some type below, or above, the given one; or any type. It stands as an argument at an invariant label."""
+    if below is not None and above is not None:
+        raise Error("a wildcard has one bound at most")
+    sign, bounds = ("+", [below]) if below is not None else ("-", [above]) if above is not None else ("_", [])
+    return Type(sign, bounds, marks=["operator"])
+
+
+def _with_labels(head: str, fields: dict[str, Type], marks: Iterable[str] = ()) -> Type:
     labels = sorted(fields)
-    return Type(head, (fields[label] for label in labels), labels)
+    return Type(head, (fields[label] for label in labels), labels, marks)
 
 
 def checked(constraints: Iterable[Constraint | Iterable[Constraint]]) -> list[Constraint]:
@@ -173,7 +208,8 @@ def to_layers(*roots: Type) -> tuple[list[Layer], list[int]]:
         if is_ready:
             numbers[id(ty)] = len(layers)
             args = [numbers[id(arg)] or 0 for arg in ty._args]
-            layers.append((None, [ty.name], []) if isinstance(ty, Variable) else (ty._head, list(ty._labels), args))
+            head, labels = (None, [ty.name]) if isinstance(ty, Variable) else (ty._head, list(ty._labels))
+            layers.append((head, labels, args, list(ty._marks)))
         elif id(ty) not in numbers:
             numbers[id(ty)] = None
             rest.append((ty, True))
@@ -187,9 +223,9 @@ def from_layers(layers: list[Layer]) -> list[Type]:
     """The types of a solution, by number."""
     types: list[Type] = []
     free = 0
-    for head, labels, _ in layers:
+    for head, labels, _, marks in layers:
         free += head is None
-        types.append(Variable(f"_{free}") if head is None else Type(head, (), labels))
-    for ty, (_, _, args) in zip(types, layers):
+        types.append(Variable(f"_{free}") if head is None else Type(head, (), labels, marks))
+    for ty, (_, _, args, _) in zip(types, layers):
         ty._args = tuple(types[arg] for arg in args)
     return types
