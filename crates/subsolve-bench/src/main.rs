@@ -1,6 +1,6 @@
 //! Times the library's calls beside their peers. `bench/run.py` makes the inputs and prints the table.
 //!
-//! Each mode reads a problem file, and prints one line: two CPU times in seconds, ours and the peer's, and a count.
+//! Each mode but `planted` reads a problem file, and prints one line: two CPU times in seconds, ours and the peer's, and a count.
 
 mod direct_sat;
 mod script;
@@ -16,8 +16,9 @@ use subsolve_text::{Document, Problem};
 
 use crate::script::Script;
 
-const USAGE: &str =
-    "usage: subsolve-bench unify|conflict|rollback|direct-sat|load FILE.sub [OTHER.sub] [ROUNDS VARIABLES]";
+const USAGE: &str = "\
+usage: subsolve-bench unify|conflict|rollback|direct-sat|load|calls|steps FILE.sub [OTHER.sub] [ROUNDS VARIABLES]
+       subsolve-bench planted SEED CLASSES CONSTRAINTS";
 const RUNS: usize = 3;
 
 fn main() -> Result<(), String> {
@@ -37,6 +38,7 @@ fn main() -> Result<(), String> {
             print!("{}", subsolve_bench::planted::Planted::new(seed? as u64, classes?, size?).text());
             return Ok(());
         }
+        ["calls", file] => real_calls(file)?,
         ["load", file] => load(file)?,
         _ => return Err(USAGE.to_owned()),
     };
@@ -80,6 +82,21 @@ fn steps(problems: &[Problem]) -> Result<(f64, f64, usize), String> {
         steps as f64,
         problems.iter().map(|problem| problem.solver.constraints().len()).sum(),
     ))
+}
+
+/// Builds and solves each call that javac accepted. Gives the time, the steps for each constraint, and the number of calls.
+fn real_calls(file: &str) -> Result<(f64, f64, usize), String> {
+    let document = Document::read(Path::new(file)).map_err(|errors| errors[0].to_string())?;
+    let real = problems(file)?.into_iter().filter(|problem| !problem.name.ends_with('~'));
+    let (scripts, budget): (Vec<Script>, _) =
+        (real.map(|problem| Script::of(&problem.solver)).collect(), Budget::default());
+    let solve = |script: &Script| match script.replay(document.signature()).0.solve(&budget) {
+        Answer::Sat(solution) => solution.steps(),
+        _ => panic!("javac has solved it"),
+    };
+    let all = || scripts.iter().map(solve).sum::<u64>();
+    let constraints: usize = scripts.iter().map(|script| script.constraints.len()).sum();
+    Ok(((0..10).map(|_| time(all)).fold(f64::INFINITY, f64::min), all() as f64 / constraints as f64, scripts.len()))
 }
 
 /// Both sides build their types and add their constraints on the clock.

@@ -42,10 +42,10 @@ pub fn shapes(script: &Script) -> InPlaceUnificationTable<Key> {
     for step in &script.steps {
         let start = args.len() as u32;
         match step {
-            Step::Variable | Step::Constant(_) => {}
             Step::Apply(_, parts) => args.extend(parts.iter().map(|&part| Key(part as u32))),
             // The workloads' records have the first few of one list of fields, so positions match them up.
             Step::Record(fields) => args.extend(fields.iter().map(|field| Key(field.1 as u32))),
+            _ => {}
         }
         table.new_key(Shape(start, args.len() as u32));
     }

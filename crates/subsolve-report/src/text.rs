@@ -116,7 +116,7 @@ fn optimality(solution: &Solution) -> &'static str {
     }
 }
 
-fn equations<'a>(solution: &Solution, variables: impl Iterator<Item = (&'a str, Type)>) -> Vec<String> {
+pub(crate) fn equations<'a>(solution: &Solution, variables: impl Iterator<Item = (&'a str, Type)>) -> Vec<String> {
     values(solution, variables).into_iter().map(|(name, text)| name + " = " + &text).collect()
 }
 

@@ -9,6 +9,7 @@ use subsolve_source::{Diagnostic, Severity, Source, Span};
 
 use crate::MOST_ERRORS;
 use crate::cursor::{Cursor, Parsed};
+use crate::lookup::named_head;
 use crate::statements::{Keyword, is_unclosed, keyword, split};
 use crate::term::{Patterns, TermReader};
 use crate::token::Token;
@@ -68,6 +69,8 @@ pub(crate) struct Declarations<'a> {
     aliases: Vec<(Head, u32, Span)>,
     chains: Vec<(u32, Span)>,
     has_aliases: bool,
+    /// The lists of names after `types widen`, and after `types favour`.
+    rankings: Vec<(bool, u32, Span)>,
     features: Vec<Feature>,
     recursive_alias: Option<Diagnostic>,
     /// The files that are being read, and all that have been.
@@ -91,6 +94,7 @@ impl<'a> Declarations<'a> {
             aliases: Vec::new(),
             chains: Vec::new(),
             has_aliases: false,
+            rankings: Vec::new(),
             features: Vec::new(),
             recursive_alias: None,
             including: vec![path.map(|path| path.canonicalize().unwrap_or_else(|_| path.clean())).unwrap_or_default()],
@@ -119,7 +123,7 @@ impl<'a> Declarations<'a> {
         (self.included, self.recursive) = (includes.included.clone(), includes.recursive);
         (self.features, self.recursive_alias) = (includes.features.clone(), includes.recursive_alias.clone());
         self.has_aliases = includes.signature.aliases().len() > 0;
-        if statements.iter().all(|(keyword, _)| !matches!(keyword, Keyword::Type | Keyword::Alias)) {
+        if statements.iter().all(|(keyword, _)| *keyword == Keyword::Include) {
             return self.declare_with(statements, |_| Ok(includes.signature.clone()));
         }
         self.builder = includes.signature.extend();
@@ -160,23 +164,29 @@ impl<'a> Declarations<'a> {
         let read = match keyword {
             Keyword::Type => return self.chains.push((file, cursor.rest())),
             Keyword::Alias => self.alias(&mut cursor, file),
-            Keyword::Types => self.kinds(&mut cursor),
+            Keyword::Types => self.kinds(&mut cursor, file),
             Keyword::Include => self.include(&mut cursor, path),
             Keyword::Problem => Ok(()),
         };
         self.errors.extend(read.err().filter(|_| self.errors.len() < MOST_ERRORS).map(|error| *error));
     }
 
-    fn kinds(&mut self, cursor: &mut Cursor) -> Parsed<()> {
+    fn kinds(&mut self, cursor: &mut Cursor, file: u32) -> Parsed<()> {
         let features =
             [("unions", Feature::Unions), ("intersections", Feature::Intersections), ("wildcards", Feature::Wildcards)];
         if let Some((_, feature)) = features.into_iter().find(|(word, _)| cursor.take_word(word)) {
             self.features.extend((!self.features.contains(&feature)).then_some(feature));
             return cursor.expect(Token::End, "the end of the statement");
         }
+        if let Some(word) = ["favour", "widen"].into_iter().find(|word| cursor.take_word(word)) {
+            self.rankings.push((word == "widen", file, cursor.rest()));
+            return Ok(());
+        }
         let (span, recursive) = (cursor.span(), cursor.take_word("recursive"));
         if !recursive && !cursor.take_word("finite") {
-            return Err(cursor.unexpected("`finite`, `recursive`, `unions`, `intersections` or `wildcards`"));
+            return Err(
+                cursor.unexpected("`finite`, `recursive`, `unions`, `intersections`, `wildcards`, `favour` or `widen`")
+            );
         }
         match self.recursive {
             Some((said, depth)) if depth == 1 && self.including.len() == 1 && said != recursive => {
@@ -367,6 +377,10 @@ impl<'a> Declarations<'a> {
                 .map_err(|error| vec![*error])?;
             if owner.is_alias() { builder.define(owner, pattern) } else { builder.supertype(owner, pattern) }
         }
+        for &(widens, file, names) in &self.rankings {
+            rank(&mut builder, widens, &mut Cursor::new(&self.files[file as usize], names))
+                .map_err(|error| vec![*error])?;
+        }
         builder.build().map_err(|error| vec![self.place(error)])
     }
 
@@ -404,6 +418,25 @@ impl<'a> Declarations<'a> {
             self.mentions.iter().rfind(|mention| mention.head == high && groups.contains(&mention.group))
         };
         find(Some(low), Some(high)).or_else(|| find(None, Some(high))).or_else(|| find(Some(low), None))
+    }
+}
+
+fn rank(builder: &mut SignatureBuilder, widens: bool, cursor: &mut Cursor) -> Parsed<()> {
+    loop {
+        let (span, head) = (cursor.span(), named_head(cursor, builder)?);
+        if head.is_alias() || (widens && builder.labels(head).len() > 0) {
+            return Err(
+                cursor.error(span, if widens { "only a constant can widen" } else { "an alias cannot be favoured" })
+            );
+        }
+        if widens {
+            builder.widen(head)
+        } else {
+            builder.favour(head)
+        }
+        if !cursor.take(Token::Comma) {
+            return cursor.expect(Token::End, "`,` or the end of the statement");
+        }
     }
 }
 

@@ -133,6 +133,22 @@ impl Document {
         self.recursive = recursive;
     }
 
+    /// The file's declarations as text, to start another file with. Its `types` line is the one that is in force.
+    pub fn declarations(&self) -> String {
+        let is_kept = |&statement: &Span| match keyword(&self.source, statement) {
+            None | Some(Keyword::Problem) => false,
+            Some(Keyword::Types) => {
+                let mut cursor = Cursor::new(&self.source, statement);
+                !(cursor.take_word("types") && matches!(cursor.text(), "finite" | "recursive"))
+            }
+            Some(_) => true,
+        };
+        let kind = format!("types {}\n", if self.recursive { "recursive" } else { "finite" });
+        split(self.source.text())
+            .filter(is_kept)
+            .fold(kind, |all, span| all + self.source.text()[span.range()].trim_end() + "\n")
+    }
+
     /// The problems' names, in order.
     pub fn problem_names(&self) -> impl ExactSizeIterator<Item = &str> {
         self.problems.iter().map(|(name, _)| name.as_str())

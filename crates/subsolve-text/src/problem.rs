@@ -30,6 +30,7 @@ pub struct Problem {
     pub source: Source,
     /// In the order of their first mention, each with the place of its name.
     variables: Vec<(Span, Type)>,
+    rigids: Vec<Span>,
     by_type: OnceLock<FxHashMap<Type, Span>>,
 }
 
@@ -43,6 +44,11 @@ impl Problem {
     pub fn variable_name(&self, ty: Type) -> Option<&str> {
         let by_type = self.by_type.get_or_init(|| self.variables.iter().map(|&(span, ty)| (ty, span)).collect());
         by_type.get(&ty).map(|span| &self.source.text()[span.range()])
+    }
+
+    /// Its `rigid` lines, as they are written.
+    pub fn rigid_lines(&self) -> impl Iterator<Item = &str> {
+        self.rigids.iter().map(|span| self.source.text()[span.range()].trim_end())
     }
 
     pub(crate) fn read(
@@ -65,6 +71,7 @@ impl Problem {
             crate::rigid::declare(document.source(), &rigids, document.signature(), &mut scope.problem.solver)
                 .map_err(|error| vec![*error])?;
         }
+        scope.problem.rigids = rigids;
         let mut reader = Reader { scope, terms: TermReader::new(), pairs: Vec::new() };
         let errors = first_errors(statements, |span| reader.statement(document.source(), span, keep(span)));
         if errors.is_empty() {
@@ -190,6 +197,7 @@ impl Scope<'_> {
             preferences: Vec::new(),
             source,
             variables: Vec::new(),
+            rigids: Vec::new(),
             by_type: OnceLock::new(),
         };
         Scope { problem, by_name: FxHashMap::with_capacity_and_hasher(statements, FxBuildHasher) }

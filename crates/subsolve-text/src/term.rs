@@ -46,13 +46,7 @@ impl<'a, N: Names> Target<'a> for Patterns<'_, N> {
     }
 
     fn build(&mut self, layer: View<Pattern>) -> Pattern {
-        match layer {
-            View::MarkedRecord { exact, fields } => Pattern::marked_record(exact, fields),
-            View::Variant(tags) => Pattern::variant(tags),
-            View::Intersection(members) => Pattern::intersection(members),
-            View::Wildcard(wildcard) => Pattern::wildcard(wildcard),
-            union => Pattern::union(union.parts()),
-        }
+        Pattern::build(layer)
     }
 }
 

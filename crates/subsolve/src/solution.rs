@@ -32,8 +32,8 @@ pub enum Optimality {
 /// A type for each variable, which the checker has held against every constraint.
 ///
 /// A variable gets the least type above what flows into it. If nothing does, it gets the greatest type that its uses
-/// allow, and if it has no bound at all it stays free. Of several nearest heads it gets the one with the fewest
-/// arguments, and of those the one that was declared first.
+/// allow, and if it has no bound at all it stays free. Of several nearest heads it gets a
+/// [favoured](crate::SignatureBuilder::favour) one, or else the one with the fewest arguments, and of those the one that was declared first.
 #[derive(Clone, Debug)]
 pub struct Solution {
     pub(crate) signature: Signature,

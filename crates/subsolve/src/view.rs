@@ -69,6 +69,15 @@ pub enum Wildcard<T> {
 }
 
 impl<T> Wildcard<T> {
+    /// The same wildcard, with another bound.
+    pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Wildcard<U> {
+        match self {
+            Wildcard::Extends(bound) => Wildcard::Extends(change(bound)),
+            Wildcard::Super(bound) => Wildcard::Super(change(bound)),
+            Wildcard::Any => Wildcard::Any,
+        }
+    }
+
     pub(crate) fn into_parts(self) -> (Head, Option<T>) {
         match self {
             Wildcard::Extends(bound) => (Head::EXTENDS, Some(bound)),
@@ -93,9 +102,7 @@ impl<'a, T> View<'a, T> {
             View::MarkedRecord { exact, fields } => {
                 View::MarkedRecord { exact, fields: fields.into_iter().map(|field| field.map(&mut change)).collect() }
             }
-            View::Wildcard(Wildcard::Extends(bound)) => View::Wildcard(Wildcard::Extends(change(bound))),
-            View::Wildcard(Wildcard::Super(bound)) => View::Wildcard(Wildcard::Super(change(bound))),
-            View::Wildcard(Wildcard::Any) => View::Wildcard(Wildcard::Any),
+            View::Wildcard(wildcard) => View::Wildcard(wildcard.map(change)),
         }
     }
 

@@ -151,10 +151,30 @@ fn a_rigid_variable_is_known_only_by_its_bounds() {
 #[test]
 fn misuse_is_an_answer_and_not_a_panic() {
     let (signature, [int, _, _, list]) = numbers();
-    let misuses: [&dyn Fn(&mut Solver); 5] = [
+    let misuses: [&dyn Fn(&mut Solver); 9] = [
         &|solver| _ = solver.apply(list, [int, int]),
         &|solver| solver.subtype(list, int, ()),
         &|solver| _ = solver.tuple([int]),
+        &|solver| {
+            let any = solver.wildcard(subsolve::Wildcard::Any);
+            solver.apply(list, [any]);
+        },
+        &|solver| {
+            let (_, foreign) = (solver.fresh(), Solver::<()>::new(&signature).fresh());
+            solver.subtype(foreign, int, ());
+        },
+        &|solver| {
+            let (trial, gone) = (solver.snapshot(), solver.fresh());
+            solver.rollback(trial);
+            solver.fresh();
+            solver.subtype(gone, int, ());
+        },
+        &|solver| {
+            let (trial, gone) = (solver.snapshot(), solver.rigid("T", &[], |_| Vec::new()).unwrap());
+            solver.rollback(trial);
+            solver.rigid("T", &[], |_| Vec::new()).unwrap();
+            solver.subtype(gone, int, ());
+        },
         &|solver| _ = solver.record([("a", int.into()), ("a", int.into())]),
         &|solver| solver.subtype(Solver::<()>::new(&signature).fresh(), int, ()),
     ];
@@ -276,4 +296,70 @@ fn constraints_keep_their_origins_in_groups_of_any_size_and_through_rollbacks() 
         let conflicts = solver.conflicts(&Budget::default()).unwrap();
         assert!(matches!(&conflicts[..], [only] if only.origins() == [3, 8] && only.is_minimal()), "seed {seed}");
     }
+}
+
+#[test]
+fn a_rigid_variable_does_not_escape_its_level() {
+    let (signature, [.., list]) = numbers();
+    let mut solver = Solver::new(&signature);
+    let (outer, _level) = (solver.fresh(), solver.enter_level());
+    let (rigid, inner) = (solver.rigid("T", &[], |_| Vec::new()).unwrap(), solver.fresh());
+    solver.subtype(rigid, inner, 1);
+    assert_eq!(solved(&solver).display(inner), "T");
+    let items = solver.apply(list, [inner]);
+    solver.subtype(items, outer, 2);
+    let Answer::Unsat(conflict) = solver.solve(&Budget::default()) else { panic!("`T` escapes") };
+    assert_eq!(
+        (conflict.kind(), conflict.to_string()),
+        (ConflictKind::Escape, "`T` would escape its scope".to_owned())
+    );
+}
+
+#[test]
+fn a_scheme_keeps_its_unions_and_its_choices() {
+    let (signature, [int, real, text, _]) = numbers();
+    let mut solver = Solver::new(&signature);
+    let (level, [argument, result]) = (solver.enter_level(), [(); 2].map(|()| solver.fresh()));
+    let overloads = [int, text].map(|ty| solver.function(ty, ty));
+    let (overloads, ty) = (solver.intersection(overloads), solver.function(argument, result));
+    solver.subtype(overloads, ty, ());
+    let scheme = solver.generalise(level, ty);
+    for (given, wanted, fits) in [(int, real, true), (text, text, true), (text, real, false)] {
+        let (trial, used) = (solver.snapshot(), solver.instantiate(&scheme, ()));
+        let call = solver.function(given, wanted);
+        solver.subtype(used, call, ());
+        assert_eq!(solver.solve_since(&trial, &Budget::default()).is_sat(), fits);
+        solver.rollback(trial);
+    }
+}
+
+#[test]
+fn with_unions_a_join_is_one() {
+    let (signature, [int, real, text, _]) = numbers();
+    let mut solver: Solver = Solver::new(&signature);
+    solver.allow(subsolve::Feature::Unions);
+    let mut solution = solved(&solver);
+    let nodes = [int, text, real].map(|ty| solution.get(ty).unwrap());
+    let join = solution.join(&nodes, &Budget::default()).unwrap().unwrap();
+    assert_eq!(solution.type_ref(join).to_string(), "text | real");
+}
+
+/// Each leaf of `tree` is pinned to its own path, so the one solution has 2^24 different leaves.
+#[test]
+fn over_lattices_a_solution_that_is_too_large_is_omitted() {
+    const LEVELS: usize = 24;
+    let (signature, [int, real, ..]) = numbers();
+    let mut solver: Solver = Solver::new(&signature);
+    let tree = solver.fresh();
+    for (level, bound) in (0..LEVELS).flat_map(|level| [(level, 0), (level, 1)]) {
+        let mut leaf =
+            |own: Head| solver.tuple((0..LEVELS).map(|at| if at == level { own } else { [int, real][bound] }));
+        let mut halves = [leaf(int), leaf(real)];
+        (0..level).for_each(|_| halves = halves.map(|half| solver.tuple([half, half])));
+        let whole = (level + 1..LEVELS).fold(solver.tuple(halves), |part, _| solver.tuple([part, part]));
+        let (low, high) = if bound == 0 { (whole, tree) } else { (tree, whole) };
+        solver.subtype(low, high, ());
+    }
+    let solution = solved(&solver);
+    assert!(solution.omitted().is_some() && solution.get(tree).is_none());
 }

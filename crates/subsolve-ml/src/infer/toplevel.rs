@@ -129,6 +129,10 @@ impl<'a> Checker<'a, '_> {
     }
 
     fn error_since(&mut self, snapshot: &Snapshot, definition: Span, budget: &Budget) -> Checked<Option<Diagnostic>> {
+        // A clash costs only what is new, however much of the program the definition is tied to.
+        if let Some(conflict) = self.solver.check() {
+            return Ok(Some(self.explain(&conflict, definition)));
+        }
         match self.solver.solve_since(snapshot, budget) {
             Answer::Sat(_) => Ok(None),
             Answer::Unsat(conflict) => Ok(Some(self.explain(&conflict, definition))),

@@ -201,6 +201,8 @@ impl Cursor {
 pub(crate) struct Trail {
     pub facts: Vec<Fact>,
     pub nodes: Vec<Node>,
+    /// No earlier fact has a level, or a flag that passes on.
+    pub first_level: FactId,
     /// The pairs and bounds that are not found in a short list.
     hashed: FxHashMap<(Id, Id), FactId>,
     fields: FxHashMap<(Id, Label), FactId>,
@@ -237,6 +239,7 @@ impl Trail {
         self.nodes.clear();
         self.hashed.clear();
         self.fields.clear();
+        self.first_level = GIVEN;
         // No decision may have the number of a lower level.
         for flags in [flag::ON_DOUBT, 0] {
             self.push(Kind::And, (OPEN, OPEN), [NONE; 3], flags);
@@ -247,12 +250,16 @@ impl Trail {
     #[inline(always)]
     pub fn push(&mut self, kind: Kind, (a, b): (Id, Id), why: Why, mut flags: u16) -> FactId {
         let (id, mut level) = (self.facts.len() as FactId, 0);
-        for premise in why.iter().filter_map(|&reason| self.facts.get(reason as usize)) {
-            level = level.max(premise.level);
-            flags |= premise.flags & flag::INHERITED;
+        // Reading a premise may miss the cache, and those before the first decision or limit pass nothing on.
+        for reason in why {
+            if (self.first_level..GIVEN).contains(&reason) || reason == DOUBT {
+                level = level.max(self[reason].level);
+                flags |= self[reason].flags & flag::INHERITED;
+            }
         }
-        if flags & flag::DECISION != 0 {
-            level = id | UNPREFERRED;
+        if flags & (flag::DECISION | flag::INHERITED) != 0 && id > DOUBT {
+            self.first_level = self.first_level.min(id);
+            level = if flags & flag::DECISION != 0 { id | UNPREFERRED } else { level };
         }
         let mut next = [NONE; 2];
         match kind {
@@ -326,7 +333,7 @@ impl Trail {
 
     #[inline]
     pub fn level(&self, reason: FactId) -> u32 {
-        self.facts.get(reason as usize).map_or(0, |fact| fact.level)
+        if (self.first_level..GIVEN).contains(&reason) { self[reason].level } else { 0 }
     }
 
     /// The term that a type stands for, or `OPEN`; and the reason.

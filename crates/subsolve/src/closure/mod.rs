@@ -274,7 +274,7 @@ impl<'a> Propagator<'a> {
                 Kind::Pair => self.follow_pair(fact),
                 Kind::Bound => self.follow_bound(fact),
                 Kind::Cut => self.follow_cut(fact),
-                Kind::Value => self.follow_edges_of(self.trail[fact].a),
+                Kind::Value => self.follow_value(fact),
                 Kind::Field => self.follow_field(fact),
                 _ => {}
             }
@@ -415,8 +415,17 @@ impl<'a> Propagator<'a> {
     }
 
     #[inline]
-    pub fn follow_edges_of(&mut self, variable: Id) {
-        for way in [Way::Down, Way::Up] {
+    fn follow_value(&mut self, value: FactId) {
+        let (variable, term) = (self.trail[value].a, self.trail[value].b);
+        // A plain constant that was chosen by the cut tells those above nothing new, and fits the bounds that they gave.
+        let is_told = term.constant().is_some_and(|head| {
+            self.rules.is_plain()
+                && self.trail[value].why[1] == self.trail[variable].cut
+                && !self.has_rigids[1]
+                && self.lower_set(variable).and_then(Set::single) == Some(head)
+                && self.signature.layer.views_of(head).is_none()
+        });
+        for way in [Way::Down, Way::Up].into_iter().take(2 - usize::from(is_told)) {
             let mut edges = self.trail.edges(variable, way);
             while let Some(edge) = edges.next(&self.trail) {
                 self.steps += 1;

@@ -13,7 +13,7 @@ use crate::budget::{Meter, Metered, Unknown};
 use crate::handle::Id;
 use crate::head::Way;
 use crate::incidence::{Incidence, User};
-use crate::system::{Model, Part, Rules, System, Verdict};
+use crate::system::{Model, Part, Refutation, Rules, System, Verdict};
 use crate::terms::{Args, Terms};
 
 /// A region may be this fraction of the system. Beyond that, it costs less to solve the whole.
@@ -98,8 +98,8 @@ impl History {
         }
     }
 
-    /// The last solution, changed to suit the system. `None` if the change is not small, or brings a conflict.
-    pub fn update(&self, system: &System, meter: &Meter) -> Metered<Option<Arc<Model>>> {
+    /// The last solution, changed to suit the system. `None` if the change is not small.
+    pub fn update(&self, system: &System, meter: &Meter) -> Metered<Option<Result<Arc<Model>, Refutation>>> {
         let mut guard = self.state();
         let Some(state) = guard.as_deref_mut().filter(|state| state.model.graph.len() < 4 * state.useful) else {
             return Ok(None);
@@ -118,12 +118,12 @@ impl History {
         let active = (extent.1 as u32..system.pairs.len() as u32).collect();
         let mut region = Region { system, state, active, loose: Set::default() };
         while region.active.len() <= largest {
-            let Some((part, found, moved)) = region.solve(meter)? else { break };
-            if moved.is_empty() {
-                region.commit(&part, &found);
-                return Ok(Some(state.model.clone()));
+            match region.solve(meter)? {
+                Outcome::Settled => return Ok(Some(Ok(state.model.clone()))),
+                Outcome::Refuted(used) => return Ok(Some(Err(Refutation::Among(used)))),
+                Outcome::Moved(moved) if moved.is_empty() => break,
+                Outcome::Moved(moved) => region.widen(moved),
             }
-            region.widen(moved);
         }
         Ok(None)
     }
@@ -131,6 +131,13 @@ impl History {
 
 fn extent_of(system: &System) -> (usize, usize, usize) {
     (system.terms.len(), system.pairs.len(), system.signature.rigid_count())
+}
+
+enum Outcome {
+    Settled,
+    Refuted(Vec<u32>),
+    /// These variables must be let go. Without any, the region can go no further.
+    Moved(Vec<Id>),
 }
 
 struct Region<'a, 's> {
@@ -141,9 +148,9 @@ struct Region<'a, 's> {
     loose: Set<Id>,
 }
 
-impl<'a> Region<'a, '_> {
-    /// The active constraints as a part, its model, and the variables that have moved and may affect the rest.
-    fn solve(&mut self, meter: &Meter) -> Metered<Option<(Part<'a>, Model, Vec<Id>)>> {
+impl Region<'_, '_> {
+    /// Solves the active constraints, and keeps the values if nothing that has moved may affect the rest.
+    fn solve(&mut self, meter: &Meter) -> Metered<Outcome> {
         self.active.sort_unstable();
         let (mut part, last) = (self.system.part(self.active.iter().copied()), &self.state.model);
         let new_types = (last.values.len()..self.system.terms.len()).map(Id::at);
@@ -152,15 +159,23 @@ impl<'a> Region<'a, '_> {
             part.system.terms.variables().filter(|ty| part.outer[ty.index()].index() < last.values.len()).collect();
         let before = last.graph.excerpt(older.iter().map(|ty| ty.through(&part.outer).through(&last.values)));
         let values = part.system.terms.to_mut().embed(&before, part.system.pairs.to_mut());
+        let (first_bound, mut held) = (part.system.pairs.len(), Vec::new());
         for (&variable, &value) in older.iter().zip(&values) {
             let outer = variable.through(&part.outer);
             let side = last.sides[outer.index()].filter(|_| !self.loose.contains(&outer));
             part.system.pairs.to_mut().extend(side.map(|side| side.ordered(variable, value)));
+            held.extend(side.map(|_| outer));
         }
         meter.tick(100 + 4 * part.system.size())?;
         let found = match decide(&part.system, meter) {
             Ok(Verdict::Sat(found)) if found.sides.len() == found.values.len() => found,
-            Ok(_) | Err(Unknown::Limit(_)) => return Ok(None),
+            Ok(Verdict::Unsat(Refutation::Among(used))) => {
+                let own: Option<Vec<u32>> =
+                    used.iter().map(|&at| self.active.get_index(at as usize).copied()).collect();
+                let in_the_way = used.iter().filter_map(|&at| Some(held[(at as usize).checked_sub(first_bound)?]));
+                return Ok(own.map_or_else(|| Outcome::Moved(in_the_way.collect()), Outcome::Refuted));
+            }
+            Ok(_) | Err(Unknown::Limit(_)) => return Ok(Outcome::Moved(Vec::new())),
             Err(stop) => return Err(stop),
         };
         let has_moved = |&(at, variable): &(usize, &Id)| {
@@ -171,8 +186,12 @@ impl<'a> Region<'a, '_> {
         let is_settled = |&variable: &Id| {
             self.loose.contains(&variable) && self.neighbours(variable).all(|other| self.is_loose(other))
         };
-        let moved = moved.filter(|variable| !is_settled(variable)).collect();
-        Ok(Some((part, found, moved)))
+        let moved: Vec<Id> = moved.filter(|variable| !is_settled(variable)).collect();
+        if !moved.is_empty() {
+            return Ok(Outcome::Moved(moved));
+        }
+        self.commit(&part, &found);
+        Ok(Outcome::Settled)
     }
 
     fn is_loose(&self, variable: Id) -> bool {

@@ -110,6 +110,17 @@ impl SignatureBuilder {
         self.declared.rules.push(Rule { below: below.to_vec(), above: above.to_vec(), except });
     }
 
+    /// Lets a head win where several are equally near to a variable's bounds. One that was favoured earlier comes first.
+    pub fn favour(&mut self, head: Head) {
+        self.declared.favoured.insert(head);
+    }
+
+    /// Makes a constant a literal type. A variable that it flows into gets its class instead, unless a bound or a
+    /// preference needs the literal.
+    pub fn widen(&mut self, literal: Head) {
+        self.declared.literals.insert(literal);
+    }
+
     /// The constructor or alias of this name, if it has been declared.
     #[inline]
     pub fn find(&self, name: &str) -> Option<Head> {

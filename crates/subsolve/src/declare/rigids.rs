@@ -29,6 +29,13 @@ pub struct RigidBounds {
 }
 
 impl Signature {
+    /// The bounds that a rigid variable was given. Any other head has none.
+    pub fn bounds(&self, rigid: Head) -> RigidBounds {
+        let [upper, lower] =
+            self.rigid(rigid).map(|rigid| rigid.bounds.each_ref().map(|side| side.to_vec())).unwrap_or_default();
+        RigidBounds { lower, upper }
+    }
+
     /// A rigid variable without bounds. No two have one head, so that one which is gone is never taken for another.
     pub(crate) fn push_rigid(&mut self, name: &str, scope: u32) -> Head {
         static NEXT: AtomicU32 = AtomicU32::new(0);

@@ -201,6 +201,7 @@ impl Search<'_> {
         let born = self.trail.push(Kind::Witness, (witness, OPEN), why, 0);
         // It is a consequence, but one that is taken back if it leads nowhere.
         self.trail.facts[born as usize].level = LIMIT_LEVEL;
+        self.trail.first_level = self.trail.first_level.min(born);
         self.set_limit(witness, REPEATS_IN_A_WITNESS);
         for &(side, term, _) in &terms {
             let (low, high) = side.ordered(witness, term);

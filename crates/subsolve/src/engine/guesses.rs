@@ -29,6 +29,14 @@ impl Search<'_> {
         if near.len() > 1 {
             near.retain(|(term, _)| Some(*term) != extreme);
         }
+        // The literals widen together, and if that fails they all stay.
+        let mut widened = near.clone();
+        for (term, _) in widened.iter_mut().filter(|_| side == Way::Down) {
+            *term = term.constant().and_then(|literal| self.class_of(variable, literal)).map_or(*term, Id::from);
+        }
+        if widened != near && self.guess_operator(variable, Head::UNION, &widened) {
+            return true;
+        }
         let (all, any) = side.ordered(Head::INTERSECTION, Head::UNION);
         let written: Near = near.iter().copied().filter(|(_, [edge, _])| !self.trail[*edge].is(flag::MEMBER)).collect();
         if let [(term, why)] = written[..]
@@ -101,6 +109,9 @@ impl Search<'_> {
             }
         }
         self.steps += members.len();
+        if members.len() == 1 {
+            return self.guess(variable, members[0], terms[0].1);
+        }
         let term = self.terms.shared_sorted(operator, &mut positioned(members).collect::<Args>());
         self.take_in_nodes();
         let reasons: Facts =

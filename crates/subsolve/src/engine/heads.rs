@@ -53,7 +53,8 @@ impl Search<'_> {
         heads
     }
 
-    /// The head nearest to the bounds on this side. Of several, it has the fewest arguments, and then is declared first.
+    /// The head nearest to the bounds on this side. Of several, it is favoured, then has the fewest arguments, and
+    /// then is declared first.
     #[inline]
     pub fn nearest_head(&mut self, variable: Id, side: Way) -> Option<Head> {
         let lower = self.lower_set(variable);
@@ -62,6 +63,9 @@ impl Search<'_> {
             return Some(rigid);
         }
         let obvious = lower.and_then(Set::single).filter(|&head| side == Way::Down && head != Head::TUPLE);
+        if let Some(class) = obvious.and_then(|literal| self.class_of(variable, literal)) {
+            return Some(class);
+        }
         if let Some(head) = obvious.filter(|&head| {
             !self.trail[variable].is(mark::HAS_NO_GOODS) && self.first_against(variable, head).is_none()
         }) {
@@ -69,10 +73,33 @@ impl Search<'_> {
         }
         let signature = self.signature;
         let weight = |&head: &Head| {
-            (2 * length_of(head).unwrap_or(signature.label_ids(head).len()) + usize::from(head.is_family()), head)
+            (
+                signature.declared().favour(constructor(head)),
+                2 * length_of(head).unwrap_or(signature.label_ids(head).len()) + usize::from(head.is_family()),
+                head,
+            )
         };
         let nearest = self.nearest_heads(variable, side).into_iter().min_by_key(weight);
         nearest.or_else(|| signature.rigids().filter(|_| may_be_rigid).find(|&rigid| self.suits(variable, rigid)))
+    }
+
+    /// The class that a literal widens to in this variable, if one fits its bounds and has not failed.
+    #[inline]
+    pub fn class_of(&mut self, variable: Id, literal: Head) -> Option<Head> {
+        let declared = self.signature.declared();
+        if !declared.is_literal(literal) || self.trail[variable].is(mark::PREFERRED) {
+            return None;
+        }
+        let mut classes = self.signature.layer.neighbours(literal, Way::Up);
+        classes.retain(|&mut class| {
+            Some(class) != self.signature.extreme(Way::Up)
+                && !declared.is_literal(class)
+                && self.signature.is_constant(class)
+        });
+        classes.sort_unstable_by_key(|&class| (declared.favour(class), class));
+        classes.into_iter().find(|&class| {
+            !self.has_lost(variable, Attempt::head(class)) && self.first_against(variable, class).is_none()
+        })
     }
 
     /// The cut and the bound by which a variable can have no other head than this.

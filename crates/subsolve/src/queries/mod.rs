@@ -1,6 +1,7 @@
 //! What a solver answers: solutions, conflicts, and what is known so far.
 
 mod alternatives;
+mod entails;
 mod lattice;
 mod verify;
 
@@ -9,6 +10,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub use self::alternatives::Alternatives;
+pub use self::entails::Entailment;
 pub use self::verify::Rejection;
 use crate::best;
 use crate::budget::{Budget, Meter, Metered, Unknown};
@@ -22,6 +24,9 @@ use crate::shrink::Core;
 use crate::solution::Solution;
 use crate::solver::{Snapshot, Solver};
 use crate::system::{Model, Refutation, System, Verdict};
+
+/// What `solve_since` may spend on constraints that it was not asked about, for each node and constraint.
+const STEPS_FOR_THE_REST: u64 = 100;
 
 /// What [`Solver::solve`] finds.
 #[derive(Clone, Debug)]
@@ -159,24 +164,29 @@ impl<O: Clone> Solver<O> {
     pub fn solve(&self, budget: &Budget) -> Answer<O> {
         let answer = |meter: Meter| {
             let system = self.system();
-            if let Some(solution) = self.updated(&system, &meter)? {
-                return Ok(Answer::Sat(solution));
-            }
-            Ok(match self.answer(&system, None, &meter)? {
-                Ok(solution) if self.preferences.is_empty() && !solution.is_omitted => {
-                    self.history.start(&system, &solution.model);
-                    Answer::Sat(solution)
-                }
-                Ok(solution) => Answer::Sat(solution),
-                Err(refutation) => Answer::Unsat(self.conflict(|cores| cores.of(refutation, &meter), &meter)),
-            })
+            let found = self.updated(&system, &meter)?.map_or_else(|| self.afresh(&system, &meter), Ok)?;
+            Ok(found.map_or_else(|refutation| self.refuted(|cores| cores.of(refutation, &meter), &meter), Answer::Sat))
         };
         self.begin(budget).and_then(answer).unwrap_or_else(Answer::Unknown)
     }
 
-    fn updated(&self, system: &System, meter: &Meter) -> Metered<Option<Solution>> {
-        let model = if self.preferences.is_empty() { self.history.update(system, meter)? } else { None };
-        Ok(model.map(|model| self.solution(model, None, meter)))
+    fn updated(&self, system: &System, meter: &Meter) -> Metered<Option<Result<Solution, Refutation>>> {
+        let found = if self.preferences.is_empty() { self.history.update(system, meter)? } else { None };
+        Ok(found.map(|found| found.map(|model| self.solution(model, None, meter))))
+    }
+
+    fn afresh(&self, system: &System, meter: &Meter) -> Metered<Result<Solution, Refutation>> {
+        let found = self.answer(system, None, meter)?;
+        if let Some(solution) =
+            found.as_ref().ok().filter(|solution| self.preferences.is_empty() && !solution.is_omitted)
+        {
+            self.history.start(system, &solution.model);
+        }
+        Ok(found)
+    }
+
+    fn refuted(&self, core: impl FnOnce(&Cores) -> Core, meter: &Meter) -> Answer<O> {
+        Answer::Unsat(self.conflict(core, meter))
     }
 
     /// Decides the constraints that were added since the snapshot, with the earlier ones that share variables with
@@ -186,10 +196,21 @@ impl<O: Clone> Solver<O> {
     pub fn solve_since(&mut self, snapshot: &Snapshot, budget: &Budget) -> Answer<O> {
         let answer = |meter: Meter| {
             let system = self.system();
-            if let Some(solution) = self.updated(&system, &meter)? {
-                return Ok(Answer::Sat(solution));
+            match self.updated(&system, &meter)? {
+                Some(Ok(solution)) => return Ok(Answer::Sat(solution)),
+                Some(Err(Refutation::Among(used))) if used.iter().any(|&at| at as usize >= snapshot.pairs) => {
+                    return Ok(self.refuted(|cores| cores.of(Refutation::Among(used), &meter), &meter));
+                }
+                _ => {}
             }
             let constraints = self.history.tied_to(&system, (snapshot.terms, snapshot.pairs));
+            // The whole then costs little more, and the next call can start from its solution.
+            let steps = STEPS_FOR_THE_REST * system.size() as u64;
+            if 4 * constraints.len() > self.pairs.len() + 4 * (self.pairs.len() - snapshot.pairs.min(self.pairs.len()))
+                && let Ok(Some(Ok(solution))) = meter.within(steps, |meter| self.afresh(&system, meter))
+            {
+                return Ok(Answer::Sat(solution));
+            }
             let mut part = system.part(constraints.iter().copied());
             (snapshot.terms..self.terms.len()).for_each(|slot| _ = part.copy(&self.terms, Id::at(slot)));
             Ok(match self.answer(&part.system, Some(std::mem::take(&mut part.inner)), &meter)? {

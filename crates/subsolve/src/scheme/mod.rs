@@ -8,6 +8,7 @@ mod closure;
 mod compare;
 mod export;
 mod merge;
+mod project;
 mod prune;
 mod substitute;
 mod workspace;

@@ -28,6 +28,9 @@ pub(crate) struct Declarations {
     pub supertypes: Vec<(Head, Pattern)>,
     pub aliases: IndexMap<Box<str>, Alias, FxBuildHasher>,
     pub rules: Vec<Rule>,
+    /// The heads that win ties, the best first.
+    pub favoured: IndexSet<Head, FxBuildHasher>,
+    pub literals: IndexSet<Head, FxBuildHasher>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -47,7 +50,7 @@ pub(crate) struct Rule {
 
 impl Default for Declarations {
     fn default() -> Declarations {
-        let (label_names, labels, edges, supertypes, aliases, rules) = Default::default();
+        let (label_names, labels, edges, supertypes, aliases, rules, favoured, literals) = Default::default();
         let (earlier, names, [first_head, first_label, first_alias]) = (None, StringInterner::new(), [0; 3]);
         Declarations {
             earlier,
@@ -61,6 +64,8 @@ impl Default for Declarations {
             supertypes,
             aliases,
             rules,
+            favoured,
+            literals,
         }
     }
 }
@@ -91,7 +96,12 @@ impl Declarations {
 
     /// How much this layer declares.
     pub fn size(&self) -> usize {
-        self.names.len() + self.edges.len() + self.supertypes.len() + self.aliases.len()
+        self.names.len()
+            + self.edges.len()
+            + self.supertypes.len()
+            + self.aliases.len()
+            + self.favoured.len()
+            + self.literals.len()
     }
 
     /// Makes one layer of this and the one before it. Every number keeps its meaning.
@@ -106,6 +116,22 @@ impl Declarations {
         self.supertypes.extend(later.supertypes);
         self.aliases.extend(later.aliases);
         self.rules.extend(later.rules);
+        self.favoured.extend(later.favoured);
+        self.literals.extend(later.literals);
+    }
+
+    /// A head's place among those that win ties; a lower one is better.
+    pub fn favour(&self, head: Head) -> usize {
+        let place = |layer: &Declarations| {
+            let before: usize = layer.layers().skip(1).map(|earlier| earlier.favoured.len()).sum();
+            Some(before + layer.favoured.get_index_of(&head)?)
+        };
+        self.layers().filter_map(place).min().unwrap_or(usize::MAX)
+    }
+
+    #[inline]
+    pub fn is_literal(&self, head: Head) -> bool {
+        self.layers().any(|layer| layer.literals.contains(&head))
     }
 
     /// Whether it is one of these constructors or aliases.

@@ -8,7 +8,10 @@ use super::Declarations;
 use crate::handle::Id;
 use crate::head::{Features, Head, Label};
 use crate::terms::{Arg, Args, Terms, positioned};
-use crate::view::{Field, Wildcard};
+use crate::view::{Field, View, Wildcard};
+
+/// The most pieces of a pattern that is copied from an arena.
+const LARGEST_COPY: usize = 1000;
 
 /// A type whose variables are labels, such as the supertype `seq(('key, 'value))`.
 ///
@@ -146,6 +149,37 @@ impl Pattern {
     pub fn wildcard(wildcard: Wildcard<Pattern>) -> Pattern {
         let (head, bound) = wildcard.into_parts();
         Pattern::apply(head, bound)
+    }
+
+    /// The type with this outermost layer. A variable is no pattern; that gives a label which nothing has.
+    pub fn build(layer: View<Pattern>) -> Pattern {
+        match layer {
+            View::Variable => Pattern::label(""),
+            View::Apply(head, args) => Pattern::apply(head, args),
+            View::Tuple(items) => Pattern::tuple(items),
+            View::Record(fields) => Pattern::record(fields),
+            View::Variant(tags) => Pattern::variant(tags),
+            View::MarkedRecord { exact, fields } => Pattern::marked_record(exact, fields),
+            View::Union(members) => Pattern::union(members),
+            View::Intersection(members) => Pattern::intersection(members),
+            View::Wildcard(wildcard) => Pattern::wildcard(wildcard),
+        }
+    }
+
+    /// A type of an arena. `None` if it has a variable or a capture, or is too large as a tree.
+    pub(crate) fn of(terms: &Terms, root: Id) -> Option<Pattern> {
+        let (mut todo, mut outside_in) = (vec![root], Vec::new());
+        while let Some(ty) = todo.pop() {
+            terms.head(ty).filter(|&head| head != Head::CAPTURE && outside_in.len() < LARGEST_COPY)?;
+            outside_in.push(terms.view(ty));
+            todo.extend(terms.view(ty).parts());
+        }
+        let mut built: Vec<Pattern> = Vec::new();
+        for layer in outside_in.into_iter().rev() {
+            let mut parts = built.split_off(built.len() - layer.clone().parts().len()).into_iter();
+            built.push(Pattern::build(layer.map(|_| parts.next().unwrap_or(Piece::HOLE.into()))));
+        }
+        built.pop()
     }
 
     fn without_lone_operator(mut self) -> Pattern {

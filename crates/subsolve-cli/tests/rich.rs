@@ -1,0 +1,119 @@
+//! Unions, intersections, wildcards, aliases, marked records and rankings, in problem files.
+
+mod common;
+
+use common::{run, solve};
+
+const CLASSES: &str = "type cat, dog <: pet, furry\ntype int <: real\ntype text, null, list(+t), cell(=e)\n";
+
+/// The values, or the message of the conflict. The saved answer must pass `check`.
+fn answer(lines: &str) -> String {
+    let (file, text) = (tempfile::NamedTempFile::new().unwrap(), format!("{CLASSES}{lines}\n"));
+    std::fs::write(&file, &text).unwrap();
+    let checked = run(&["check", file.path().to_str().unwrap(), "-"], solve(&["--json"], &*text).out);
+    assert_eq!(checked.code, 0, "{lines}: {}{}", checked.out, checked.err);
+    let out = solve(&[], text).out;
+    let values: Vec<&str> = out.lines().skip(1).map(str::trim).collect();
+    values[0].strip_prefix("error: ").map_or_else(|| values.join("; "), str::to_owned)
+}
+
+#[test]
+fn values_are_what_a_programmer_would_write() {
+    for (lines, values) in [
+        ("text | null <: 't | null", "'t = text"),
+        ("types unions\ncat <: 'a\ndog <: 'a", "'a = cat | dog"),
+        ("types unions\ncat | null <: 'a\npet <: 'a", "'a = null | pet"),
+        ("types unions\nalias maybe(t) = 't | null\nmaybe(int) <: 'a", "'a = maybe(int)"),
+        ("types intersections\n'a <: pet\n'a <: furry", "'a = pet & furry"),
+        ("types wildcards\ncell(int) <: 'a\ncell(real) <: 'a", "'a = cell(+real)"),
+        ("(int -> int) & (text -> text) <: text -> 'r", "'r = text"),
+        ("{|=x: int|} <: 'a\n'a <: {x: real, y?: text}", "'a = {|=x: int|}"),
+        ("type point <: {x: int}, (int, int)\npoint <: {x: 'x}\npoint <: ('a, real)", "'x = int; 'a = int"),
+        (
+            "rigid B <: A\nrigid list(int) <: C\nrigid A <: list(real)\nB <: list('e)\nlist('f) <: C",
+            "'e = real; 'f = int",
+        ),
+        ("types unions\ncat | dog <: 'a\nprefer low 'a", "'a = cat | dog"),
+    ] {
+        assert_eq!(answer(lines), values, "{lines}");
+    }
+}
+
+#[test]
+fn a_language_ranks_ties_and_widens_literals() {
+    let literals = "type one, two <: int\ntypes widen one, two\n";
+    assert_eq!(answer("cat <: 'a\ndog <: 'a"), "'a = pet");
+    assert_eq!(answer("types favour furry\ncat <: 'a\ndog <: 'a"), "'a = furry");
+    assert_eq!(answer(&format!("{literals}one <: 'a\none <: 'b <: 'c <: one")), "'a = int; 'b = one; 'c = one");
+    assert_eq!(answer(&format!("{literals}one <: 'a\nprefer low 'a")), "'a = one");
+    let both = "one <: 'a\ntwo <: 'a\nnull <: 'a\none <: 'b\ntwo <: 'b\n'b <: one | two";
+    assert_eq!(answer(&format!("types unions\n{literals}{both}")), "'a = int | null; 'b = one | two");
+}
+
+#[test]
+fn a_conflict_says_where_in_the_types_it_lies() {
+    for (lines, parts) in [
+        (
+            "list(cell(cat)) <: list(cell(pet))",
+            &["`list(cell(cat))` is not below `list(cell(pet))`", "the `e` of the `t`", "`cell` is invariant in `e`"][..],
+        ),
+        ("{lenght: int} <: {length: int}", &["whose field `length` it lacks (the nearest is `lenght`)"]),
+        ("[smoe: int] <: [some: int | none: {}]", &["lacks its tag `smoe` (the nearest is `some`)"]),
+        ("real <: int | text", &["no member fits (the nearest is `int`)"]),
+        (
+            "list(list(cat)) <: null | list(int) | list(list(dog))",
+            &["no member fits: for `list(list(dog))`, `cat` is not below `dog`; for `list(int)`"],
+        ),
+        ("{x?: int} <: {x: int}", &["whose field `x` it may lack"]),
+        ("{|x: int, y: int|} <: {|x: int|}", &["is exact and has no field `y`"]),
+    ] {
+        assert!(parts.iter().all(|part| answer(lines).contains(part)), "{}", answer(lines));
+    }
+    let saved = &solve(&["--json"], format!("{CLASSES}list(cell(cat)) <: list(cell(pet))")).json()[0];
+    let path = r#"[{"head":"list","label":"t","variance":"+"},{"head":"cell","label":"e","variance":"="}]"#;
+    assert_eq!(saved["explanation"]["mismatch"]["path"].to_string(), path);
+}
+
+#[test]
+fn each_refusal_has_its_place_and_cause() {
+    for (lines, place, cause) in [
+        ("list(+int) <: 'a", "4:6", "a wildcard needs an invariant label"),
+        ("_ <: 'a", "4:1", "a wildcard stands only"),
+        ("type box <: cell(_)", "4:6", "a wildcard cannot be a whole argument"),
+        ("type box <: int | text", "4:6", "cannot be a declared supertype"),
+        ("type box <: {|x: int|}", "4:6", "cannot be a declared supertype"),
+        ("alias a = a | int", "4:7", "reaches itself outside any constructor"),
+        ("alias a = list(a)\na <: 'x", "4:7", "needs `types recursive`"),
+        ("types recursive\nalias a(t) = list(a(list('t)))", "5:7", "ever larger arguments"),
+        ("rigid A <: B\nrigid B <: A | int", "4:1", "lead back to it"),
+        ("rigid real <: A <: int", "4:1", "no type lies between `real` and `int`"),
+        ("rigid A <: list('a)", "4:17", "cannot hold a variable"),
+        ("[a: int | text] <: 'a", "4:15", "a union in a variant needs parentheses"),
+    ] {
+        let done = solve(&[], format!("{CLASSES}{lines}"));
+        assert!(
+            done.code == 2 && done.err.contains(&format!(":{place}\n")) && done.err.contains(cause),
+            "{lines}: {}",
+            done.err
+        );
+    }
+}
+
+#[test]
+fn ten_thousand_literals_fit_in_one_union() {
+    let names: Vec<String> = (0..10_000).map(|at| format!("k{at}")).collect();
+    let flows: String = names.iter().map(|name| format!("{name} <: 'a\n")).collect();
+    let file = format!("types unions\ntype {} <: text\n{flows}'a <: 'b <: {}", names.join(", "), names.join(" | "));
+    assert!(solve(&["--timeout", "20"], file).out.contains(&format!("'a = {}\n  'b = 'a", names.join(" | "))));
+}
+
+#[test]
+fn an_instance_combines_with_preferences_and_all_conflicts() {
+    assert_eq!(answer("instance 'a -> 'a <: int -> 'r\nprefer high 'r").split("; ").last(), Some("'r = real"));
+    let lines = "instance 'a -> 'a <: int -> text\ncat <: 'x <: dog";
+    let saved = &solve(&["--json", "--conflicts"], format!("{CLASSES}{lines}")).json()[0];
+    assert_eq!(
+        (saved["core"].to_string(), saved["more_conflicts"][0]["core"].to_string()),
+        ("[4]".into(), "[5]".into())
+    );
+}
