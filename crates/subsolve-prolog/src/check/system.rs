@@ -6,8 +6,9 @@ use std::time::Instant;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
-use subsolve::{Answer, Budget, Snapshot, Solver, Unknown};
+use subsolve::{Answer, Budget, Feature, Snapshot, Solver, Unknown};
 
+use super::clause::LEVELS;
 use crate::syntax::{Atoms, Functor, TermId};
 use crate::types::{Hierarchy, Kinds, Set, Type, Typing};
 
@@ -54,6 +55,7 @@ impl<'a> System<'a> {
         let mut solver = Solver::new(&hierarchy.signature);
         // Terms such as lists of lists of any depth have types that contain themselves.
         solver.set_recursive(true);
+        solver.allow(Feature::Unions);
         let (meanings, ground, built, choices) = Default::default();
         System { hierarchy, atoms, solver, meanings, ground, built, choices, is_solved: true, deadline: None }
     }
@@ -140,7 +142,12 @@ impl<'a> System<'a> {
             let tags: Vec<_> = shapes.iter().map(&mut tag).collect();
             self.solver.variant(tags.into_iter().map(|(tag, args)| (&text[tag], args)))
         });
-        self.solver.apply(self.hierarchy.union(set.kinds), [element, atoms, functors].into_iter().flatten())
+        let args = [(Kinds::LIST, element), (Kinds::ATOM, atoms), (Kinds::COMPOUND, functors)];
+        let member = |(kinds, head): (Kinds, _)| {
+            self.solver.apply(head, args.iter().filter(|(kind, _)| kinds.has(*kind)).filter_map(|&(_, arg)| arg))
+        };
+        let members: Vec<Ty> = self.hierarchy.members(set.kinds).map(member).collect();
+        self.solver.union(members)
     }
 
     fn tuple(&mut self, args: &[Type], params: &[Ty]) -> Ty {
@@ -158,7 +165,7 @@ impl<'a> System<'a> {
     pub fn is_least(&self, ty: Ty) -> bool {
         match self.meanings.get(&ty) {
             Some((Type::Named(id, _), _)) => !self.hierarchy.has_declared_subtype(self.hierarchy.named[*id].head),
-            Some((Type::Set(set), _)) => !self.hierarchy.has_declared_subtype(self.hierarchy.union(set.kinds)),
+            Some((Type::Set(set), _)) => !self.hierarchy.has_subtype_of(set.kinds),
             _ => true,
         }
     }
@@ -218,7 +225,14 @@ impl<'a> System<'a> {
         if self.is_solved {
             return Verdict::Fits;
         }
-        match self.search() {
+        let mut fits = self.search();
+        for _ in 0..LEVELS {
+            if matches!(fits, Err(Unknown::Limit(_))) {
+                self.restate_bounds();
+                fits = self.search();
+            }
+        }
+        match fits {
             Ok(true) => {
                 self.is_solved = true;
                 Verdict::Fits
@@ -241,8 +255,35 @@ impl<'a> System<'a> {
         match self.solver.solve_since(&mark.snapshot, &self.budget()) {
             Answer::Sat(_) => Verdict::Fits,
             Answer::Unsat(_) => Verdict::Conflict,
+            Answer::Unknown(Unknown::Limit(_)) => self.verdict(),
             Answer::Unknown(why) => Verdict::Undecided(why),
         }
+    }
+
+    /// The solver refutes a variable by its own upper bounds, and only guesses at those that it has through another.
+    /// So they are stated outright, and a variable that can only be a list gets one for its elements.
+    fn restate_bounds(&mut self) {
+        let sides = |(low, high, &origin)| [(low, origin), (high, origin)];
+        let stated: Table<Ty, usize> = self.solver.constraints().flat_map(sides).collect();
+        for (side, origin) in stated {
+            if side == self.hierarchy.top.into() || self.meanings.contains_key(&side) {
+                continue;
+            }
+            if self.upper_bound(side, 1).by_kind_alone() == Kinds::LIST.into()
+                && !self.hierarchy.has_subtype_of(Kinds::LIST)
+            {
+                let element = self.fresh();
+                let list = self.instantiate(&Type::list(Type::Param(0)), &[element]);
+                self.solver.subtypes([(side, list), (list, side)], origin);
+                self.restate_bounds_of(element, origin);
+            }
+            self.restate_bounds_of(side, origin);
+        }
+    }
+
+    fn restate_bounds_of(&mut self, variable: Ty, origin: usize) {
+        let above = self.solver.bounds(variable).1;
+        self.solver.subtypes(above.into_iter().map(|bound| (variable, bound)), origin);
     }
 
     /// Backtracks over the open choices until the solver accepts one alternative of each.

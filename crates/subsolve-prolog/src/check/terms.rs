@@ -200,7 +200,7 @@ impl<'a> Checker<'a, '_> {
         self.system.require(pairs, self.steps.len());
         let earlier = match self.system.verdict() {
             Verdict::Conflict => self.system.core(),
-            Verdict::Fits if is_empty => self.steps_about(subject),
+            Verdict::Fits | Verdict::Undecided(_) if is_empty => self.steps_about(subject),
             verdict => {
                 if let Verdict::Undecided(why) = verdict {
                     self.undecided = Some(why);

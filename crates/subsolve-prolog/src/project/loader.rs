@@ -13,7 +13,7 @@ use super::file::{Load, Target};
 use super::reading::{Start, Surroundings};
 use super::search::{Search, copy_of};
 use super::{File, FileId, Library, language};
-use crate::syntax::{Atoms, Dialect, Flags, Operator, Term, atoms};
+use crate::syntax::{Atoms, Dialect, Flags, Operator, Sentence, Term, atoms};
 use crate::{Options, Project};
 
 /// The files given, then those that they load.
@@ -249,7 +249,8 @@ fn operators_anywhere(done: &[(File, Atoms)], exports: bool) -> Vec<Operator> {
     for (file, names) in done {
         let (terms, syntax) = (&file.terms, file.directives(names));
         let is_operator = |&term: &_| matches!(terms.get(term), Term::Compound(atoms::OP, [_, _, _]));
-        for (sentence, _) in &file.sentences {
+        let has_operator = |(sentence, _): &&(Sentence, bool)| file.text(sentence.term).contains("op(");
+        for (sentence, _) in file.sentences.iter().filter(has_operator) {
             let goals = syntax.goals(sentence.term).filter(|_| file.header.is_some()).unwrap_or_default();
             let is_local = |goal| {
                 (!exports && file.exports.contains(&goal))

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;
-use subsolve::{Head, Signature, SignatureError, Variance};
+use subsolve::{Head, Signature, SignatureBuilder, SignatureError, Variance};
 
 use super::ty::Shapes;
 use super::{Kinds, NameId, Set, Type};
@@ -57,12 +57,40 @@ impl Draft {
     }
 }
 
+/// The constructor of each kind. A union cannot be a declared supertype, so the kinds that one of the program's types
+/// lies below, as a tree does below atoms and compounds, get a constructor too.
+#[derive(Clone, Debug, Default)]
+struct BuiltIn(Vec<(Kinds, Head)>);
+
+impl BuiltIn {
+    fn within(&self, kinds: Kinds) -> impl Iterator<Item = (Kinds, Head)> {
+        self.0.iter().copied().filter(move |&(own, _)| own & kinds == own)
+    }
+
+    fn head(&mut self, builder: &mut SignatureBuilder, kinds: Kinds) -> Head {
+        if let Some(&(_, known)) = self.0.iter().find(|&&(own, _)| own == kinds) {
+            return known;
+        }
+        let labels = [(Kinds::LIST, ELEMENT), (Kinds::ATOM, "atoms"), (Kinds::COMPOUND, "functors")];
+        let labels = labels.into_iter().filter(|label| kinds.has(label.0)).map(|label| (label.1, Variance::Co));
+        let head = builder.constructor(&format!("kinds {:07b}", kinds.0), labels);
+        for &(other, known) in &self.0 {
+            match other & kinds {
+                shared if shared == other => _ = builder.order(known, head),
+                shared if shared == kinds => _ = builder.order(head, known),
+                _ => {}
+            }
+        }
+        self.0.push((kinds, head));
+        head
+    }
+}
+
 #[derive(Debug)]
 pub struct Hierarchy {
     pub signature: Signature,
     pub top: Head,
-    /// By the bits of their kinds, less one.
-    unions: Vec<Head>,
+    built_in: BuiltIn,
     pub named: Vec<Named>,
     first_rigid: NameId,
     /// The heads that have one of the program's types strictly below them.
@@ -70,21 +98,12 @@ pub struct Hierarchy {
 }
 
 impl Hierarchy {
-    /// Every union of kinds is a constructor. Its arguments are the list's elements, and the atoms and the functors
-    /// as variants. `term` is the top and the empty union is left out, so this is a quasi-lattice with no bottom.
+    /// Each kind is a constructor. Its argument is the list's elements, or the atoms or the functors as a variant.
+    /// `term` is the top, and there is no bottom.
     pub(super) fn new(draft: &Draft) -> Result<Hierarchy, SignatureError> {
-        let mut builder = Signature::builder();
+        let (mut builder, mut built_in) = (Signature::builder(), BuiltIn::default());
         let top = builder.constant("term");
-        let mut unions: Vec<Head> = Vec::new();
-        for kinds in (1..=Kinds::ALL.0).map(Kinds) {
-            let labels = [(Kinds::LIST, ELEMENT), (Kinds::ATOM, "atoms"), (Kinds::COMPOUND, "functors")];
-            let labels = labels.into_iter().filter(|label| kinds.has(label.0)).map(|label| (label.1, Variance::Co));
-            let head = builder.constructor(&format!("kinds {:07b}", kinds.0), labels);
-            for fewer in (0..7).map(|bit| kinds.0 & !(1 << bit)).filter(|&fewer| fewer != kinds.0 && fewer != 0) {
-                builder.order(unions[usize::from(fewer) - 1], head);
-            }
-            unions.push(head);
-        }
+        Kinds::ALL.each().for_each(|kind| _ = built_in.head(&mut builder, kind));
         let rigid = ('A'..='Z').map(|letter| (letter.to_string(), Vec::new()));
         let mut named = Vec::new();
         for (id, (name, labels)) in draft.labelled_types().chain(rigid).enumerate() {
@@ -92,17 +111,18 @@ impl Hierarchy {
             let head = builder.constructor(&unique, labels.iter().map(|label| (label.as_str(), Variance::Co)));
             named.push(Named { name, head, labels, erased: Type::Unknown });
         }
-        let head_of = |ty: &Type| match ty {
-            Type::Named(id, _) => named[*id].head,
-            Type::Set(set) => unions[usize::from(set.kinds.0) - 1],
-            _ => top,
-        };
         for (low, high) in draft.order.iter().filter(|(_, high)| *high != Type::Unknown) {
-            builder.order(head_of(low), head_of(high));
+            let [low, high] = [low, high].map(|ty| match ty {
+                Type::Named(id, _) => named[*id].head,
+                Type::Set(set) => built_in.head(&mut builder, set.kinds),
+                _ => top,
+            });
+            builder.order(low, high);
         }
         builder.order_others(&[], &[top], &[]);
         let (signature, first_rigid) = (builder.build()?, draft.types.len());
-        let mut hierarchy = Hierarchy { signature, top, unions, named, first_rigid, supertypes: FxHashSet::default() };
+        let mut hierarchy =
+            Hierarchy { signature, top, built_in, named, first_rigid, supertypes: FxHashSet::default() };
         if !draft.types.is_empty() {
             hierarchy.place_under_kinds(&draft.kinds)?;
         }
@@ -112,27 +132,28 @@ impl Hierarchy {
 
     /// A type whose constructors are atoms is an atom, and so on, unless it is ordered with a built-in type already.
     fn place_under_kinds(&mut self, kinds: &[Kinds]) -> Result<(), SignatureError> {
-        let mut builder = self.signature.extend();
+        let (mut builder, mut built_in) = (self.signature.extend(), self.built_in.clone());
         let having = |kind: Kinds| self.named.iter().zip(kinds).filter(move |(_, own)| own.has(kind));
         let inherited = [Kinds::ATOM, Kinds::COMPOUND, Kinds::LIST]
             .map(|kind| (kind, self.above(having(kind).map(|(named, _)| named.head))));
         for (id, &own) in kinds.iter().enumerate() {
             let head = self.named[id].head;
-            let unions = || (1..=Kinds::ALL.0).map(Kinds);
-            let all = match unions().find(|&kinds| self.signature.is_below(head, self.union(kinds))) {
+            let declared = self.built_in.within(Kinds::ALL).filter(|&(_, other)| self.signature.is_below(head, other));
+            let all = match declared.map(|(kinds, _)| kinds).min_by_key(|kinds| kinds.0) {
                 Some(declared) => declared,
-                None if unions().any(|kinds| self.signature.is_below(self.union(kinds), head)) => continue,
+                None if Kinds::ALL.each().any(|kind| self.is_above(head, kind)) => continue,
                 None => inherited.iter().filter(|(_, heads)| heads.contains(&head)).fold(own, |all, it| all | it.0),
             };
             if all != Kinds::NONE {
-                builder.order(head, self.union(all));
+                let above = built_in.head(&mut builder, all);
+                builder.order(head, above);
                 let element = self.named[id].labels.iter().position(|label| label == ELEMENT);
                 let element =
                     element.filter(|_| all.has(Kinds::LIST)).map_or(Type::Unknown, |at| Type::Param(at as u32));
                 self.named[id].erased = Set { element, ..Set::of(all) }.into();
             }
         }
-        self.signature = builder.build()?;
+        (self.signature, self.built_in) = (builder.build()?, built_in);
         Ok(())
     }
 
@@ -145,8 +166,14 @@ impl Hierarchy {
         found
     }
 
-    pub fn union(&self, kinds: Kinds) -> Head {
-        self.unions[usize::from(kinds.0) - 1]
+    /// The constructors of the members of a union, each with the kinds that it stands for.
+    pub fn members(&self, kinds: Kinds) -> impl Iterator<Item = (Kinds, Head)> {
+        self.built_in.within(kinds)
+    }
+
+    /// Whether a declared type holds every term of these kinds.
+    fn is_above(&self, head: Head, kinds: Kinds) -> bool {
+        self.members(kinds).all(|(_, member)| self.signature.is_below(member, head))
     }
 
     /// The type that a declaration's variable is within the clauses, which must work whatever it stands for.
@@ -158,6 +185,10 @@ impl Hierarchy {
     /// Whether the program declares a type strictly below this one.
     pub fn has_declared_subtype(&self, head: Head) -> bool {
         self.supertypes.contains(&head)
+    }
+
+    pub fn has_subtype_of(&self, kinds: Kinds) -> bool {
+        self.members(kinds).any(|(_, head)| self.has_declared_subtype(head))
     }
 
     /// A type that holds every term that both hold. It is `never` only if they surely share none.
@@ -176,7 +207,7 @@ impl Hierarchy {
             }
             (named @ Type::Named(id, _), other @ Type::Set(set))
             | (other @ Type::Set(set), named @ Type::Named(id, _)) => {
-                if self.signature.is_below(self.union(set.kinds), self.named[*id].head) { other } else { named }.clone()
+                if self.is_above(self.named[*id].head, set.kinds) { other } else { named }.clone()
             }
         }
     }

@@ -20,7 +20,7 @@ impl Declarations {
             shipped,
             draft: Draft::default(),
             table: Declarations {
-                hierarchy: Hierarchy::new(&Draft::default()).expect("unions of kinds are ordered by inclusion"),
+                hierarchy: Hierarchy::new(&Draft::default()).expect("the kinds have no order to clash"),
                 names: Names::new(&program.atoms),
                 faults: Vec::new(),
                 functions: FxHashMap::default(),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::syntax::{Atom, Functor};
 
-/// The kinds of term that a type allows. Each set but the empty one is a constructor of the solver's order.
+/// The kinds of term that a type allows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Kinds(pub u8);
 
@@ -23,6 +23,10 @@ impl Kinds {
     /// Streams, clause references and other handles.
     pub const BLOB: Kinds = Kinds(64);
     pub const ALL: Kinds = Kinds(127);
+
+    pub fn each(self) -> impl Iterator<Item = Kinds> {
+        (0..u8::BITS).map(|bit| Kinds(1 << bit)).filter(move |&kind| self.has(kind))
+    }
 
     /// Whether the two have a kind in common.
     pub fn has(self, other: Kinds) -> bool {

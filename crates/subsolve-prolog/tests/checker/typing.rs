@@ -13,6 +13,12 @@ fn a_variable_needs_a_common_subtype() {
 }
 
 #[test]
+fn a_conflict_through_unions_is_found() {
+    reports("p(W, X) :- split_string(W, a, a, X), X = W.", "cannot be equal");
+    reports("p(Y, V) :- split_string(Y, a, a, Z), sum_list(V, _), append(Z, _, V).", "`list(string)`");
+}
+
+#[test]
 fn each_branch_has_its_own_types() {
     passes("p(X) :- ( succ(X, _) ; length(X, _) ), print(X).");
     passes("p(X) :- \\+ succ(X, _), length(X, _).");
