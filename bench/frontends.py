@@ -19,13 +19,18 @@ from measure import SHARED, TURNS, cost, ratio, row
 
 ROOT = Path(__file__).resolve().parent.parent
 LINES = 2000
-# Prints the wall time of one call in a new process, so with no warming up, and then the verdicts.
+# Prints the verdicts, and then the CPU time of each call. That of the first includes compiling the module.
 IN_NODE = """
 import { readFileSync } from "node:fs";
 import { solve } from "subsolve";
-const [path, started] = [process.argv[1], performance.now()];
-const answers = solve(readFileSync(path), { path });
-console.log((performance.now() - started) / 1000, answers.map((answer) => answer.status).join(" "));
+const [, path, calls] = process.argv;
+for (let call = 0; call < calls; call++) {
+  const before = process.cpuUsage();
+  const answers = solve(readFileSync(path), { path });
+  const { user, system } = process.cpuUsage(before);
+  if (call === 0) console.log(answers.map((answer) => answer.status).join(" "));
+  console.log((user + system) / 1e6);
+}
 """
 
 
@@ -108,20 +113,18 @@ def editing(binary: Path, folder: Path, quick: bool) -> None:
 
 
 def webassembly(binary: Path, quick: bool) -> None:
-    path = SHARED / ("real/numpy.sub" if quick else "java/plain-calls.sub")
+    path = SHARED / ("real/numpy.sub" if quick else "java/calls.sub")
     command: list[str | Path] = [binary, "solve", "--json", "--threads", "1", path]
     lines = subprocess.run(command, capture_output=True, check=False).stdout.splitlines()
-    ours, native = [], []
-    for _ in range(1 if quick else TURNS):
-        seconds, *verdicts = subprocess.check_output(
-            ["node", "--input-type=module", "-e", IN_NODE, path], cwd=ROOT, text=True
-        ).split()
-        if verdicts != [json.loads(line)["status"] for line in lines]:
-            sys.exit("WebAssembly gives other verdicts")
-        ours.append(float(seconds))
-        native.append(cost(*command).wall_seconds)
-    work, met = f"the package's `solve` on `{path.name}`, its first call in Node", min(ours) <= 3 * min(native)
-    row(work, "`solve --json --threads 1`", f"{ratio(min(ours), min(native))} of wall time", "3×", met)
+    node: list[str | Path] = ["node", "--input-type=module", "-e", IN_NODE, path, str(2 if quick else 1 + TURNS)]
+    verdicts, *times = subprocess.check_output(node, cwd=ROOT, text=True).splitlines()
+    if verdicts.split() != [json.loads(line)["status"] for line in lines]:
+        sys.exit("WebAssembly gives other verdicts")
+    first, *later = map(float, times)
+    native = cost(*command, runs=len(later)).seconds
+    for call, seconds in [("once it is compiled", min(later)), ("the first call, with compiling", first)]:
+        work = f"the package's `solve` on `{path.name}` in Node, {call}"
+        row(work, "`solve --json --threads 1`", ratio(seconds, native), "3×", seconds <= 3 * native)
 
 
 def main() -> None:
