@@ -72,7 +72,7 @@ pub use declare::{RigidBounds, SignatureBuilder, SignatureError, SignatureFault}
 pub use handle::Type;
 pub use head::{Feature, Head, Variance};
 pub use print::{Layout, Notation, Printer, SubNotation, TypeRef, quoted};
-pub use queries::{Alternatives, Answer, Entailment, Rejection};
+pub use queries::{Alternatives, Answer, Entailment, Overload, Rejection};
 pub use scheme::{Exposed, Generalise, Generality, Level, Quantify, Scheme, Simplify};
 pub use signature::{Classification, Gap, Obstacle, OrderKind, Pattern, Signature};
 pub use solution::{Node, Optimality, Solution};

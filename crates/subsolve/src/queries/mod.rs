@@ -3,6 +3,7 @@
 mod alternatives;
 mod entails;
 mod lattice;
+mod overloads;
 mod verify;
 
 use std::sync::Arc;
@@ -11,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 pub use self::alternatives::Alternatives;
 pub use self::entails::Entailment;
+pub use self::overloads::Overload;
 pub use self::verify::Rejection;
 use crate::best;
 use crate::budget::{Budget, Meter, Metered, Unknown};
@@ -194,33 +196,52 @@ impl<O: Clone> Solver<O> {
     ///
     /// If the system had a solution at the snapshot, the verdict is that of the whole.
     pub fn solve_since(&mut self, snapshot: &Snapshot, budget: &Budget) -> Answer<O> {
-        let answer = |meter: Meter| {
-            let system = self.system();
-            match self.updated(&system, &meter)? {
-                Some(Ok(solution)) => return Ok(Answer::Sat(solution)),
-                Some(Err(Refutation::Among(used))) if used.iter().any(|&at| at as usize >= snapshot.pairs) => {
-                    return Ok(self.refuted(|cores| cores.of(Refutation::Among(used), &meter), &meter));
-                }
-                _ => {}
+        let answer = |meter: Meter| self.since(snapshot, &meter, |core| self.refuted(core, &meter));
+        self.begin(budget)
+            .and_then(answer)
+            .map_or_else(Answer::Unknown, |found| found.map_or_else(|it| it, Answer::Sat))
+    }
+
+    /// `refuted` is given the way to a core, which costs more than the verdict.
+    fn since<T>(
+        &self,
+        snapshot: &Snapshot,
+        meter: &Meter,
+        refuted: impl FnOnce(Box<dyn FnOnce(&Cores) -> Core + '_>) -> T,
+    ) -> Metered<Result<Solution, T>> {
+        let system = self.system();
+        match self.updated(&system, meter)? {
+            Some(Ok(solution)) => return Ok(Ok(solution)),
+            Some(Err(Refutation::Among(used))) if used.iter().any(|&at| at as usize >= snapshot.pairs) => {
+                return Ok(Err(refuted(Box::new(|cores| cores.of(Refutation::Among(used), meter)))));
             }
-            let constraints = self.history.tied_to(&system, (snapshot.terms, snapshot.pairs));
-            // The whole then costs little more, and the next call can start from its solution.
-            let steps = STEPS_FOR_THE_REST * system.size() as u64;
-            if 4 * constraints.len() > self.pairs.len() + 4 * (self.pairs.len() - snapshot.pairs.min(self.pairs.len()))
-                && let Ok(Some(Ok(solution))) = meter.within(steps, |meter| self.afresh(&system, meter))
-            {
-                return Ok(Answer::Sat(solution));
-            }
-            let mut part = system.part(constraints.iter().copied());
-            (snapshot.terms..self.terms.len()).for_each(|slot| _ = part.copy(&self.terms, Id::at(slot)));
-            Ok(match self.answer(&part.system, Some(std::mem::take(&mut part.inner)), &meter)? {
-                Ok(solution) => Answer::Sat(solution),
-                Err(refutation) => Answer::Unsat(
-                    self.conflict(|cores| cores.of_part((&part.system, &constraints), refutation, &meter), &meter),
-                ),
-            })
-        };
-        self.begin(budget).and_then(answer).unwrap_or_else(Answer::Unknown)
+            _ => {}
+        }
+        let constraints = self.history.tied_to(&system, (snapshot.terms, snapshot.pairs));
+        // The whole then costs little more, and the next call can start from its solution.
+        let steps = STEPS_FOR_THE_REST * system.size() as u64;
+        if 4 * constraints.len() > self.pairs.len() + 4 * (self.pairs.len() - snapshot.pairs.min(self.pairs.len()))
+            && let Ok(Some(Ok(solution))) = meter.within(steps, |meter| self.afresh(&system, meter))
+        {
+            return Ok(Ok(solution));
+        }
+        let mut part = system.part(constraints.iter().copied());
+        (snapshot.terms..self.terms.len()).for_each(|slot| _ = part.copy(&self.terms, Id::at(slot)));
+        let found = self.answer(&part.system, Some(std::mem::take(&mut part.inner)), meter)?;
+        Ok(found.map_err(|why| refuted(Box::new(|cores| cores.of_part((&part.system, &constraints), why, meter)))))
+    }
+
+    /// Whether there would still be a solution after `trial`, as for one overload of several. All that it adds is taken
+    /// back. The verdict is that of [`solve_since`](Solver::solve_since), and false if the solver has a clash already.
+    pub fn would_hold(&mut self, budget: &Budget, trial: impl FnOnce(&mut Solver<O>)) -> Result<bool, Unknown> {
+        // Work on earlier constraints is done first, or the rollback would throw it away.
+        self.closed();
+        let snapshot = self.snapshot();
+        trial(self);
+        let meter = self.begin(budget);
+        let verdict = meter.and_then(|meter| Ok(!self.has_clash() && self.since(&snapshot, &meter, |_| ())?.is_ok()));
+        self.rollback(snapshot);
+        verdict
     }
 
     /// The conflict behind [`has_clash`](Solver::has_clash), if there is one.

@@ -1,6 +1,7 @@
 //! The solver's state: types, constraints with their origins, and snapshots of them.
 
 mod import;
+mod parameters;
 mod types;
 
 use std::borrow::Cow;
