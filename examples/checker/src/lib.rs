@@ -1,17 +1,16 @@
-//! A type checker for a small language with classes, interfaces, generics, overloads and lambdas.
+//! A type checker for a language like Kotlin. All that concerns types is in `typing`.
 
-mod check;
 mod syntax;
+mod typing;
 
 use subsolve_source::{Diagnostic, Source};
 
-/// The type of each `let`, and the error of each definition that has one, in order.
+/// The type of each top-level `val`, and the error of each statement that has one, in order. If a declaration is at
+/// fault, there is only its error.
 pub fn check(source: &Source) -> Vec<Result<String, Diagnostic>> {
-    let mut program = check::Program::new(source);
-    match syntax::parse(source) {
-        Ok(items) => items.iter().filter_map(|item| program.item(item).transpose()).collect(),
-        Err(error) => vec![Err(error)],
-    }
+    let prelude = Source::new("prelude", include_str!("prelude.kt"));
+    let checked = || typing::check(source, &syntax::parse(&prelude)?, &syntax::parse(source)?);
+    checked().unwrap_or_else(|error| vec![Err(error)])
 }
 
 #[cfg(doctest)]
