@@ -79,7 +79,7 @@ fn each_refusal_has_its_place_and_cause() {
     for (lines, place, cause) in [
         ("list(+int) <: 'a", "4:6", "a wildcard needs an invariant label"),
         ("_ <: 'a", "4:1", "a wildcard stands only"),
-        ("type box <: cell(_)", "4:6", "a wildcard cannot be a whole argument"),
+        ("type box <: cell(_)", "4:13", "a wildcard cannot be a whole argument"),
         ("type box <: int | text", "4:6", "cannot be a declared supertype"),
         ("type box <: {|x: int|}", "4:6", "cannot be a declared supertype"),
         ("alias a = a | int", "4:7", "reaches itself outside any constructor"),

@@ -1,179 +1,132 @@
 //! Types as OCaml writes them.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use subsolve::{Head, Solver, Type, View};
+use subsolve::{Head, Layout, Notation, Solver, Type, TypeRef, View};
 
 use crate::declare::{Declarations, Heads, Template, TypeId};
 use crate::infer::Origin;
 
-/// A type that is larger than this as a tree names its repeated parts with `as`.
-const LARGEST_TREE: u32 = 2_000;
-const SMALLEST_NAMED: u32 = 8;
+/// A type with more layers than this is written once, and named with `as`.
+const LARGEST_REPEATED: u32 = 100;
+const MOST_MATCHING_STEPS: u32 = 2_000;
 /// The nickname of a variant that has all the program's tags, because a case takes any value.
 pub(crate) const CATCH_ALL: u32 = (1 << 31) - 1;
 
-/// How tightly the surroundings bind.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Place {
-    Whole,
-    Result,
-    Parameter,
-    Argument,
-}
+// Precedences, from the loosest.
+const ALIAS: u8 = 0;
+const ARROW: u8 = 1;
+const UNION: u8 = 2;
+const INTERSECTION: u8 = 3;
+const TUPLE: u8 = 4;
+const ARGUMENT: u8 = 5;
 
-/// Names variables in the order in which it meets them, across all that it writes.
-pub(crate) struct Printer<'p, 'a> {
+pub(crate) struct OCaml<'p, 'a> {
     solver: &'p Solver<Origin>,
     declared: &'p Declarations<'a>,
     heads: &'p Heads,
-    pub abbreviate: bool,
     pub weak: FxHashSet<Type>,
     /// Variables that stand for a type, which may contain them.
     pub recursions: FxHashMap<Type, Type>,
     /// Variables that stand only once in all that is shown.
     pub lone: FxHashSet<Type>,
-    names: FxHashMap<Type, usize>,
-    /// For each compound type, its size as a tree, and whether it stands in several places.
-    sizes: FxHashMap<Type, (u32, bool)>,
-    is_large: bool,
-    text: String,
 }
 
-impl<'p, 'a> Printer<'p, 'a> {
-    pub fn new(solver: &'p Solver<Origin>, declared: &'p Declarations<'a>, heads: &'p Heads) -> Printer<'p, 'a> {
-        let (weak, recursions, lone, names, sizes) = Default::default();
-        Printer {
-            solver,
-            declared,
-            heads,
-            abbreviate: true,
-            weak,
-            recursions,
-            lone,
-            names,
-            sizes,
-            is_large: false,
-            text: String::new(),
-        }
-    }
+/// Names variables in the order in which it meets them, across all that it writes.
+pub(crate) struct Printer<'p, 'a>(subsolve::Printer<'p, OCaml<'p, 'a>>, &'p Solver<Origin>);
 
+impl Printer<'_, '_> {
     pub fn print(&mut self, ty: Type) -> String {
-        self.sizes.clear();
-        self.is_large = self.measure(ty) > LARGEST_TREE;
-        self.write(ty, Place::Whole);
-        std::mem::take(&mut self.text)
+        self.0.print(self.1.type_ref(ty))
     }
+}
 
-    fn measure(&mut self, ty: Type) -> u32 {
-        if let Some((size, repeated)) = self.sizes.get_mut(&ty) {
-            *repeated = true;
-            return *size;
+impl Notation for OCaml<'_, '_> {
+    fn layout<'t>(&self, ty: TypeRef<'t>) -> Layout<'t> {
+        let nickname = ty.handle().and_then(|own| self.solver.nickname_of(own));
+        if let Some(layout) = nickname.and_then(|name| self.abbreviation(name as TypeId, ty)) {
+            return layout;
         }
-        let parts = self.recursions.get(&ty).map_or_else(|| parts(self.solver.view(ty)), |&body| vec![body]);
-        if parts.is_empty() {
-            return 1;
-        }
-        self.sizes.insert(ty, (1, false));
-        let size = crate::with_stack(|| parts.iter().fold(1u32, |size, &part| size.saturating_add(self.measure(part))));
-        self.sizes.entry(ty).and_modify(|known| known.0 = size);
-        size
-    }
-
-    fn write(&mut self, ty: Type, place: Place) {
-        let is_shared =
-            self.is_large && self.sizes.get(&ty).is_some_and(|&(size, repeated)| repeated && size >= SMALLEST_NAMED);
-        let body = self.recursions.get(&ty).copied().or(is_shared.then_some(ty));
-        crate::with_stack(|| match body {
-            Some(body) if self.write_abbreviation(body) => {}
-            Some(_) if self.names.contains_key(&ty) => self.write_variable(ty),
-            Some(body) => self.bracketed(place > Place::Whole, |printer| {
-                printer.names.insert(ty, printer.names.len());
-                printer.write_layer(body, Place::Result);
-                printer.text.push_str(" as ");
-                printer.write_variable(ty);
-            }),
-            None if self.write_abbreviation(ty) => {}
-            None => self.write_layer(ty, place),
-        });
-    }
-
-    fn write_layer(&mut self, ty: Type, place: Place) {
-        match self.solver.view(ty) {
-            View::Apply(Head::FUNCTION, parts) => self.bracketed(place > Place::Result, |printer| {
-                printer.write(parts[0], Place::Parameter);
-                printer.text.push_str(" -> ");
-                printer.write(parts[1], Place::Result);
-            }),
-            View::Apply(head, arguments) => {
-                self.write_applied(self.heads.name(head), arguments.into_iter().map(Some).collect())
+        match ty.view() {
+            View::Apply(Head::FUNCTION, parts) => {
+                Layout::new(ARROW).part(parts[0], UNION).text(" -> ").part(parts[1], ARROW)
             }
-            View::Tuple(items) => self.bracketed(place > Place::Parameter, |printer| {
-                printer.joined(items, " * ", |printer, item| printer.write(item, Place::Argument));
-            }),
+            View::Apply(head, arguments) => applied(self.heads.name(head), arguments.into_iter().map(Some).collect()),
+            View::Tuple(items) => Layout::new(TUPLE).list(items, " * ", ARGUMENT),
+            View::Union(members) => Layout::new(UNION).list(members, " | ", UNION),
+            View::Intersection(members) => Layout::new(INTERSECTION).list(members, " & ", INTERSECTION),
             View::Record(fields) => {
-                self.text.push('{');
-                self.joined(fields, "; ", |printer, (name, field)| {
-                    printer.text.extend([name, " : "]);
-                    printer.write(field, Place::Result);
-                });
-                self.text.push('}');
+                let add = |layout: Layout<'t>, (at, (name, field))| {
+                    layout.text(if at > 0 { "; " } else { "" }).text(name).text(" : ").part(field, ARROW)
+                };
+                fields.into_iter().enumerate().fold(Layout::atom().text("{"), add).text("}")
             }
-            View::Variant(mut tags) => {
-                let all = tags.len();
-                if self.solver.nickname_of(ty) == Some(CATCH_ALL) {
-                    tags.retain(|(_, payload)| !self.lone.contains(payload));
-                }
-                let rest = if tags.is_empty() { ".." } else { " | .." };
-                let rest = if tags.len() < all { rest } else { "" };
-                let unit = self.heads.of(self.declared.basic("unit")).map(Type::from);
-                self.text.push('[');
-                self.joined(tags, " | ", |printer, (name, payload)| {
-                    printer.text.extend(["`", name]);
-                    if unit.is_none_or(|unit| printer.solver.view(unit) != printer.solver.view(payload)) {
-                        printer.text.push_str(" of ");
-                        printer.write(payload, Place::Result);
-                    }
-                });
-                self.text.extend([rest, "]"]);
-            }
-            _ => self.write_variable(ty),
+            View::Variant(tags) => self.variant(tags, nickname == Some(CATCH_ALL)),
+            _ => Layout::atom().text("_"),
         }
     }
 
-    fn write_applied(&mut self, name: &str, arguments: Vec<Option<Type>>) {
-        let (count, place) = (arguments.len(), if arguments.len() > 1 { Place::Result } else { Place::Argument });
-        self.bracketed(count > 1, |printer| {
-            printer.joined(arguments, ", ", |printer, argument| match argument {
-                Some(argument) => printer.write(argument, place),
-                None => printer.text.push('_'),
-            });
-        });
-        self.text.extend([if count > 0 { " " } else { "" }, name]);
+    fn name(&mut self, ty: TypeRef, number: usize) -> String {
+        let mark = if ty.handle().is_some_and(|ty| self.weak.contains(&ty)) { "'_" } else { "'" };
+        let letter = char::from(b'a' + (number % 26) as u8);
+        if number < 26 { format!("{mark}{letter}") } else { format!("{mark}{letter}{}", number / 26) }
     }
 
-    fn write_variable(&mut self, ty: Type) {
-        let next = self.names.len();
-        let number = *self.names.entry(ty).or_insert(next);
-        self.text.push_str(if self.weak.contains(&ty) { "'_" } else { "'" });
-        self.text.push(char::from(b'a' + (number % 26) as u8));
-        if number >= 26 {
-            self.text.push_str(&(number / 26).to_string());
-        }
+    fn binder<'t>(&self, name: &str, ty: TypeRef<'t>) -> Option<Layout<'t>> {
+        Some(Layout::new(ALIAS).body(ty, ARROW).text(format!(" as {name}")))
     }
 
-    /// Writes the type under the name that it was built with, if it still is an instance of that abbreviation.
-    fn write_abbreviation(&mut self, ty: Type) -> bool {
-        let id = self
-            .solver
-            .nickname_of(ty)
-            .map(|name| name as TypeId)
-            .filter(|&id| self.abbreviate && id < self.declared.types.len());
-        let Some((id, arguments)) = id.and_then(|id| Some((id, self.arguments_of(id, ty, &mut Vec::new(), &mut 0)?)))
-        else {
-            return false;
+    fn largest_repeated(&self) -> u32 {
+        LARGEST_REPEATED
+    }
+}
+
+fn applied<'t>(name: &str, arguments: Vec<Option<TypeRef<'t>>>) -> Layout<'t> {
+    let (open, least, close) = [("", 0, ""), ("", ARGUMENT, " "), ("(", ARROW, ") ")][arguments.len().min(2)];
+    let add = |layout: Layout<'t>, (at, argument)| {
+        let layout = layout.text(if at > 0 { ", " } else { "" });
+        if let Some(argument) = argument { layout.part(argument, least) } else { layout.text("_") }
+    };
+    arguments.into_iter().enumerate().fold(Layout::atom().text(open), add).text(close).text(name.to_owned())
+}
+
+impl<'p, 'a> OCaml<'p, 'a> {
+    pub fn new(solver: &'p Solver<Origin>, declared: &'p Declarations<'a>, heads: &'p Heads) -> OCaml<'p, 'a> {
+        let (weak, recursions, lone) = Default::default();
+        OCaml { solver, declared, heads, weak, recursions, lone }
+    }
+
+    pub fn printer(self) -> Printer<'p, 'a> {
+        let (solver, recursions) = (self.solver, self.recursions.clone());
+        let mut printer = subsolve::Printer::new(self);
+        recursions
+            .into_iter()
+            .for_each(|(variable, body)| printer.equate(solver.type_ref(variable), solver.type_ref(body)));
+        Printer(printer, solver)
+    }
+
+    fn variant<'t>(&self, mut tags: Vec<(&'t str, TypeRef<'t>)>, catches_all: bool) -> Layout<'t> {
+        let (all, unit) = (tags.len(), self.heads.of(self.declared.basic("unit")));
+        tags.retain(|(_, payload)| !(catches_all && payload.handle().is_some_and(|ty| self.lone.contains(&ty))));
+        let rest = if tags.len() == all {
+            ""
+        } else if tags.is_empty() {
+            ".."
+        } else {
+            " | .."
         };
-        self.write_applied(&self.declared.types[id].name, arguments);
-        true
+        let add = |layout: Layout<'t>, (at, (name, payload)): (usize, (_, TypeRef<'t>))| {
+            let layout = layout.text(if at > 0 { " | `" } else { "`" }).text(name);
+            let least = if matches!(payload.view(), View::Union(_)) { TUPLE } else { ARROW };
+            if unit.is_some_and(|unit| payload.is(unit)) { layout } else { layout.text(" of ").part(payload, least) }
+        };
+        tags.into_iter().enumerate().fold(Layout::atom().text("["), add).text(rest).text("]")
+    }
+
+    /// The type under the name that it was built with, if it still is an instance of that abbreviation.
+    fn abbreviation<'t>(&self, id: TypeId, ty: TypeRef<'t>) -> Option<Layout<'t>> {
+        let name = &self.declared.types.get(id)?.name;
+        let arguments = self.arguments_of(id, ty.handle()?, &mut Vec::new(), &mut 0)?;
+        Some(applied(name, arguments.into_iter().map(|argument| ty.beside(argument?)).collect()))
     }
 
     /// The arguments that make an abbreviation this type. `open` holds the recursive ones that are being matched.
@@ -185,7 +138,7 @@ impl<'p, 'a> Printer<'p, 'a> {
             *steps += 1;
             let view = self.solver.view(self.recursions.get(&ty).copied().unwrap_or(ty));
             match (template, view) {
-                _ if *steps > LARGEST_TREE => return None,
+                _ if *steps > MOST_MATCHING_STEPS => return None,
                 (Template::Variable(at), _) => {
                     let first = *arguments[at].get_or_insert(ty);
                     is_same(self.solver, first, ty).then_some(())?;
@@ -202,30 +155,18 @@ impl<'p, 'a> Printer<'p, 'a> {
                         todo.push((template, fields[fields.binary_search_by_key(label, |&(name, _)| name).ok()?].1));
                     }
                 }
+                (Template::Union(_) | Template::Intersection(_), _) => return None,
                 (_, view) => todo.extend(template.parts().iter().copied().zip(parts(view))),
             }
         }
         Some(arguments)
-    }
-
-    fn bracketed(&mut self, needed: bool, inner: impl FnOnce(&mut Self)) {
-        self.text.extend(needed.then_some('('));
-        inner(self);
-        self.text.extend(needed.then_some(')'));
-    }
-
-    fn joined<T>(&mut self, items: Vec<T>, separator: &str, mut one: impl FnMut(&mut Self, T)) {
-        for (index, item) in items.into_iter().enumerate() {
-            self.text.push_str(if index > 0 { separator } else { "" });
-            one(self, item);
-        }
     }
 }
 
 /// The types directly inside one.
 pub(crate) fn parts<T>(view: View<'_, T>) -> Vec<T> {
     match view {
-        View::Apply(_, parts) | View::Tuple(parts) => parts,
+        View::Apply(_, parts) | View::Tuple(parts) | View::Union(parts) | View::Intersection(parts) => parts,
         View::Record(fields) | View::Variant(fields) => fields.into_iter().map(|(_, ty)| ty).collect(),
         _ => Vec::new(),
     }
@@ -241,7 +182,9 @@ pub(crate) fn is_same<O>(solver: &Solver<O>, a: Type, b: Type) -> bool {
         let (this, that) = (solver.view(a), solver.view(b));
         let is_alike = match (&this, &that) {
             (View::Apply(a, _), View::Apply(b, _)) => a == b,
-            (View::Tuple(a), View::Tuple(b)) => a.len() == b.len(),
+            (View::Tuple(a), View::Tuple(b))
+            | (View::Union(a), View::Union(b))
+            | (View::Intersection(a), View::Intersection(b)) => a.len() == b.len(),
             (View::Record(a), View::Record(b)) | (View::Variant(a), View::Variant(b)) => {
                 a.iter().map(|field| field.0).eq(b.iter().map(|field| field.0))
             }

@@ -102,6 +102,9 @@ pub fn reduce(
                 Err(Diagnostic::new(format!("`{name}` is a regular set, and no reduction starts from one")))
             }
             problem if target == Target::Ml => sub_to_ml(&problem.solver),
+            problem if !problem.solver.is_plain() => {
+                Err(Diagnostic::new("cannot reduce this to a regular set: it has rich types or rigid variables"))
+            }
             problem => flatten::encode(&problem, budget),
         },
         Input::Program => {

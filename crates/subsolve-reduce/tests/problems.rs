@@ -146,3 +146,20 @@ fn input_outside_a_reduction_is_refused_with_the_reason() {
     options.crown = Some(3);
     assert!(refusal("a.ml", "let x = 1", Target::Sub, &options).contains("`--crown` is for a formula"));
 }
+
+#[test]
+fn rich_types_are_kept_from_a_program_and_refused_in_a_problem() {
+    let options = Options::default();
+    for line in ["a | b <: 'x", "types unions\na <: 'x", "rigid A <: a\nA <: b", "alias c = a\nc <: b"] {
+        for target in [Target::Ml, Target::Regular] {
+            assert!(refusal("rich.sub", &format!("type a, b\n{line}"), target, &options).contains("rich types"));
+        }
+    }
+    for (program, verdict) in [
+        ("val show : int | (int -> int) -> unit let () = show succ", true),
+        ("val show : int | (int -> int) -> unit let () = show true", false),
+        ("[@@@subsolve.types unions] let both = [1; true]", true),
+    ] {
+        assert_eq!(is_satisfiable(&reduced(program, Target::Sub, &options)), verdict, "{program}");
+    }
+}

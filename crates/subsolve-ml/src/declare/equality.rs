@@ -54,7 +54,7 @@ impl<'a> Declarations<'a> {
         written: &ast::Type<'a>,
         variables: &mut Variables<'a>,
     ) -> bool {
-        use Template::{Broken, Function, Named, Record, Tuple, Variable, Variant};
+        use Template::{Broken, Function, Intersection, Named, Record, Tuple, Union, Variable, Variant};
         let mut todo = vec![(own, self.resolve(written, variables))];
         for _ in 0..MOST_STEPS {
             let Some((a, b)) = todo.pop() else { return true };
@@ -68,7 +68,12 @@ impl<'a> Declarations<'a> {
                     todo.extend(self.types[id].abbreviates.map(|body| (self.substituted(body, arguments), b)))
                 }
                 (Named(a, these), Named(b, those)) if a == b => todo.extend(pairs(these, those)),
-                (Function(these), Function(those)) | (Tuple(these), Tuple(those)) if these.len() == those.len() => {
+                (Function(these), Function(those))
+                | (Tuple(these), Tuple(those))
+                | (Union(these), Union(those))
+                | (Intersection(these), Intersection(those))
+                    if these.len() == those.len() =>
+                {
                     todo.extend(pairs(these, those))
                 }
                 (Record(a, these), Record(b, those)) | (Variant(a, these), Variant(b, those)) => {
@@ -78,7 +83,8 @@ impl<'a> Declarations<'a> {
                     }
                     todo.extend(pairs(&these, &those));
                 }
-                (Template::As(..), _) | (_, Template::As(..)) => break,
+                (Template::As(..) | Union(_) | Intersection(_), _)
+                | (_, Template::As(..) | Union(_) | Intersection(_)) => break,
                 _ => return false,
             }
         }
@@ -101,7 +107,9 @@ impl<'a> Declarations<'a> {
             Template::Tuple(_) => Template::Tuple(parts),
             Template::Record(labels, _) => Template::Record(labels, parts),
             Template::Variant(labels, _) => Template::Variant(labels, parts),
-            Template::As(..) | Template::Broken => template,
+            Template::Union(_) => Template::Union(parts),
+            Template::Intersection(_) => Template::Intersection(parts),
+            Template::As(..) | Template::CatchAll(..) | Template::Where(_) | Template::Broken => template,
         }
     }
 }

@@ -17,6 +17,12 @@ pub(crate) enum Template<'a> {
     Tuple(&'a [Template<'a>]),
     Record(&'a [&'a str], &'a [Template<'a>]),
     Variant(&'a [&'a str], &'a [Template<'a>]),
+    /// A variant that also has the program's other tags, with any payloads.
+    CatchAll(&'a [&'a str], &'a [Template<'a>]),
+    Union(&'a [Template<'a>]),
+    Intersection(&'a [Template<'a>]),
+    /// The type, and then the lower and upper side of each constraint.
+    Where(&'a [Template<'a>]),
     /// The type, which the variable also stands for.
     As(&'a Template<'a>, usize),
     /// A fault was reported here.
@@ -62,7 +68,8 @@ impl<'a> Template<'a> {
         match *self {
             Template::Variable(_) | Template::Broken => &[],
             Template::Named(_, parts) | Template::Function(parts) | Template::Tuple(parts) => parts,
-            Template::Record(_, parts) | Template::Variant(_, parts) => parts,
+            Template::Record(_, parts) | Template::Variant(_, parts) | Template::CatchAll(_, parts) => parts,
+            Template::Union(parts) | Template::Intersection(parts) | Template::Where(parts) => parts,
             Template::As(inner, _) => std::slice::from_ref(inner),
         }
     }
@@ -96,6 +103,14 @@ impl<'a> Template<'a> {
         }
     }
 
+    /// Whether it says more of its variables than their places do.
+    pub fn has_constraints(&self) -> bool {
+        let mut found = false;
+        let is_constraint = |part| matches!(part, Template::As(..) | Template::Where(_) | Template::CatchAll(..));
+        self.visit(Variance::Co, |_, _| Some(Variance::Co), |part, _| found |= is_constraint(part));
+        found
+    }
+
     /// Each named type in the template, with its arguments.
     pub fn mentions(&self) -> Vec<(TypeId, &'a [Template<'a>])> {
         let mut found = Vec::new();
@@ -126,6 +141,9 @@ impl<'a> Declarations<'a> {
             }
             TypeKind::Function(parts) => Template::Function(self.resolve_all(parts, variables)),
             TypeKind::Tuple(parts) => Template::Tuple(self.resolve_all(parts, variables)),
+            TypeKind::Union(parts) => Template::Union(self.resolve_all(parts, variables)),
+            TypeKind::Intersection(parts) => Template::Intersection(self.resolve_all(parts, variables)),
+            TypeKind::Where(parts) => Template::Where(self.resolve_all(parts, variables)),
             TypeKind::Named(path, arguments) => {
                 let id = self.accept(self.find_type(path))?;
                 if id < self.pinned_types {
@@ -158,12 +176,17 @@ impl<'a> Declarations<'a> {
                 self.written_fields.extend(labels);
                 Template::Record(labels, self.resolve_all(fields.iter().map(|field| &field.ty), variables))
             }
-            TypeKind::Variant(tags) => {
+            TypeKind::Variant(_, true) if variables.closed => {
+                self.fault(ty.span, "`..` stands for payloads of any type, so a declaration cannot have it".to_owned());
+                return None;
+            }
+            TypeKind::Variant(tags, has_others) => {
                 let labels = self.distinct(tags.iter().map(|&(name, _)| name))?;
                 let unit = Template::Named(self.basic("unit"), &[]);
                 let payloads: Vec<_> =
                     tags.iter().map(|(_, ty)| ty.map_or(unit, |ty| self.resolve(&ty, variables))).collect();
-                Template::Variant(labels, self.arena.alloc_slice_copy(&payloads))
+                let kind = if has_others { Template::CatchAll } else { Template::Variant };
+                kind(labels, self.arena.alloc_slice_copy(&payloads))
             }
         })
     }

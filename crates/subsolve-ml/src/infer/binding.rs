@@ -2,27 +2,20 @@
 
 use std::rc::Rc;
 
-use subsolve::{Generalise, Level, Quantify, Scheme, Simplify, Type};
+use subsolve::{Level, Quantify, Scheme, Simplify, Type};
 use subsolve_source::Span;
 
 use super::build::Types;
 use super::pattern::{Bound, Matching};
+use super::promise::Promise;
 use super::unifier::Mark;
-use super::{Checked, Checker, Origin, Pass, PlainLet, Role, Stop};
+use super::{Checked, Checker, Pass, PlainLet, Role, Stop};
 use crate::Lets;
-use crate::declare::{Meaning, Template, Value, Variables};
-use crate::syntax::ast::{Binding, Let, Name, Pattern, PatternKind, Promised};
+use crate::declare::{Meaning, Value};
+use crate::syntax::ast::{Binding, Let, Name, Pattern, PatternKind};
 
 /// To explain a conflict, a `let` with at most this many constraints is left as it is.
 const LARGEST_EXPLAINED_LET: usize = 500;
-
-/// An annotation `'a. T`, with the values of the variables that it does not quantify.
-#[derive(Clone, Copy)]
-struct Promise<'a> {
-    written: &'a Promised<'a>,
-    template: &'a Template<'a>,
-    others: &'a [Type],
-}
 
 pub(super) fn quantify(has_scheme: bool, is_value: bool) -> Quantify {
     match (has_scheme, is_value) {
@@ -291,8 +284,8 @@ impl<'a> Checker<'a, '_> {
         if keeps_all && !is_value && !is_relaxed {
             return monomorphic();
         }
-        let mut options = Generalise::default();
-        (options.quantify, options.discrete) = (quantify, self.known.is_discrete);
+        let mut options = self.promises();
+        options.quantify = quantify;
         if keeps_all && !is_relaxed && (is_small || is_toplevel || self.pass == Pass::Unsimplified) {
             options.simplify = Simplify::No;
         }
@@ -328,50 +321,5 @@ impl<'a> Checker<'a, '_> {
         let (number, constraints) = (self.plain_lets.len(), start.constraints..self.solver.constraints().len());
         self.plain_lets.push(PlainLet { constraints, first_inner: start.plain_lets, fixed });
         bound.iter().map(|&(name, ty)| (name, Value::Plain(self.solver.tuple([fixed, ty]), number))).collect()
-    }
-
-    fn promise(&mut self, written: &'a Promised<'a>) -> Promise<'a> {
-        let mut variables = Variables::open();
-        written.variables.iter().for_each(|name| variables.append(name));
-        let template = self.declared.arena.alloc(self.declared.resolve(&written.ty, &mut variables));
-        let others: Types =
-            variables.names().skip(written.variables.len()).map(|name| self.declare_type_variable(name)).collect();
-        Promise { written, template, others: self.declared.arena.alloc_slice_copy(&others) }
-    }
-
-    /// The promised type at new variables, or at one of the two sets of constants that stand for them.
-    fn promised_type(&mut self, promise: Promise<'a>, rigid: Option<usize>) -> Checked<Type> {
-        let Promised { variables, first_rigid, ty } = *promise.written;
-        let constants = &self.loaded.heads.rigid[first_rigid..first_rigid + variables.len()];
-        let mut values = rigid.map_or_else(
-            || self.fresh_types(variables.len()),
-            |set| constants.iter().map(|pair| pair[set].into()).collect(),
-        );
-        values.extend_from_slice(promise.others);
-        self.build(promise.template, &values, ty.span)
-    }
-
-    /// Subsumption: the inferred scheme must have an instance below the promised type, whose variables are frozen.
-    /// It is asked twice, with unrelated constants, so that no outer variable can take one of them for its value.
-    fn keep_promise(&mut self, value: &Value<'a>, promise: Promise<'a>, span: Span) -> Checked<()> {
-        let origin: Origin = Role::Promise.by(promise.written.ty.span).at(span);
-        for set in 0..2 {
-            let frozen = self.promised_type(promise, Some(set))?;
-            let is_explaining = self.explaining.is_some();
-            match *value {
-                Value::Constrained(ref scheme) => {
-                    let used = self.solver.instantiate_with(scheme, |&own| if is_explaining { own } else { origin });
-                    self.solver.subtype(used, frozen, origin);
-                }
-                Value::Plain(general, number) => {
-                    let special = self.solver.tuple([self.plain_lets[number].fixed, frozen]);
-                    self.solver.instance(general, special, origin);
-                    self.plain_uses.push(number);
-                }
-                Value::Monomorphic(ty) => self.solver.subtype(ty, frozen, origin),
-                Value::Written(..) | Value::Alias(_) | Value::Broken => {}
-            }
-        }
-        Ok(())
     }
 }

@@ -1,12 +1,13 @@
 //! From written types to the solver's.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use subsolve::{Head, Type, View};
 use subsolve_source::Span;
 
-use super::{Checked, Checker, Role};
+use super::{Checked, Checker, Role, Stop};
 use crate::declare::{Template, TypeId, Variables};
+use crate::print::CATCH_ALL;
 use crate::syntax::ast::{self, Literal};
 
 pub(super) type Types = SmallVec<[Type; 4]>;
@@ -71,6 +72,24 @@ impl<'a> Checker<'a, '_> {
                     checker.solver.record(labels.iter().copied().zip(parts))
                 }
                 Template::Variant(labels, _) => checker.solver.variant(labels.iter().copied().zip(parts)),
+                Template::CatchAll(labels, _) => {
+                    let own: FxHashSet<&str> = labels.iter().copied().collect();
+                    let mut tags: Vec<_> = labels.iter().copied().zip(parts).collect();
+                    let others = checker.loaded.program.tags.iter().filter(|tag| !own.contains(*tag));
+                    tags.extend(others.map(|&tag| (tag, checker.solver.fresh())));
+                    checker.grow(tags.len())?;
+                    let variant = checker.solver.variant(tags);
+                    checker.solver.nickname(variant, CATCH_ALL)
+                }
+                Template::Union(_) => checker.note_members(&parts).map(|()| checker.solver.union(parts))?,
+                Template::Intersection(_) => {
+                    checker.note_members(&parts).map(|()| checker.solver.intersection(parts))?
+                }
+                Template::Where(_) => {
+                    let origin = Role::Annotation.by(span).at(span);
+                    parts[1..].chunks(2).for_each(|sides| checker.solver.subtype(sides[0], sides[1], origin));
+                    parts[0]
+                }
                 Template::As(_, position) => {
                     checker.solver.equal(values[position], parts[0], Role::Annotation.by(span).at(span));
                     parts[0]
@@ -78,6 +97,18 @@ impl<'a> Checker<'a, '_> {
                 Template::Variable(_) | Template::Broken => checker.solver.fresh(),
             })
         })
+    }
+
+    /// A union or an intersection is about to be built. Two members that may have one head can be an overload set.
+    fn note_members(&mut self, members: &[Type]) -> Checked<()> {
+        self.leave_plain_ml()?;
+        let is_constant = |ty: Type| matches!(self.solver.view(ty), View::Apply(_, arguments) if arguments.is_empty());
+        let may_overload = members.iter().filter(|&&member| !is_constant(member)).count() > 1;
+        if may_overload && !std::mem::replace(&mut self.known.has_overloads, true) {
+            Err(Stop::Restart)
+        } else {
+            Ok(())
+        }
     }
 
     fn expand(&mut self, id: TypeId, arguments: Types, span: Span, known: &mut Expansions) -> Checked<Type> {

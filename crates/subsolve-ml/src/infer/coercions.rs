@@ -111,8 +111,9 @@ impl Checker<'_, '_> {
         }
         let (mut coercions, mut start, mut probed) = (Vec::new(), 0, None);
         for (end, held) in sites.definitions.iter().cloned().chain([(sites.spans.len(), 0..0)]) {
-            let mut printer = Printer::new(&self.solver, &self.declared, &self.loaded.heads);
-            printer.recursions.extend(values.recursions.iter().copied());
+            let mut notation = self.notation();
+            notation.recursions.extend(values.recursions.iter().copied());
+            let mut printer = notation.printer();
             // The variables get the names that they have in the definition's type.
             sites.held[held].iter().for_each(|&ty| _ = printer.print(ty));
             for at in std::mem::replace(&mut start, end)..end {

@@ -6,7 +6,6 @@ use subsolve_source::{Diagnostic, Span};
 
 use super::unifier::Unifier;
 use super::{Checker, Origin, Role};
-use crate::print::Printer;
 use crate::syntax::ast::{Expr, ExprKind};
 
 /// Nicknames from here on are stamps; the lower ones are abbreviations.
@@ -50,7 +49,7 @@ impl<'a> Checker<'a, '_> {
     }
 
     pub(super) fn explain(&self, conflict: &Conflict<Origin>, definition: Span) -> Diagnostic {
-        let mut printer = Printer::new(&self.solver, &self.declared, &self.loaded.heads);
+        let mut printer = self.notation().printer();
         let mut show = |types: &[Type]| types.iter().map(|&ty| shorten(printer.print(ty))).collect::<Vec<_>>();
         let (found, wanted) = (show(conflict.lower_bounds()), show(conflict.upper_bounds()));
         let story = conflict.explain(|_| None).steps;

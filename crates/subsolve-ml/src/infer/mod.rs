@@ -15,13 +15,14 @@ mod format;
 mod outline;
 mod output;
 mod pattern;
+mod promise;
 mod recursion;
 mod toplevel;
 mod unifier;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use subsolve::{Budget, Level, Solver, Type, Unknown};
+use subsolve::{Budget, Generalise, Level, Solver, Type, Unknown};
 use subsolve_source::{Diagnostic, Span};
 
 pub(crate) use self::alias::Alias;
@@ -72,6 +73,8 @@ pub(crate) struct Knowledge<'a> {
     /// No two different types are related, as far as has been seen.
     pub is_discrete: bool,
     pub has_constrained_scheme: bool,
+    /// Some written union or intersection may have two members of one head.
+    has_overloads: bool,
     free_variables: IndexSet<&'a str, FxBuildHasher>,
     /// The `let`s, by position, that generalise a variable although they bind no value, and whether they leave none.
     relaxed_lets: FxHashMap<u32, bool>,
@@ -174,7 +177,8 @@ pub(crate) struct Checker<'a, 'r> {
 
 impl<'a> Knowledge<'a> {
     pub fn new(loaded: &Loaded<'a>) -> Knowledge<'a> {
-        Knowledge { is_discrete: !loaded.has_order && loaded.program.tags.is_empty(), ..Knowledge::default() }
+        let is_discrete = !loaded.has_order && loaded.program.tags.is_empty() && loaded.program.features.is_empty();
+        Knowledge { is_discrete, ..Knowledge::default() }
     }
 }
 
@@ -194,6 +198,7 @@ impl<'a, 'r> Checker<'a, 'r> {
     pub fn new(loaded: &'r Loaded<'a>, pass: Pass, budget: &'r Budget, known: Knowledge<'a>) -> Self {
         let (mut solver, options) = (Solver::new(&loaded.heads.signature), loaded.options);
         solver.set_recursive(options.recursive);
+        loaded.program.features.iter().for_each(|&feature| solver.allow(feature));
         let mut declared = Declarations::new(loaded.arena, loaded.prelude, options.recursive);
         declared.scope.probe = known.probe.as_ref().map(|probe| probe.offset);
         let outermost = Some(solver.enter_level());
@@ -241,6 +246,13 @@ impl<'a, 'r> Checker<'a, 'r> {
     /// Whether subtyping is only equality, as far as has been seen.
     pub fn is_plain_ml(&self) -> bool {
         self.known.is_discrete
+    }
+
+    /// Options for generalising, with what is known of the whole program.
+    fn promises(&self) -> Generalise {
+        let mut options = Generalise::default();
+        (options.discrete, options.no_overloads) = (self.known.is_discrete, !self.known.has_overloads);
+        options
     }
 
     /// Asks that the value at `span` be usable at the type `to`.
@@ -299,7 +311,7 @@ impl<'a, 'r> Checker<'a, 'r> {
         checked
     }
 
-    /// A structural record is about to be used, so subtyping is more than equality.
+    /// A structural record or a union is about to be used, so subtyping is more than equality.
     fn leave_plain_ml(&mut self) -> Checked<()> {
         if !std::mem::take(&mut self.known.is_discrete) {
             return Ok(());

@@ -1,13 +1,13 @@
 //! The types to show for the top-level names, and the end of a pass.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use subsolve::{Answer, Generalise, Node, Scheme, Solution, Type, View};
+use subsolve::{Answer, Node, Scheme, Solution, Type, View};
 use subsolve_source::Span;
 
 use super::toplevel::MOST_ERRORS;
 use super::{Checked, Checker, Knowledge, Origin, Pass, Role, Stop};
 use crate::declare::Value;
-use crate::print::{Printer, lone_variables, parts, variables};
+use crate::print::{OCaml, lone_variables, parts, variables};
 use crate::syntax::ast::Name;
 use crate::{Binding, Inference, Status};
 
@@ -52,27 +52,33 @@ impl<'a> Checker<'a, '_> {
         Ok(())
     }
 
+    pub(super) fn notation(&self) -> OCaml<'_, 'a> {
+        OCaml::new(&self.solver, &self.declared, &self.loaded.heads)
+    }
+
     /// If `is_framed`, the scheme is of a triple: the type, the weak variables, and a function from the context.
     fn show(&mut self, scheme: &Scheme<Origin>, is_framed: bool) -> Binding {
         let exposed = self.solver.expose(scheme);
-        let mut printer = Printer::new(&self.solver, &self.declared, &self.loaded.heads);
+        let mut notation = self.notation();
         if !self.loaded.program.tags.is_empty() {
             let sides = exposed.constraints.iter().chain(&exposed.recursions).flat_map(|&(low, high)| [low, high]);
-            printer.lone = lone_variables(&self.solver, sides.chain([exposed.ty]));
+            notation.lone = lone_variables(&self.solver, sides.chain([exposed.ty]));
         }
-        printer.recursions.extend(exposed.recursions);
-        let (mut binding, mut ty) = (Binding::default(), exposed.ty);
+        notation.recursions.extend(exposed.recursions);
+        let (mut binding, mut ty, mut context) = (Binding::default(), exposed.ty, Vec::new());
         if let (true, &[own, weak, needs]) = (is_framed, &parts(self.solver.view(ty))[..]) {
             ty = own;
-            printer
+            notation
                 .weak
-                .extend(variables(&self.solver, [weak]).into_iter().filter(|ty| !printer.recursions.contains_key(ty)));
+                .extend(variables(&self.solver, [weak]).into_iter().filter(|ty| !notation.recursions.contains_key(ty)));
             if let Some(View::Record(entries)) =
                 self.function_parts(Some(needs)).map(|(context, _)| self.solver.view(context))
             {
-                binding.context = entries.into_iter().map(|(name, ty)| (name.to_owned(), printer.print(ty))).collect();
+                context = entries;
             }
         }
+        let mut printer = notation.printer();
+        binding.context = context.into_iter().map(|(name, ty)| (name.to_owned(), printer.print(ty))).collect();
         binding.ty = printer.print(ty);
         binding.constraints = exposed
             .constraints
@@ -109,8 +115,7 @@ impl<'a> Checker<'a, '_> {
             self.solver.tuple([ty, weak, needs])
         };
         let roots: Vec<Type> = waiting.into_iter().map(frame).collect();
-        let mut options = Generalise::default();
-        options.discrete = self.known.is_discrete;
+        let mut options = self.promises();
         let Some(level) = self.outermost.take() else { return Ok(()) };
         let schemes = self.solver.generalise_all(level, &roots, &mut options, self.budget).map_err(Stop::Unknown)?;
         if self.pass == Pass::Quick && !self.solver.is_satisfiable(self.budget).map_err(Stop::Unknown)? {
@@ -167,9 +172,10 @@ impl<'a> Checker<'a, '_> {
             let mut context = self.context.clone();
             context.sort_unstable();
             context.iter_mut().try_for_each(|(_, ty)| self.value_of(*ty, &mut values).map(|value| *ty = value))?;
-            let mut printer = Printer::new(&self.solver, &self.declared, &self.loaded.heads);
-            printer.recursions.extend(values.recursions.iter().copied());
-            printer.weak.extend(variables(&self.solver, weak).into_iter().filter(|_| context.is_empty()));
+            let mut notation = OCaml::new(&self.solver, &self.declared, &self.loaded.heads);
+            notation.recursions.extend(values.recursions.iter().copied());
+            notation.weak.extend(variables(&self.solver, weak).into_iter().filter(|_| context.is_empty()));
+            let mut printer = notation.printer();
             let binding = &mut self.outputs[at].binding;
             binding.context = context.into_iter().map(|(name, ty)| (name.to_owned(), printer.print(ty))).collect();
             binding.ty = printer.print(ty);
@@ -198,13 +204,8 @@ impl<'a> Checker<'a, '_> {
 
     /// A type like the one viewed, with other parts.
     pub(super) fn rebuild<T>(&mut self, view: View<'_, T>, inner: Vec<Type>) -> Type {
-        match view {
-            View::Apply(head, _) => self.solver.apply(head, inner),
-            View::Tuple(_) => self.solver.tuple(inner),
-            View::Record(fields) => self.solver.record(fields.into_iter().map(|(name, _)| name).zip(inner)),
-            View::Variant(tags) => self.solver.variant(tags.into_iter().map(|(name, _)| name).zip(inner)),
-            _ => self.solver.fresh(),
-        }
+        let mut inner = inner.into_iter();
+        self.solver.build(view.map(|_| inner.next().expect("a part for each of the view's")))
     }
 
     pub fn into_report(mut self, stop: Option<&Stop>) -> (Inference, Knowledge<'a>) {

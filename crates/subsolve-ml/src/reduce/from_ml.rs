@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
-use subsolve::{Budget, Head, Signature, Solver, Type, View, quoted};
+use subsolve::{Budget, Feature, Head, Solver, Type, View, quoted};
 use subsolve_source::{Diagnostic, Source};
 
 use super::check_size;
@@ -111,7 +111,7 @@ fn translate(
             names: 0,
         };
         let written = write(checker, &mut writer);
-        Ok(written.map(|()| declarations(checker.solver.signature(), &writer.heads, options.recursive) + &writer.text))
+        Ok(written.map(|()| declarations(&checker.solver, &writer.heads) + &writer.text))
     });
     match (inferred.errors.into_iter().next(), written) {
         (Some(fault), _) => Err(fault),
@@ -124,9 +124,11 @@ fn translate(
 }
 
 /// Declares the heads that are used, and all that are ordered.
-fn declarations(signature: &Signature, used: &BTreeSet<Head>, recursive: bool) -> String {
-    let mut text =
-        format!("# The typing constraints of a program.\ntypes {}\n", if recursive { "recursive" } else { "finite" });
+fn declarations(solver: &Solver<Origin>, used: &BTreeSet<Head>) -> String {
+    let (signature, kind) = (solver.signature(), if solver.is_recursive() { "recursive" } else { "finite" });
+    let mut text = format!("# The typing constraints of a program.\ntypes {kind}\n");
+    text.extend(solver.allows(Feature::Unions).then_some("types unions\n"));
+    text.extend(solver.allows(Feature::Intersections).then_some("types intersections\n"));
     let is_ordered = |head| signature.parents(head).chain(signature.children(head)).next().is_some();
     for head in signature.heads().filter(|&head| head > Head::TUPLE && (used.contains(&head) || is_ordered(head))) {
         let labels: Vec<String> = signature
@@ -226,6 +228,8 @@ impl Writer<'_> {
             View::Tuple(items) => format!("({})", all(self, items).join(", ")),
             View::Record(labelled) => format!("{{{}}}", fields(self, labelled).join(", ")),
             View::Variant(labelled) => format!("[{}]", fields(self, labelled).join(" | ")),
+            View::Union(members) => format!("(({}))", all(self, members).join(") | (")),
+            View::Intersection(members) => format!("(({}))", all(self, members).join(") & (")),
             _ => self.variable(zone),
         }
     }

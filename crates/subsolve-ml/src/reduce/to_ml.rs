@@ -23,6 +23,9 @@ const SHORTEST_STEP: usize = 32;
 /// only lower bounds, all its constants are atomic (their Lemma 4.3). With them the system must be acyclic, and the
 /// program is for plain `let` (Benke, 1998, section 4). Types may hold constants, arrows and tuples.
 pub fn sub_to_ml<O>(solver: &Solver<O>) -> Result<String, Diagnostic> {
+    if !solver.is_plain() {
+        return Err(Diagnostic::new("cannot encode this problem as a program: it has rich types or rigid variables"));
+    }
     let generals: FxHashMap<usize, Type> = solver.instances().collect();
     let mut writer = Writer {
         solver,

@@ -17,6 +17,7 @@ pub struct Program<'a> {
     /// What `[@@@subsolve.let ..]` and `[@@@subsolve.types ..]` declare.
     pub lets: Option<crate::Lets>,
     pub recursive: Option<bool>,
+    pub features: &'a [subsolve::Feature],
     /// The text of a draft that was passed over.
     pub unread: &'a [Span],
 }
@@ -134,8 +135,13 @@ pub enum TypeKind<'a> {
     Function(&'a [Type<'a>; 2]),
     Tuple(&'a [Type<'a>]),
     Record(&'a [Field<'a>]),
-    Variant(&'a [(Name<'a>, Option<Type<'a>>)]),
+    /// With `true` it ends in `..`, and has the program's other tags too.
+    Variant(&'a [(Name<'a>, Option<Type<'a>>)], bool),
     As(&'a Type<'a>, &'a str),
+    Union(&'a [Type<'a>]),
+    Intersection(&'a [Type<'a>]),
+    /// The type, and then the lower and upper side of each constraint.
+    Where(&'a [Type<'a>]),
 }
 
 #[derive(Clone, Copy)]

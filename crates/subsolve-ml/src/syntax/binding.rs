@@ -80,7 +80,7 @@ impl<'a> Parser<'a> {
         let mut promised = None;
         if self.eat(":") {
             let variables = if named { self.quantifiers() } else { &[] };
-            let ty = self.type_expr()?;
+            let ty = self.constrained_type()?;
             if variables.is_empty() {
                 pattern.kind = PatternKind::Annotated(self.boxed(pattern), self.boxed(ty));
             } else {
@@ -106,7 +106,7 @@ impl<'a> Parser<'a> {
         }
         let result = match self.eat(":") || self.eat(":>") {
             true if arrow == "->" => Some(self.applied_type()?),
-            true => Some(self.type_expr()?),
+            true => Some(self.constrained_type()?),
             false => None,
         };
         self.expect(arrow)?;

@@ -286,7 +286,7 @@ impl<'a> Parser<'a> {
         }
         let mut inner = self.sequence()?;
         while self.eat(":") || self.eat(":>") {
-            let ty = self.type_expr()?;
+            let ty = self.constrained_type()?;
             inner.kind = ExprKind::Annotated(self.boxed(inner), self.boxed(ty));
         }
         self.close(close, open.span)?;

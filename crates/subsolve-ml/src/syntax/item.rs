@@ -1,6 +1,6 @@
 //! Definitions and declarations.
 
-use subsolve::Variance;
+use subsolve::{Feature, Variance};
 
 use super::ast::{
     Constructor, Exception, Item, Literal, Mention, Name, Parameter, Path, Statement, TypeDefinition, TypeKind,
@@ -48,26 +48,31 @@ impl<'a> Parser<'a> {
             return Ok(false);
         }
         let Token { text, span, .. } = self.advance();
-        let words: Vec<&str> = text[SETTING.len()..text.len() - 1].split_whitespace().take(3).collect();
-        let (lets, recursive) = match words[..] {
-            ["types", "finite"] => (None, Some(false)),
-            ["types", "recursive"] => (None, Some(true)),
-            ["let", "constrained"] => (Some(Lets::Constrained), None),
-            ["let", "plain"] => (Some(Lets::Plain), None),
-            ["let", "mono"] => (Some(Lets::Mono), None),
-            _ => {
-                return Err(self.error(
-                    span,
-                    "expected `types` with `finite` or `recursive`, or `let` with `constrained`, `plain` or `mono`",
-                ));
+        let mut words =
+            text[SETTING.len()..text.len() - 1].split([' ', '\t', '\r', '\n', ',']).filter(|it| !it.is_empty());
+        let subject = words.next();
+        for word in [words.next()].into_iter().chain(words.map(Some)) {
+            let agrees = match subject.zip(word) {
+                Some(("types", "finite")) => !*self.recursive.get_or_insert(false),
+                Some(("types", "recursive")) => *self.recursive.get_or_insert(true),
+                Some(("let", "constrained")) => *self.lets.get_or_insert(Lets::Constrained) == Lets::Constrained,
+                Some(("let", "plain")) => *self.lets.get_or_insert(Lets::Plain) == Lets::Plain,
+                Some(("let", "mono")) => *self.lets.get_or_insert(Lets::Mono) == Lets::Mono,
+                Some(("types", word @ ("unions" | "intersections"))) => {
+                    self.features.push(if word == "unions" { Feature::Unions } else { Feature::Intersections });
+                    true
+                }
+                _ => {
+                    let types = "`types` with `finite`, `recursive`, `unions` or `intersections`";
+                    return Err(
+                        self.error(span, format!("expected {types}, or `let` with `constrained`, `plain` or `mono`"))
+                    );
+                }
+            };
+            if !agrees {
+                return Err(self.error(span, "the program has declared otherwise before"));
             }
-        };
-        if lets.zip(self.lets).is_some_and(|(a, b)| a != b)
-            || recursive.zip(self.recursive).is_some_and(|(a, b)| a != b)
-        {
-            return Err(self.error(span, "the program has declared otherwise before"));
         }
-        (self.lets, self.recursive) = (lets.or(self.lets), recursive.or(self.recursive));
         Ok(true)
     }
 
@@ -88,7 +93,7 @@ impl<'a> Parser<'a> {
         let names = self.separated(",", Self::value_name)?;
         self.expect(":")?;
         self.quantifiers();
-        let ty = self.type_expr()?;
+        let ty = self.constrained_type()?;
         if external {
             self.expect("=")?;
             let primitive = self.name(Kind::Literal(Literal::String), "the name of a primitive, in quotes")?;
@@ -165,6 +170,7 @@ impl<'a> Parser<'a> {
         } else {
             Vec::new()
         };
+        self.has_type_where |= self.at("where");
         Ok(Mention { parameters: self.slice(&parameters), path: self.path(Kind::Lower, "the name of a type")? })
     }
 

@@ -27,6 +27,9 @@ pub(super) struct Parser<'a> {
     pub external_constants: Vec<Span>,
     pub lets: Option<crate::Lets>,
     pub recursive: Option<bool>,
+    pub features: Vec<subsolve::Feature>,
+    /// OCaml lets a type be named `where`, which then is no keyword.
+    pub has_type_where: bool,
     /// Set for a draft.
     pub recovery: Option<Recovery>,
 }
@@ -65,6 +68,8 @@ impl<'a> Parser<'a> {
             external_constants: Vec::new(),
             lets: None,
             recursive: None,
+            features: Vec::new(),
+            has_type_where: false,
             recovery,
         }
     }
@@ -80,6 +85,7 @@ impl<'a> Parser<'a> {
             external_constants: self.slice(&self.external_constants),
             lets: self.lets,
             recursive: self.recursive,
+            features: self.slice(&self.features),
             unread: self.recovery.as_ref().map_or(&[], |recovery| self.slice(&recovery.unread)),
         }
     }

@@ -109,7 +109,7 @@ impl<'a> Parser<'a> {
             "(" => {
                 let mut inner = self.pattern()?;
                 if self.eat(":") {
-                    let ty = self.type_expr()?;
+                    let ty = self.constrained_type()?;
                     inner.kind = PatternKind::Annotated(self.boxed(inner), self.boxed(ty));
                 }
                 self.close(")", mark.span)?;

@@ -7,6 +7,17 @@ use super::lexer::Kind;
 use super::parser::{Parsed, Parser};
 
 impl<'a> Parser<'a> {
+    /// A type, perhaps with `where` and constraints.
+    pub(super) fn constrained_type(&mut self) -> Parsed<Type<'a>> {
+        let mut parts = vec![self.type_expr()?];
+        while self.eat(if parts.len() == 1 { "where" } else { "," }) {
+            let low = self.type_expr()?;
+            self.expect("<:")?;
+            parts.extend([low, self.type_expr()?]);
+        }
+        Ok(self.joined(&parts, TypeKind::Where))
+    }
+
     pub(super) fn type_expr(&mut self) -> Parsed<Type<'a>> {
         let mut ty = self.function_type()?;
         while self.eat("as") {
@@ -35,17 +46,33 @@ impl<'a> Parser<'a> {
     fn function_type(&mut self) -> Parsed<Type<'a>> {
         self.nested(|parser| {
             let start = parser.token.span;
-            let parts = parser.separated("*", Self::applied_type)?;
-            let left = match parts[..] {
-                [one] => one,
-                _ => parser.type_node(TypeKind::Tuple(parser.slice(&parts)), start),
-            };
+            let mut members = vec![parser.intersection_type()?];
+            // Before a tag, `|` belongs to the variant around the type.
+            while parser.at("|") && !parser.peek(1).text.starts_with(['`', '.']) {
+                parser.advance();
+                members.push(parser.intersection_type()?);
+            }
+            let left = parser.joined(&members, TypeKind::Union);
             if !parser.eat("->") {
                 return Ok(left);
             }
             let right = parser.function_type()?;
             Ok(parser.type_node(TypeKind::Function(parser.boxed([left, right])), start))
         })
+    }
+
+    fn intersection_type(&mut self) -> Parsed<Type<'a>> {
+        let tuple = |parser: &mut Self| {
+            let items = parser.separated("*", Self::applied_type)?;
+            Ok(parser.joined(&items, TypeKind::Tuple))
+        };
+        let members = self.separated("&", tuple)?;
+        Ok(self.joined(&members, TypeKind::Intersection))
+    }
+
+    /// The only part, or all of them under an operator.
+    fn joined(&self, parts: &[Type<'a>], operator: fn(&'a [Type<'a>]) -> TypeKind<'a>) -> Type<'a> {
+        if let [only] = *parts { only } else { self.type_node(operator(self.slice(parts)), parts[0].span) }
     }
 
     /// An atom with the constructors after it.
@@ -64,7 +91,9 @@ impl<'a> Parser<'a> {
             }
             _ => vec![self.atomic_type()?],
         };
-        while matches!(self.token.kind, Kind::Lower | Kind::Upper) || arguments.len() != 1 {
+        while arguments.len() != 1
+            || matches!(self.token.kind, Kind::Lower | Kind::Upper) && (self.has_type_where || !self.at("where"))
+        {
             let path = self.path(Kind::Lower, "the name of a type")?;
             arguments = vec![self.type_node(TypeKind::Named(self.boxed(path), self.slice(&arguments)), start)];
         }
@@ -118,9 +147,13 @@ impl<'a> Parser<'a> {
             }
             Ok((parser.tag()?, if parser.eat("of") { Some(parser.type_expr()?) } else { None }))
         };
-        let tags = if self.at("]") { Vec::new() } else { self.separated("|", tag)? };
+        let mut tags = Vec::new();
+        while (tags.is_empty() && !self.at("]") || self.eat("|")) && !self.at("..") {
+            tags.push(tag(self)?);
+        }
+        let has_others = self.eat("..");
         self.close("]", open)?;
-        Ok(TypeKind::Variant(self.slice(&tags)))
+        Ok(TypeKind::Variant(self.slice(&tags), has_others))
     }
 
     fn type_node(&self, kind: TypeKind<'a>, start: Span) -> Type<'a> {

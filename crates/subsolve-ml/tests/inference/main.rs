@@ -6,6 +6,7 @@ mod language;
 mod limits;
 mod modules;
 mod subtyping;
+mod unions;
 mod verdicts;
 
 use subsolve::Budget;

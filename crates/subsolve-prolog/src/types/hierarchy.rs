@@ -76,8 +76,8 @@ impl BuiltIn {
         let head = builder.constructor(&format!("kinds {:07b}", kinds.0), labels);
         for &(other, known) in &self.0 {
             match other & kinds {
-                shared if shared == other => _ = builder.order(known, head),
-                shared if shared == kinds => _ = builder.order(head, known),
+                shared if shared == other => builder.order(known, head),
+                shared if shared == kinds => builder.order(head, known),
                 _ => {}
             }
         }

@@ -478,13 +478,23 @@ impl<'a> Propagator<'a> {
             if head == any && members.contains(&other) {
                 return true;
             } else if head == all && state == OPEN {
-                for (low, high) in members.into_iter().map(|member| way.ordered(member, other)) {
-                    self.add(low, high, why, flag::MEMBER);
+                for ends in members.into_iter().map(|member| way.ordered(member, other)) {
+                    if !self.descends_from(edge, ends) {
+                        self.add(ends.0, ends.1, why, flag::MEMBER);
+                    }
                 }
                 return true;
             }
         }
         false
+    }
+
+    /// Whether an edge has these ends, or is a member's of one that has. A guess can make a union a member of itself.
+    fn descends_from(&mut self, mut edge: FactId, ends: (Id, Id)) -> bool {
+        while (self.trail[edge].a, self.trail[edge].b) != ends && self.trail[edge].is(flag::MEMBER) {
+            (edge, self.steps) = (self.trail[edge].why[0], self.steps + 1);
+        }
+        (self.trail[edge].a, self.trail[edge].b) == ends
     }
 
     /// Whether a variable that is equal to this term is that very term, and not just one that is equivalent.

@@ -35,6 +35,8 @@ struct Layer<'a> {
 }
 
 const ON_PATH: u32 = u32::MAX;
+/// Once a type has a part that is named for its size, shared parts get names from this size on.
+const SMALLEST_NAMED: u32 = 8;
 
 impl<'a, N: Notation> Printer<'a, N> {
     /// A printer that has named nothing yet.
@@ -103,6 +105,7 @@ impl<'a, N: Notation> Printer<'a, N> {
                 self.layers.insert(ty, Layer { layout, uses: 1, size: 0, needs_name: false });
             }
         }
+        let mut largest = self.notation.largest_repeated();
         let mut todo: Vec<(TypeRef, bool)> = roots.into_iter().map(|ty| (ty, false)).collect();
         while let Some((ty, is_leaving)) = todo.pop() {
             let size_of = |ty| self.layers.get(&ty).filter(|layer| !layer.needs_name).map_or(1, |layer| layer.size);
@@ -110,7 +113,9 @@ impl<'a, N: Notation> Printer<'a, N> {
             let size = parts.map(size_of).fold(1, u32::saturating_add).min(ON_PATH - 1);
             let Some(layer) = self.layers.get_mut(&ty) else { continue };
             if is_leaving {
-                layer.needs_name |= size > self.notation.largest_repeated() && layer.uses > 1;
+                if size > largest && layer.uses > 1 {
+                    (layer.needs_name, largest) = (true, largest.min(SMALLEST_NAMED));
+                }
                 layer.size = size;
             } else if layer.size == 0 {
                 layer.size = ON_PATH;

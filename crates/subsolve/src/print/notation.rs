@@ -57,6 +57,12 @@ impl<'a> TypeRef<'a> {
         }
     }
 
+    /// Another type of the solver that this one lies in.
+    pub fn beside(self, ty: Type) -> Option<TypeRef<'a>> {
+        let fits = matches!(self.owner, Owner::Solver(stamps) if stamps.fits(ty));
+        (fits && self.signature.holds(self.terms, ty.id)).then_some(TypeRef { id: ty.id, ..self })
+    }
+
     pub(super) fn is_variable(self) -> bool {
         self.id.slot().is_some_and(|slot| slot >= self.terms.len() || self.terms.is_variable(self.id))
     }

@@ -9,9 +9,10 @@ use crate::decide::decide;
 use crate::graph::Graph;
 use crate::handle::{Id, Type};
 use crate::head::Head;
+use crate::queries::Entailment;
 use crate::signature::Signature;
 use crate::solver::Solver;
-use crate::system::{System, Verdict};
+use crate::system::{Rules, System, Verdict};
 use crate::terms::Terms;
 
 /// A definition of "is an instance of".
@@ -37,8 +38,8 @@ impl<O: Clone> Solver<O> {
     /// Whether `special` is an instance of `general`, with the constraints of `special` as hypotheses.
     ///
     /// `false` means that this is not derivable; `general` may still have all the ground instances of `special`.
-    /// Only hypotheses between variables and constants are used. Where that may be why the answer would be `false`,
-    /// it is unknown.
+    /// With a hypothesis that is not between variables and constants this is [entailment](Solver::entails), which may
+    /// be unknown.
     pub fn is_more_general(
         &self,
         general: &Scheme<O>,
@@ -64,10 +65,41 @@ impl<O: Clone> Solver<O> {
             .partition(|sides| sides.iter().all(|&ty| template.is_atom(ty)));
         let frozen = self.freeze(general, template, &atomic)?;
         match self.derives(&frozen, general, special, generality, true, budget)? {
+            false if !compound.is_empty() && generality == Generality::Subsumption => {
+                self.follows(general, special, budget)
+            }
             false if !compound.is_empty() => {
                 Err(Unknown::Limit("the special scheme has constraints that are not atomic"))
             }
             verdict => Ok(verdict),
+        }
+    }
+
+    /// Whether the special scheme's constraints entail that an instance of the general one is below its type.
+    fn follows(&self, general: &Scheme<O>, special: &Scheme<O>, budget: &Budget) -> Result<bool, Unknown> {
+        let mut solver = Solver::<()>::new(&self.signature);
+        (solver.terms, solver.rules) = (self.terms.sibling(), Rules { has_instances: false, ..self.rules });
+        solver.note(general.written | special.written);
+        let free: FxHashMap<Type, Id> =
+            general.free_variables().chain(special.free_variables()).map(|ty| (ty, solver.terms.variable())).collect();
+        let copy = |solver: &mut Solver<()>, Scheme { template, body, .. }: &Scheme<O>| {
+            let copies = template.copy_nodes(&mut solver.terms, |terms, _| terms.variable(), |ty| free[&ty]);
+            let handle = |ty: Id| solver.handle(ty.through(&copies));
+            let backwards = template.equations.iter().map(|&(a, b, _)| (b, a));
+            let pairs =
+                template.constraints.iter().chain(&template.equations).map(|&(a, b, _)| (a, b)).chain(backwards);
+            (handle(*body), pairs.map(|(low, high)| (handle(low), handle(high))).collect::<Vec<_>>())
+        };
+        let (theirs, given) = copy(&mut solver, special);
+        solver.subtypes(given, ());
+        let first = solver.terms.len();
+        let (mine, mut goal) = copy(&mut solver, general);
+        goal.push((mine, theirs));
+        let hidden = solver.terms.variables().filter(|ty| ty.index() >= first).map(|ty| solver.handle(ty));
+        match solver.entails(&goal, &hidden.collect::<Vec<_>>(), budget) {
+            Entailment::Yes => Ok(true),
+            Entailment::No(_) => Ok(false),
+            Entailment::Unknown(why) => Err(why),
         }
     }
 

@@ -26,7 +26,7 @@ struct Parts {
 
 impl Workspace<'_> {
     pub fn merge_bounds(&mut self, bounds: &Bounds, side: Way) -> bool {
-        if self.rules.recursive && !self.facts.has_joins && self.merges >= MOST_RECURSIVE_MERGES {
+        if self.rules.recursive && self.merges >= MOST_RECURSIVE_MERGES {
             return false;
         }
         let mut dropped = vec![false; self.edges.len()];
@@ -60,8 +60,14 @@ impl Workspace<'_> {
         Some(whole)
     }
 
+    /// The heads of these types, if all are constructors with no wildcard as an argument.
+    fn constructors(&self, types: &[Id]) -> Option<Vec<Head>> {
+        let is_plain = |ty| self.args(ty).all(|arg| !self.terms.head(arg.ty).is_some_and(Head::is_wildcard));
+        types.iter().map(|&ty| self.terms.head(ty).filter(|head| head.is_declared() && is_plain(ty))).collect()
+    }
+
     fn combine_heads(&mut self, terms: &[Id], way: Way, parts: &mut Parts) -> Option<Id> {
-        let mut heads: Vec<Head> = terms.iter().map(|&ty| self.terms.head(ty)).collect::<Option<_>>()?;
+        let mut heads = self.constructors(terms)?;
         heads.sort_unstable();
         heads.dedup();
         let (signature, order) = (self.signature, self.signature.order());
@@ -117,8 +123,9 @@ impl Workspace<'_> {
         if types.iter().all(|&ty| ty == types[0]) {
             return true;
         }
-        let heads: Option<Vec<Head>> = types.iter().map(|&ty| self.terms.head(ty)).collect();
-        let Some(heads) = heads.filter(|_| label.variance() != Variance::Invariant) else { return false };
+        let Some(heads) = self.constructors(types).filter(|_| label.variance() != Variance::Invariant) else {
+            return false;
+        };
         let (head, is_one_head) = (heads[0], heads.iter().all(|&head| head == heads[0]));
         if nearest(self.signature, heads, way).iter().any(|&head| self.signature.is_constant(head)) {
             return true;
@@ -140,7 +147,7 @@ impl Workspace<'_> {
         if let [only] = column[..] {
             return only;
         }
-        if !self.facts.has_joins || label.variance() == Variance::Invariant {
+        if !(self.is_plain && self.facts.has_joins) || label.variance() == Variance::Invariant {
             return self.terms.variable();
         }
         // The best bound is unique here, so one node serves every place that needs it. That ties recursive types.

@@ -8,6 +8,7 @@ mod closure;
 mod compare;
 mod export;
 mod merge;
+mod polar;
 mod project;
 mod prune;
 mod substitute;
@@ -54,6 +55,9 @@ pub struct Generalise {
     /// A promise that no two different types are ever related, as in plain ML: nothing is ordered, and records and
     /// variants are not used. Simplifying is then unification.
     pub discrete: bool,
+    /// A promise that no written union or intersection has two members that may be terms of one head. Two uses of a
+    /// parameter as a function can then ask for one function type, and two records join in one.
+    pub no_overloads: bool,
     /// Types of the level to carry out of it. Each is replaced by the value that simplifying gave it.
     pub follow: Vec<Type>,
     /// More types to carry out, whose variables must stay as general as they are.
@@ -210,6 +214,11 @@ impl<O: Clone> Solver<O> {
                 if simpler.free_variables().all(|ty| self.id(ty).is_some()) && !scheme.contradictory {
                     *scheme = simpler;
                 }
+            }
+        }
+        for scheme in schemes.iter_mut().filter(|_| options.simplify == Simplify::Fully) {
+            if let Some(polar) = self.polar(scheme, options, &meter)? {
+                *scheme = polar;
             }
         }
         Ok(schemes)

@@ -10,7 +10,7 @@ use crate::budget::{Meter, Metered};
 use crate::decompose::{Needs, decompose};
 use crate::graph::Graph;
 use crate::handle::{Id, Stamps, Type};
-use crate::head::Way;
+use crate::head::{Features, Way};
 use crate::signature::{OrderFacts, Signature};
 use crate::solver::Solver;
 use crate::system::Rules;
@@ -85,7 +85,7 @@ impl<'a> Workspace<'a> {
             signature,
             facts: OrderFacts::of(signature),
             rules: solver.all_rules(),
-            is_plain: solver.all_rules().is_plain() && signature.rigid_count() == 0,
+            is_plain: false,
             discrete: options.discrete,
             may_forget: options.simplify == Simplify::Fully,
             terms: solver.terms.sibling(),
@@ -118,8 +118,16 @@ impl<'a> Workspace<'a> {
         let ids = |types: &[Type]| types.iter().map(|ty| ty.id).collect::<Vec<_>>();
         let mut copy_all = |types: &[Id]| types.iter().map(|&ty| loader.copy(ty, 0)).collect();
         let (roots, followed, held) = (copy_all(types), copy_all(&ids(&options.follow)), copy_all(&ids(&options.hold)));
-        let most_nodes = 16 * loader.workspace.terms.len() + 2_000;
-        Workspace { roots, followed, held, most_nodes, ..loader.workspace }
+        let Workspace { terms, rules, .. } = &loader.workspace;
+        // What is written elsewhere does not count, unless a variable may take it as its value.
+        let elsewhere = signature.features() | rules.written.only(Features::MARKED_RECORDS);
+        let own = |ty| signature.own_features(terms, ty).without(Features::VARIABLES);
+        let parts = terms.all().flat_map(|ty| terms.args(ty).iter().map(|arg| arg.ty).chain([ty]));
+        let ends = loader.workspace.edges.iter().flat_map(|edge| [edge.low, edge.high]);
+        let all = parts.chain(ends).take_while(|_| !rules.written.is_empty());
+        let rules = Rules { written: all.fold(elsewhere, |all, ty| all | own(ty)), ..*rules };
+        let (is_plain, most_nodes) = (rules.is_plain() && signature.rigid_count() == 0, 16 * terms.len() + 2_000);
+        Workspace { roots, followed, held, rules, is_plain, most_nodes, ..loader.workspace }
     }
 
     /// Rewrites until no rule applies. False means that the constraints contradict each other.
@@ -140,10 +148,17 @@ impl<'a> Workspace<'a> {
 
     fn rewrite(&mut self, meter: &Meter) -> Metered<()> {
         // Cheap rules that shrink the system come first, and the ones that grow it wait until those are stuck.
-        let rich: [(Rule<'a>, &[Way]); 4] = [
+        // Each member of a union that is below two terms is below their meet too, and dually.
+        let of_members: &[Way] = match self.rules.values | self.rules.written.only(Features::MARKED_RECORDS) {
+            Features::UNIONS if self.signature.rigid_count() == 0 => &[Way::Up],
+            Features::INTERSECTIONS if self.signature.rigid_count() == 0 => &[Way::Down],
+            _ => &[],
+        };
+        let rich: [(Rule<'a>, &[Way]); 5] = [
             (Self::substitute_sole_bounds, &[Way::Down, Way::Up]),
             (Self::collapse_cycles, &[Way::Up]),
             (Self::drop_implied, &[Way::Up]),
+            (Self::merge_bounds, of_members),
             (Self::replace_hidden, &[Way::Up]),
         ];
         let plain: [(Rule<'a>, &[Way]); 11] = [

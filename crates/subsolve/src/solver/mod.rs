@@ -132,6 +132,11 @@ impl<O> Solver<O> {
         self.rules.values.has_any(feature.into())
     }
 
+    /// Whether all types, values included, are made of constructors and variables alone, as in the papers.
+    pub fn is_plain(&self) -> bool {
+        self.all_rules().is_plain() && self.signature.rigid_count() == 0
+    }
+
     pub(crate) fn forget_consequences(&mut self) {
         self.closure.iter_mut().for_each(|closure| closure.reset(Purpose::Check));
         self.epoch += 1;
