@@ -67,7 +67,7 @@ mod terms;
 mod view;
 
 pub use budget::{Budget, Unknown};
-pub use conflict::{Conflict, ConflictKind, Explanation, Mismatch, Position, Segment, Step};
+pub use conflict::{Conflict, ConflictKind, Explanation, Fragment, Mismatch, Position, Segment, Step};
 pub use declare::{RigidBounds, SignatureBuilder, SignatureError, SignatureFault};
 pub use handle::Type;
 pub use head::{Feature, Head, Variance};

@@ -98,6 +98,15 @@ pub enum Position<'a> {
     Item(usize),
 }
 
+/// A piece of a sentence about a conflict. See [`Conflict::sentences`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fragment<'a> {
+    /// Plain words.
+    Text(&'a str),
+    /// A type, which is still to be printed.
+    Type(TypeRef<'a>),
+}
+
 /// A conflict in words.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -203,6 +212,18 @@ impl<O> Conflict<O> {
         TypeRef { owner: Owner::Copies(&self.outer), ..TypeRef::new(&self.signature, &self.terms, id) }
     }
 
+    /// What [`explain`](Conflict::explain) says, with its types as data: the whole story, and then one step for each origin.
+    pub fn sentences(&self) -> impl Iterator<Item = Vec<Fragment<'_>>> {
+        let phrases = [&self.story.message].into_iter().chain(self.story.steps.iter().map(|step| &step.1));
+        phrases.map(|phrase| {
+            let fragments = phrase.0.iter().map(|word| match word {
+                Word::Text(text) => Fragment::Text(text),
+                Word::Type(ty) => Fragment::Type(self.type_ref(*ty)),
+            });
+            fragments.collect()
+        })
+    }
+
     /// Words the conflict. `name` may give the text of any of the solver's types, and should for its variables.
     pub fn explain(&self, name: impl Fn(Type) -> Option<String>) -> Explanation<'_, O> {
         self.explain_in(SubNotation::default(), name)
@@ -219,16 +240,13 @@ impl<O> Conflict<O> {
         for ty in worded.chain(inner).collect::<FxHashSet<Id>>().into_iter().map(|ty| self.type_ref(ty)) {
             ty.handle().and_then(&name).into_iter().for_each(|name| printer.name(ty, name));
         }
-        let mut say = |phrase: &Phrase| {
-            let word = |word: &Word| match word {
-                Word::Text(text) => text.clone(),
-                Word::Type(ty) => format!("`{}`", printer.print(self.type_ref(*ty))),
-            };
-            phrase.0.iter().map(word).collect::<String>()
+        let mut say = |fragment| match fragment {
+            Fragment::Text(text) => text.to_owned(),
+            Fragment::Type(ty) => format!("`{}`", printer.print(ty)),
         };
-        let (message, steps) = (say(&self.story.message), self.origins.iter().zip(&self.sides).zip(&self.story.steps));
-        let steps =
-            steps.map(|((origin, &(low, high)), step)| Step { origin, low, high, message: say(&step.1) }).collect();
+        let mut said = self.sentences().map(|sentence| sentence.into_iter().map(&mut say).collect::<String>());
+        let (message, steps) = (said.next().unwrap_or_default(), self.origins.iter().zip(&self.sides).zip(said));
+        let steps = steps.map(|((origin, &(low, high)), message)| Step { origin, low, high, message }).collect();
         Explanation { message, steps }
     }
 }
