@@ -1,11 +1,26 @@
 /** What solving finds. */
 
+import { Conflict, type Details, type Step } from "./conflict.js";
 import { fromLayers, type Layer, type Type, type Variable } from "./types.js";
 
-/** The part that one constraint plays in a conflict. */
-export interface Step<Origin> {
-  origin: Origin;
-  message: string;
+/** A question has no verdict within its time or the solver's limits. The message is the reason. */
+export class Unknown extends Error {
+  override name = "Unknown";
+}
+
+/** The best solutions of one independent part of a system, and whether those are known to be all. */
+export interface Alternatives {
+  solutions: Map<string, Type>[];
+  complete: boolean;
+}
+
+/** Whether every solution satisfies a goal. */
+export interface Entailment {
+  status: "yes" | "no" | "unknown";
+  /** A solution that does not. */
+  counterexample: Map<string, Type>;
+  /** Why there is no verdict. */
+  reason: string;
 }
 
 /** A state of the automaton that solves a regular set: each variable's constant, and where 0 and 1 lead. */
@@ -23,6 +38,13 @@ export interface Verdict {
   automaton: [[string, string][], [number, number]][];
   steps: [number, string][];
   minimal: boolean;
+  optimality: "extreme" | "one of several" | "optimal" | "unproven" | null;
+  details: Details | null;
+}
+
+export function solutionOf({ layers, solution }: Verdict): Map<string, Type> {
+  const types = fromLayers(solution.length > 0 ? layers : []);
+  return new Map(solution.map(([name, number]) => [name, types[number] as Type]));
 }
 
 /** The answer to one problem. What does not apply to its status is empty. */
@@ -40,20 +62,25 @@ export class Answer<Origin> {
   readonly steps: Step<Origin>[];
   /** The solution of a regular set, the start first. */
   readonly automaton: State[];
+  /** The conflict as data. A regular set has none. */
+  readonly conflict: Conflict<Origin> | undefined;
+  /** What is proved of a solution that was asked to be low or high. */
+  readonly optimality: NonNullable<Verdict["optimality"]> | undefined;
 
   constructor(
     readonly problem: string,
     verdict: Verdict,
     origin: (number: number) => Origin,
   ) {
-    const types = fromLayers(verdict.layers);
     this.status = verdict.status;
-    this.solution = new Map(verdict.solution.map(([name, number]) => [name, types[number] as Type]));
+    this.solution = solutionOf(verdict);
     this.core = verdict.steps.toSorted(([a], [b]) => a - b).map(([number]) => origin(number));
     this.minimal = verdict.minimal;
     this.reason = verdict.message;
     this.steps = verdict.steps.map(([number, message]) => ({ origin: origin(number), message }));
     this.automaton = verdict.automaton.map(([values, next]) => ({ values: Object.fromEntries(values), next }));
+    this.conflict = verdict.details ? new Conflict(this, verdict.details, fromLayers(verdict.layers)) : undefined;
+    this.optimality = verdict.optimality ?? undefined;
   }
 
   /** A variable's type. Throws if it has none. */

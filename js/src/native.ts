@@ -32,7 +32,7 @@ export const host: { isLoaded: boolean; isWhole: boolean; include: NonNullable<F
 /**
  * Loads the module: by default the one beside this file. A browser needs this once before any other call; Node does not.
  *
- * `subsolve/solver.wasm` is half the size of `subsolve/whole.wasm`, and lacks ML, Prolog and the reductions.
+ * `subsolve/solver.wasm` is 40% smaller than `subsolve/whole.wasm`, and lacks ML, Prolog and the reductions.
  */
 export async function init(module?: WebAssembly.Module | URL | string | Response | BufferSource): Promise<void> {
   if (!host.isLoaded) {

@@ -67,8 +67,25 @@ export class Order {
         throw new SubsolveError(`\`${each}\` is no declaration; expected a constructor without arguments below a type`);
       }
       const isBare = high.args.length + high.marks.length === 0 && !(high instanceof Variable);
-      this.#change((all) => (isBare ? all.order(low.head, high.head) : all.supertype(low.head, JSON.stringify(toLayers(high)[0]))));
+      this.#change((all) => (isBare ? all.order(low.head, high.head) : all.supertype(low.head, JSON.stringify(toLayers([high])[0]))));
     }
+  }
+
+  /** Declares a name for a type. In a recursive solver the body may mention it, as `new Type(name)`. */
+  alias(name: string, body: Type, ...parameters: Variable[]): Type {
+    const [names, layers] = [parameters.map((parameter) => parameter.name), JSON.stringify(toLayers([body])[0])];
+    this.#change((declarations) => declarations.alias(name, names, layers));
+    return new Type(name);
+  }
+
+  /** Lets these constructors win where several are equally near to a variable's bounds, the earlier first. */
+  favour(...heads: Type[]): void {
+    heads.forEach(({ head }) => this.#change((declarations) => declarations.rank(head, false)));
+  }
+
+  /** Makes these constants literal types: a variable gets their class, unless a bound needs the literal. */
+  widen(...literals: Type[]): void {
+    literals.forEach(({ head }) => this.#change((declarations) => declarations.rank(head, true)));
   }
 
   /** Puts a constructor above all others, the built-in ones and later ones too. */

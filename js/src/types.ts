@@ -1,7 +1,7 @@
 /** Types and constraints. They belong to no solver, and nothing here recurses on their depth. */
 
 import { SubsolveError } from "./native.js";
-import { show } from "./printing.js";
+import { Notation } from "./printing.js";
 
 /** A constructor with its arguments. One in a solution may contain itself. */
 export class Type {
@@ -72,7 +72,7 @@ export class Type {
 
   /** As problem files write it. */
   toString(): string {
-    return show(this);
+    return new Notation().show(this);
   }
 }
 
@@ -167,35 +167,59 @@ export function opened(given: Constraints): Constraint[] {
   return all;
 }
 
-/** A head, its labels, the numbers of its arguments and its marks. A variable has no head; on its way in, its name is its label. */
+/** A head, its labels, the numbers of its arguments and its marks. A variable has no head; its name, if it has one, is its label. */
 export type Layer = [string | null, readonly string[], number[], readonly string[]];
 
-/** The types as the module takes them, arguments first, and the number of each root. */
-export function toLayers(...roots: Type[]): [Layer[], number[]] {
-  const layers: Layer[] = [];
-  const numbers = new Map<Type, number | undefined>();
-  const number = (type: Type): number => numbers.get(type) ?? 0;
+/** Layers, and the numbers of some of them. */
+export type Types = [Layer[], number[]];
+
+/** The lower and upper side of each inequality in turn. An equation is two. */
+export function sides(constraints: Constraints): Type[] {
+  return opened(constraints).flatMap((each) => {
+    if (each.relation === "instance") {
+      throw new SubsolveError(`\`${each}\` can only be added to a solver`);
+    }
+    return each.relation === "=" ? [each.low, each.high, each.high, each.low] : [each.low, each.high];
+  });
+}
+
+/** The types as the module takes them. Arguments come first, unless they close a cycle. */
+export function toLayers(roots: readonly Type[]): Types {
+  if (!roots.every((root) => root instanceof Type)) {
+    throw new TypeError(`expected Types, not ${roots}`);
+  }
+  const [seen, numbers] = [new Set<Type>(), new Map<Type, number>()];
   const rest = roots.map((root): [Type, boolean] => [root, false]).reverse();
   for (let next; (next = rest.pop()); ) {
     const [type, isReady] = next;
     if (isReady) {
-      numbers.set(type, layers.length);
-      layers.push(type instanceof Variable ? [null, [type.name], [], []] : [type.head, type.labels, type.args.map(number), type.marks]);
-    } else if (!numbers.has(type)) {
-      numbers.set(type, undefined);
+      numbers.set(type, numbers.size);
+    } else if (!seen.has(type)) {
+      seen.add(type);
       rest.push([type, true]);
       type.args.toReversed().forEach((arg) => rest.push([arg, false]));
-    } else if (numbers.get(type) === undefined) {
-      throw new SubsolveError("a type that contains itself cannot be used; make a variable equal to one layer of it");
     }
   }
-  return [layers, roots.map(number)];
+  const number = (type: Type): number => numbers.get(type) ?? 0;
+  const layer = (type: Type): Layer => (type instanceof Variable ? [null, [type.name], [], []] : [type.head, type.labels, type.args.map(number), type.marks]);
+  return [[...numbers.keys()].map(layer), roots.map(number)];
 }
 
-/** The types of a solution, by number. */
+/** The types of an answer, by number. Variables without a name become `_1`, `_2` and so on. */
 export function fromLayers(layers: Layer[]): Type[] {
+  const taken = new Set(layers.flatMap(([head, labels]) => (head === null ? labels : [])));
   let free = 0;
-  const types = layers.map(([head, labels, , marks]) => (head === null ? new Variable(`_${++free}`) : new Type(head, [], labels, marks)));
+  const unused = (): string => {
+    while (taken.has(`_${++free}`));
+    return `_${free}`;
+  };
+  const types = layers.map(([head, labels, , marks]) => (head === null ? new Variable(labels[0] ?? unused()) : new Type(head, [], labels, marks)));
   layers.forEach(([, , args], at) => args.forEach((arg) => (types[at]?.args as Type[]).push(types[arg] as Type)));
   return types;
+}
+
+/** The inverse of `toLayers`. */
+export function rootsOf([layers, roots]: Types): Type[] {
+  const types = fromLayers(layers);
+  return roots.map((root) => types[root] as Type);
 }

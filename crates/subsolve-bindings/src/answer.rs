@@ -1,15 +1,15 @@
 //! An answer as plain data.
 
-use std::collections::HashMap;
-
 use serde::Serialize;
 use subsolve::regular::RegularAnswer;
-use subsolve::{Answer, Head, Node, Signature, Solution, Type, Unknown};
+use subsolve::{Answer, Conflict, Head, Optimality, Signature, Solution, Solver, Type, Unknown};
 use subsolve_source::Span;
 use subsolve_text::Problem;
 
 use crate::Clock;
-use crate::layer::{Layer, layer};
+use crate::conflict::{Details, details};
+use crate::layer::{Export, Layer};
+use crate::names::Names;
 
 /// Each variable's constant, and the two next states.
 type State = (Vec<(String, String)>, [usize; 2]);
@@ -21,7 +21,7 @@ pub struct Verdict {
     pub status: &'static str,
     /// The reason for an unknown answer or a solution that is left out, or the story of a conflict.
     pub message: String,
-    /// The types of the solution.
+    /// The types of the solution, or of the conflict.
     pub layers: Vec<Layer>,
     /// Each variable's layer.
     pub solution: Vec<(String, usize)>,
@@ -31,6 +31,9 @@ pub struct Verdict {
     pub steps: Vec<(usize, String)>,
     /// Whether the conflict needs every step.
     pub minimal: bool,
+    /// What is proved of a solution under preferences.
+    pub optimality: Option<&'static str>,
+    details: Option<Details>,
 }
 
 impl Verdict {
@@ -40,24 +43,22 @@ impl Verdict {
         let line = |span: &Span| problem.source.line(span.start) as usize;
         match &problem.regular {
             Some(set) => Verdict::regular(set.solve(&clock.budget()), problem.solver.signature(), &named, line, clock),
-            None => Verdict::new(problem.solver.solve(&clock.budget()), &named, line, clock),
+            None => {
+                let names = named.iter().copied().collect();
+                Verdict::new(problem.solver.solve(&clock.budget()), (&problem.solver, &names), line, clock)
+            }
         }
     }
 
     pub(crate) fn new<O>(
         answer: Answer<O>,
-        named: &[(&str, Type)],
+        (solver, names): (&Solver<O>, &Names),
         number: impl Fn(&O) -> usize,
         clock: &impl Clock,
     ) -> Verdict {
         match answer {
-            Answer::Sat(solution) => Verdict::solved(&solution, named),
-            Answer::Unsat(conflict) => {
-                let names: HashMap<Type, &str> = named.iter().map(|&(name, ty)| (ty, name)).collect();
-                let story = conflict.explain(|ty| names.get(&ty).map(|name| format!("'{name}")));
-                let steps = story.steps.into_iter().map(|step| (number(step.origin), step.message)).collect();
-                Verdict::refuted(story.message, steps, conflict.is_minimal())
-            }
+            Answer::Sat(solution) => Verdict::solved(&solution, names),
+            Answer::Unsat(conflict) => Verdict::unsolved(&conflict, (solver, names), number),
             Answer::Unknown(why) => Verdict::unknown(&why, clock),
         }
     }
@@ -92,29 +93,35 @@ impl Verdict {
         Verdict { status: "unknown", message: clock.reason(why), ..Verdict::default() }
     }
 
-    fn solved(solved: &Solution, named: &[(&str, Type)]) -> Verdict {
-        let mut nodes = Numbering::default();
-        let solution = named.iter().filter_map(|&(name, ty)| Some((name.into(), nodes.of(solved.get(ty)?)))).collect();
-        let mut layers = Vec::new();
-        while let Some(&node) = nodes.in_order.get(layers.len()) {
-            layers.push(layer(solved.view(node).map(|part| nodes.of(part)), solved.signature()));
-        }
-        let message = solved.omitted().unwrap_or_default().to_owned();
-        Verdict { status: "sat", message, layers, solution, ..Verdict::default() }
+    pub(crate) fn solved(solved: &Solution, names: &Names) -> Verdict {
+        let mut export = Export::default();
+        let value = |(name, ty): (&str, Type)| Some((name.into(), export.number(solved.type_ref(solved.get(ty)?))));
+        let solution = names.iter().filter_map(value).collect();
+        let optimality = solved.optimality().map(|optimality| match optimality {
+            Optimality::Extreme => "extreme",
+            Optimality::OneOfSeveral => "one of several",
+            Optimality::Optimal => "optimal",
+            _ => "unproven",
+        });
+        let (message, layers) = (solved.omitted().unwrap_or_default().to_owned(), export.layers(|_| None));
+        Verdict { status: "sat", message, layers, solution, optimality, ..Verdict::default() }
     }
-}
 
-#[derive(Default)]
-struct Numbering {
-    in_order: Vec<Node>,
-    numbers: HashMap<Node, usize>,
-}
+    pub(crate) fn unsolved<O>(
+        conflict: &Conflict<O>,
+        (solver, names): (&Solver<O>, &Names),
+        number: impl Fn(&O) -> usize,
+    ) -> Verdict {
+        let story = conflict.explain(|ty| names.of(ty).map(|name| format!("'{name}")));
+        let steps = story.steps.into_iter().map(|step| (number(step.origin), step.message)).collect();
+        let mut export = Export::default();
+        let details = Some(details(conflict, solver, &mut export));
+        let layers = export.layers(|ty| names.of(ty).map(str::to_owned));
+        Verdict { layers, details, ..Verdict::refuted(story.message, steps, conflict.is_minimal()) }
+    }
 
-impl Numbering {
-    fn of(&mut self, node: Node) -> usize {
-        *self.numbers.entry(node).or_insert_with(|| {
-            self.in_order.push(node);
-            self.in_order.len() - 1
-        })
+    /// As the packages read it.
+    pub fn json(&self) -> String {
+        serde_json::to_string(self).unwrap_or_default()
     }
 }

@@ -1,16 +1,53 @@
-//! One layer of a type as plain data, to and from the library's [`View`].
+//! Types as plain data, from the library's own.
 
-use subsolve::{Field, Head, Signature, View, Wildcard};
+use std::collections::HashMap;
 
-use crate::Result;
+use subsolve::{Signature, Type, TypeRef, View, Wildcard};
 
 /// A head, the names of its fields, the numbers of its arguments, and its marks.
 ///
-/// A variable has no head; on its way in, its name is its one field. The mark `operator` tells the heads `|`, `&`, `+`,
+/// A variable has no head; its name, if it has one, is its one field. The mark `operator` tells the heads `|`, `&`, `+`,
 /// `-` and `_` from constructors of those names. A record may have `exact`, `optional:FIELD` and `mutable:FIELD`.
 pub type Layer = (Option<String>, Vec<String>, Vec<usize>, Vec<String>);
 
-pub fn layer(view: View<usize>, signature: &Signature) -> Layer {
+/// Layers, and the numbers of some of them.
+pub type Types = (Vec<Layer>, Vec<usize>);
+
+/// Numbers the types that are to go out. What they share stays shared.
+#[derive(Default)]
+pub struct Export<'a> {
+    in_order: Vec<TypeRef<'a>>,
+    numbers: HashMap<TypeRef<'a>, usize>,
+}
+
+impl<'a> Export<'a> {
+    pub fn number(&mut self, ty: TypeRef<'a>) -> usize {
+        *self.numbers.entry(ty).or_insert_with(|| {
+            self.in_order.push(ty);
+            self.in_order.len() - 1
+        })
+    }
+
+    /// The layers of those types and of their parts. `name` is asked for each variable of a solver.
+    pub fn layers(mut self, mut name: impl FnMut(Type) -> Option<String>) -> Vec<Layer> {
+        let mut layers = Vec::new();
+        while let Some(&ty) = self.in_order.get(layers.len()) {
+            layers.push(match ty.view().map(|part| self.number(part)) {
+                View::Variable => (None, Vec::from_iter(ty.handle().and_then(&mut name)), Vec::new(), Vec::new()),
+                view => layer(view, ty.signature()),
+            });
+        }
+        layers
+    }
+
+    pub fn all(roots: impl IntoIterator<Item = TypeRef<'a>>, name: impl FnMut(Type) -> Option<String>) -> Types {
+        let mut export = Export::default();
+        let roots = roots.into_iter().map(|root| export.number(root)).collect();
+        (export.layers(name), roots)
+    }
+}
+
+fn layer(view: View<usize>, signature: &Signature) -> Layer {
     let plain = |head: &str, args| (Some(head.to_owned()), Vec::new(), args, Vec::new());
     let operator = |head: &str, args| (Some(head.to_owned()), Vec::new(), args, vec!["operator".to_owned()]);
     let row = |head: &str, fields: Vec<(&str, usize)>, marks| {
@@ -35,51 +72,4 @@ pub fn layer(view: View<usize>, signature: &Signature) -> Layer {
         View::Wildcard(Wildcard::Any) => operator("_", Vec::new()),
         _ => Layer::default(),
     }
-}
-
-/// The layer at this place among others. Its arguments must come before it.
-pub fn view(
-    (head, names, args, marks): &Layer,
-    at: usize,
-    find: impl Fn(&str) -> Option<Head>,
-) -> Result<View<'_, usize>> {
-    let Some(name) = head.as_deref() else { return Ok(View::Variable) };
-    if args.iter().any(|&arg| arg >= at) {
-        return Err("a type contains itself".to_owned());
-    }
-    let marks: std::collections::HashSet<&str> = marks.iter().map(String::as_str).collect();
-    if marks.contains("operator") {
-        return match (name, &args[..]) {
-            ("|", [_, ..]) => Ok(View::Union(args.clone())),
-            ("&", [_, ..]) => Ok(View::Intersection(args.clone())),
-            ("+", &[bound]) => Ok(View::Wildcard(Wildcard::Extends(bound))),
-            ("-", &[bound]) => Ok(View::Wildcard(Wildcard::Super(bound))),
-            ("_", []) => Ok(View::Wildcard(Wildcard::Any)),
-            _ => Err(format!("`{name}` is no operator on {} types", args.len())),
-        };
-    }
-    let fields = names.iter().map(String::as_str).zip(args.iter().copied());
-    let marked = |(name, ty)| {
-        let [optional, mutable] = ["optional", "mutable"].map(|mark| marks.contains(&*format!("{mark}:{name}")));
-        Field { name, ty, optional, mutable }
-    };
-    Ok(match declared(name, find(name))? {
-        Head::RECORD | Head::VARIANT if names.len() != args.len() => {
-            return Err(wrong_arity(name, names.len(), args.len()));
-        }
-        Head::TUPLE if args.len() < 2 => return Err(wrong_arity(name, 2, args.len())),
-        Head::RECORD if marks.is_empty() => View::Record(fields.collect()),
-        Head::RECORD => View::MarkedRecord { exact: marks.contains("exact"), fields: fields.map(marked).collect() },
-        Head::VARIANT => View::Variant(fields.collect()),
-        Head::TUPLE => View::Tuple(args.clone()),
-        head => View::Apply(head, args.clone()),
-    })
-}
-
-pub fn declared(name: &str, found: Option<Head>) -> Result<Head> {
-    found.ok_or_else(|| format!("the type `{name}` is not declared"))
-}
-
-pub fn wrong_arity(name: &str, wanted: usize, given: usize) -> String {
-    format!("`{name}` takes {wanted} argument{}, but is given {given}", if wanted == 1 { "" } else { "s" })
 }

@@ -1,12 +1,21 @@
 //! The solver behind plain data, for the Python and JavaScript packages. Their tests are this crate's.
 
 mod answer;
-mod builder;
+mod conflict;
+mod declarations;
+mod generic;
+mod import;
 mod layer;
+mod names;
+mod order;
+mod queries;
+mod schemes;
+mod solver;
 
 pub use answer::Verdict;
-pub use builder::{Declarations, Solver};
-pub use layer::Layer;
+pub use declarations::Declarations;
+pub use layer::{Layer, Types};
+pub use solver::Solver;
 use subsolve::{Budget, Unknown};
 
 /// The error is a message for the package's user.

@@ -1,10 +1,9 @@
 //! Declarations and a solver, as classes.
 
 use pyo3::prelude::*;
-use subsolve_bindings::Layer;
+use subsolve_bindings::{Layer, Types};
 
 use crate::Error;
-use crate::answer::Answer;
 use crate::files::{Contents, document};
 use crate::watch::Watch;
 
@@ -40,6 +39,14 @@ impl Declarations {
         self.0.supertype(low, &layers).map_err(Error::new_err)
     }
 
+    fn alias(&mut self, name: &str, parameters: Vec<String>, layers: Vec<Layer>) -> PyResult<()> {
+        self.0.alias(name, &parameters, &layers).map_err(Error::new_err)
+    }
+
+    fn rank(&mut self, name: &str, widens: bool) -> PyResult<()> {
+        self.0.rank(name, widens).map_err(Error::new_err)
+    }
+
     fn extremes(&mut self, bottom: Option<&str>, top: Option<&str>) -> PyResult<()> {
         self.0.extremes(bottom, top).map_err(Error::new_err)
     }
@@ -59,8 +66,8 @@ impl Solver {
         self.0.follow(&mut declarations.0).map_err(Error::new_err)
     }
 
-    fn add(&mut self, layers: Vec<Layer>, sides: [usize; 2], relation: &str, origin: usize) -> PyResult<()> {
-        self.0.add(&layers, sides, relation, origin).map_err(Error::new_err)
+    fn add(&mut self, sides: Types, relation: &str, origin: usize) -> PyResult<()> {
+        self.0.add(&sides, relation, origin).map_err(Error::new_err)
     }
 
     fn prefer(&mut self, name: &str, low: bool) {
@@ -75,7 +82,11 @@ impl Solver {
         self.0.end_snapshot(keep).map_err(Error::new_err)
     }
 
-    fn solve(&self, py: Python, timeout: Option<f64>) -> PyResult<Answer> {
-        Watch::run(py, timeout, |watch| Answer(self.0.solve(watch)))
+    fn solve(&self, py: Python, timeout: Option<f64>) -> PyResult<String> {
+        Watch::run(py, timeout, |watch| self.0.solve(watch).json())
+    }
+
+    fn ask(&mut self, py: Python, request: &str, timeout: Option<f64>) -> PyResult<String> {
+        Watch::run(py, timeout, |watch| self.0.ask(request, watch))?.map_err(Error::new_err)
     }
 }

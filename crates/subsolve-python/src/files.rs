@@ -10,7 +10,6 @@ use subsolve_source::{Diagnostic, Source};
 use subsolve_text::Document;
 
 use crate::Error;
-use crate::answer::Answer;
 use crate::watch::Watch;
 
 /// A file's contents. Bytes are decoded as the command decodes them.
@@ -53,12 +52,12 @@ pub fn solve(
     path: Option<PathBuf>,
     recursive: Option<bool>,
     timeout: Option<f64>,
-) -> PyResult<Vec<(String, Answer)>> {
+) -> PyResult<Vec<(String, String)>> {
     Watch::run(py, timeout, |watch| {
         let mut document = document(&contents, path.as_deref())?;
         document.set_recursive(recursive.unwrap_or(document.is_recursive()));
         let problems = document.problems().map_err(refusal)?.into_iter().take_while(|_| !watch.is_interrupted());
-        Ok(problems.map(|problem| (problem.name.clone(), Answer(Verdict::of(&problem, watch)))).collect())
+        Ok(problems.map(|problem| (problem.name.clone(), Verdict::of(&problem, watch).json())).collect())
     })?
 }
 

@@ -1,6 +1,5 @@
 //! `subsolve._native`: the solver behind plain data. The classes that users see are in `python/subsolve`.
 
-mod answer;
 mod builder;
 mod files;
 mod watch;

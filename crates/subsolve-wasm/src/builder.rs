@@ -1,6 +1,5 @@
 //! Declarations and a solver, as classes. Their methods are those of `subsolve_bindings`.
 
-use serde_json::json;
 use subsolve_bindings::{Layer, Result};
 use wasm_bindgen::prelude::wasm_bindgen;
 
@@ -38,6 +37,14 @@ impl Declarations {
         self.0.supertype(low, &parse::<Vec<Layer>>(layers)?)
     }
 
+    pub fn alias(&mut self, name: &str, parameters: Vec<String>, layers: &str) -> Result<()> {
+        self.0.alias(name, &parameters, &parse::<Vec<Layer>>(layers)?)
+    }
+
+    pub fn rank(&mut self, name: &str, widens: bool) -> Result<()> {
+        self.0.rank(name, widens)
+    }
+
     pub fn extremes(&mut self, bottom: Option<String>, top: Option<String>) -> Result<()> {
         self.0.extremes(bottom.as_deref(), top.as_deref())
     }
@@ -58,8 +65,7 @@ impl Solver {
     }
 
     pub fn add(&mut self, sides: &str, relation: &str, origin: usize) -> Result<()> {
-        let (layers, sides): (Vec<Layer>, _) = parse(sides)?;
-        self.0.add(&layers, sides, relation, origin)
+        self.0.add(&parse(sides)?, relation, origin)
     }
 
     pub fn prefer(&mut self, name: &str, low: bool) {
@@ -76,6 +82,10 @@ impl Solver {
     }
 
     pub fn solve(&self, options: &str) -> Result<String> {
-        Ok(json!(self.0.solve(&parse::<Options>(options)?)).to_string())
+        Ok(self.0.solve(&parse::<Options>(options)?).json())
+    }
+
+    pub fn ask(&mut self, request: &str, options: &str) -> Result<String> {
+        self.0.ask(request, &parse::<Options>(options)?)
     }
 }

@@ -4,19 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
+from ._conflict import Conflict, Step, conflict
 from ._types import Type, Variable, from_layers
 
-if TYPE_CHECKING:
-    from ._native import Verdict
 
-
-class Step(NamedTuple):
-    """The part that one constraint plays in a conflict."""
-
-    origin: Any
-    message: str
+class Unknown(RuntimeError):
+    """A question has no verdict within its time or the solver's limits. The text is the reason."""
 
 
 class State(NamedTuple):
@@ -44,6 +39,10 @@ class Answer:
     """The story of the conflict. The first step is the place to blame."""
     automaton: list[State]
     """The solution of a regular set, the start first."""
+    conflict: Conflict | None = None
+    """The conflict as data. A regular set has none."""
+    optimality: Literal["extreme", "one of several", "optimal", "unproven"] | None = None
+    """What is proved of a solution that was asked to be low or high."""
 
     def __getitem__(self, variable: Variable | str) -> Type:
         if self.status != "sat":
@@ -60,15 +59,42 @@ class Answer:
         return "\n".join(lines)
 
 
-def answer(problem: str, verdict: Verdict, origin: Callable[[int], Any]) -> Answer:
-    types = from_layers(verdict["layers"])
+class Alternatives(NamedTuple):
+    """The best solutions of one independent part of a system, and whether those are known to be all."""
+
+    solutions: list[dict[str, Type]]
+    complete: bool
+
+
+@dataclass(frozen=True)
+class Entailment:
+    """Whether every solution satisfies a goal."""
+
+    status: Literal["yes", "no", "unknown"]
+    counterexample: dict[str, Type]
+    """A solution that does not."""
+    reason: str
+    """Why there is no verdict."""
+
+    def __bool__(self) -> bool:
+        raise TypeError('an entailment may be "yes", "no" or "unknown"; test its status')
+
+
+def solution(verdict: dict[str, Any]) -> dict[str, Type]:
+    types = from_layers(verdict["layers"] if verdict["solution"] else [])
+    return {name: types[number] for name, number in verdict["solution"]}
+
+
+def answer(problem: str, verdict: dict[str, Any], origin: Callable[[int], Any]) -> Answer:
     return Answer(
         problem=problem,
         status=verdict["status"],
-        solution={name: types[number] for name, number in verdict["solution"]},
+        solution=solution(verdict),
         core=[origin(number) for number, _ in sorted(verdict["steps"])],
         minimal=verdict["minimal"],
         reason=verdict["message"],
         steps=[Step(origin(number), message) for number, message in verdict["steps"]],
         automaton=[State(dict(values), successors) for values, successors in verdict["automaton"]],
+        conflict=conflict(verdict, origin) if verdict["details"] else None,
+        optimality=verdict["optimality"],
     )

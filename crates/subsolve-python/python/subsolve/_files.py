@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from . import _native
-from ._answer import Answer, Step, answer
+from ._answer import Answer, answer
+from ._conflict import Step
 
 Source = str | bytes | PathLike[str]
 
@@ -19,7 +20,8 @@ def solve(source: Source, *, recursive: bool | None = None, timeout: float | Non
 
     `recursive` overrides the file. `timeout` is in seconds, for each problem. Bad input raises `Error`.
     """
-    return [answer(name, verdict, int) for name, verdict in _native.solve(*_read(source), recursive, timeout)]
+    verdicts = _native.solve(*_read(source), recursive, timeout)
+    return [answer(name, json.loads(verdict), int) for name, verdict in verdicts]
 
 
 class Binding(NamedTuple):

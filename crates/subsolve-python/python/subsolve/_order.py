@@ -60,6 +60,21 @@ class Order:
             else:
                 self._change().order(each.low.head, each.high.head)
 
+    def alias(self, name: str, body: Type, *parameters: Variable) -> Type:
+        """Declares a name for a type. In a recursive solver the body may mention it, as `Type(name)`."""
+        self._change().alias(name, [parameter.name for parameter in parameters], to_layers(body)[0])
+        return Type(name)
+
+    def favour(self, *heads: Type) -> None:
+        """Lets these constructors win where several are equally near to a variable's bounds, the earlier first."""
+        for head in heads:
+            self._change().rank(head.head, False)
+
+    def widen(self, *literals: Type) -> None:
+        """Makes these constants literal types: a variable gets their class, unless a bound needs the literal."""
+        for literal in literals:
+            self._change().rank(literal.head, True)
+
     def add_top(self, top: Type) -> None:
         """Puts a constructor above all others, the built-in ones and later ones too."""
         self._change().extremes(None, top.head)

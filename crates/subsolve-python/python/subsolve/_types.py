@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import count
 from typing import Literal, NoReturn
 
 from ._native import Error
-from ._printing import show
+from ._printing import Notation
 
 Layer = tuple[str | None, list[str], list[int], list[str]]
+Types = tuple[list[Layer], list[int]]
 
 
 class Type:
@@ -97,7 +99,7 @@ class Type:
         return hash((self._layer(), *(arg._head for arg in self._args)))
 
     def __repr__(self) -> str:
-        return show(self)
+        return Notation().show(self)
 
 
 class Variable(Type):
@@ -198,34 +200,59 @@ def checked(constraints: Iterable[Constraint | Iterable[Constraint]]) -> list[Co
     return opened
 
 
-def to_layers(*roots: Type) -> tuple[list[Layer], list[int]]:
-    """The types as the native module takes them, arguments first, and the number of each root."""
-    layers: list[Layer] = []
-    numbers: dict[int, int | None] = {}
+def sides(constraints: Iterable[Constraint | Iterable[Constraint]]) -> list[Type]:
+    """The lower and upper side of each inequality in turn. An equation is two."""
+    found = []
+    for each in checked(constraints):
+        if each.relation == "instance":
+            raise Error(f"`{each}` can only be added to a solver")
+        found += [each.low, each.high] + [each.high, each.low] * (each.relation == "=")
+    return found
+
+
+def to_layers(*roots: Type) -> Types:
+    """The types as the native module takes them, and the number of each root.
+
+    Arguments come first, unless they close a cycle.
+    """
+    for root in roots:
+        if not isinstance(root, Type):
+            raise TypeError(f"expected a Type, not {root!r}")
+    in_order: list[Type] = []
+    seen: set[int] = set()
     rest = [(root, False) for root in reversed(roots)]
     while rest:
         ty, is_ready = rest.pop()
         if is_ready:
-            numbers[id(ty)] = len(layers)
-            args = [numbers[id(arg)] or 0 for arg in ty._args]
-            head, labels = (None, [ty.name]) if isinstance(ty, Variable) else (ty._head, list(ty._labels))
-            layers.append((head, labels, args, list(ty._marks)))
-        elif id(ty) not in numbers:
-            numbers[id(ty)] = None
+            in_order.append(ty)
+        elif id(ty) not in seen:
+            seen.add(id(ty))
             rest.append((ty, True))
             rest.extend((arg, False) for arg in reversed(ty._args))
-        elif numbers[id(ty)] is None:
-            raise Error("a type that contains itself cannot be used; make a variable equal to one layer of it")
-    return layers, [numbers[id(root)] or 0 for root in roots]
+    numbers = {id(ty): number for number, ty in enumerate(in_order)}
+    layers: list[Layer] = [
+        (None, [ty.name], [], [])
+        if isinstance(ty, Variable)
+        else (ty._head, list(ty._labels), [numbers[id(arg)] for arg in ty._args], list(ty._marks))
+        for ty in in_order
+    ]
+    return layers, [numbers[id(root)] for root in roots]
 
 
 def from_layers(layers: list[Layer]) -> list[Type]:
-    """The types of a solution, by number."""
-    types: list[Type] = []
-    free = 0
-    for head, labels, _, marks in layers:
-        free += head is None
-        types.append(Variable(f"_{free}") if head is None else Type(head, (), labels, marks))
+    """The types of an answer, by number. Variables without a name become `_1`, `_2` and so on."""
+    taken = {labels[0] for head, labels, _, _ in layers if head is None and labels}
+    unused = (name for number in count(1) if (name := f"_{number}") not in taken)
+    types = [
+        Variable(labels[0] if labels else next(unused)) if head is None else Type(head, (), labels, marks)
+        for head, labels, _, marks in layers
+    ]
     for ty, (_, _, args, _) in zip(types, layers):
         ty._args = tuple(types[arg] for arg in args)
     return types
+
+
+def roots_of(types: Types) -> list[Type]:
+    """The inverse of `to_layers`."""
+    found = from_layers(types[0])
+    return [found[root] for root in types[1]]
