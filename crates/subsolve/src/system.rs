@@ -99,6 +99,11 @@ pub(crate) struct Model {
 }
 
 impl<'a> System<'a> {
+    /// Whether it has neither rich types nor rigid variables.
+    pub fn is_plain(&self) -> bool {
+        self.rules.is_plain() && self.signature.rigid_count() == 0
+    }
+
     pub fn size(&self) -> usize {
         self.terms.size() + self.pairs.len()
     }

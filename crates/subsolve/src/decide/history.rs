@@ -10,6 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::decide;
 use crate::budget::{Meter, Metered, Unknown};
+use crate::exact::unifier::Unifier;
 use crate::handle::Id;
 use crate::head::Way;
 use crate::incidence::{Incidence, User};
@@ -26,6 +27,7 @@ pub(crate) struct History(Mutex<Option<Box<State>>>);
 #[derive(Debug, Default)]
 struct State {
     incidence: Incidence,
+    shapes: Unifier,
     /// It covers the nodes and constraints of the last version.
     model: Arc<Model>,
     versions: Vec<Version>,
@@ -52,7 +54,7 @@ impl History {
     }
 
     pub fn forget(&mut self) {
-        self.state().iter_mut().for_each(|state| state.versions.clear());
+        self.state().iter_mut().for_each(|state| (state.versions, state.shapes) = Default::default());
     }
 
     /// Goes back to the last version within this extent. The arena and the constraints are still as they were.
@@ -60,6 +62,7 @@ impl History {
     pub fn rollback(&mut self, terms: &Terms, pairs: &[(Id, Id)], extent: (usize, usize, usize)) {
         let Ok(Some(state)) = self.0.get_mut() else { return };
         state.incidence.truncate(terms, pairs, (extent.0, extent.1));
+        state.shapes.truncate((extent.0, extent.1));
         let is_beyond = |version: &mut Version| {
             version.extent.0 > extent.0 || version.extent.1 > extent.1 || version.extent.2 > extent.2
         };
@@ -113,6 +116,13 @@ impl History {
             || system.signature.rigid_facts().has_scopes
         {
             return Ok(None);
+        }
+        // A cycle of shapes may run through any number of older variables, each of which would have to be let go.
+        if !system.rules.recursive && system.is_plain() {
+            state.shapes.catch_up(system, meter)?;
+            if let Some(cycle) = state.shapes.cycle(meter)? {
+                return Ok(Some(Err(Refutation::Among(state.shapes.explain(&cycle)))));
+            }
         }
         state.incidence.catch_up(&system.terms, &system.pairs);
         let active = (extent.1 as u32..system.pairs.len() as u32).collect();

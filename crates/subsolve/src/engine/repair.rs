@@ -39,6 +39,9 @@ impl Search<'_> {
             let refutation = Refutation::Among(self.trail.constraints_beneath(conflict));
             return Ok(Some(Outcome::Decided(Verdict::Unsat(refutation), Proof::None)));
         } else if fact.level <= LIMIT_LEVEL {
+            if let Some(refutation) = self.refute_shapes(conflict)? {
+                return Ok(Some(Outcome::Decided(Verdict::Unsat(refutation), Proof::None)));
+            }
             return if self.raise_limits(conflict) { Ok(None) } else { self.hand_over(conflict) };
         } else if fact.is(flag::ON_HINT) && self.retract_stale(conflict) {
             return Ok(None);

@@ -13,7 +13,7 @@ use crate::exact;
 use crate::graph::NONE;
 use crate::handle::Id;
 use crate::incidence::{Incidence, User};
-use crate::system::{Model, Part, Verdict};
+use crate::system::{Model, Part, Refutation, Verdict};
 
 /// The steps that the exact engines get on a new residue.
 const FIRST_TURN: u64 = 200_000;
@@ -36,6 +36,16 @@ pub(super) struct Residues {
 impl Search<'_> {
     pub fn may_hand_over(&self, root: Id) -> bool {
         self.rules.is_plain() || self.witness_of(root).is_some()
+    }
+
+    /// Most types that will not end fail the occurs check, which costs far less than a witness.
+    pub fn refute_shapes(&self, conflict: FactId) -> Metered<Option<Refutation>> {
+        if !self.system.is_plain() {
+            return Ok(None);
+        }
+        let constraints = self.trail.constraints_beneath(conflict);
+        let fault = exact::shapes::fault(&self.system.part(constraints.iter().copied()).system, self.meter)?;
+        Ok(fault.map(|_| Refutation::Among(constraints)))
     }
 
     pub fn hand_over(&mut self, conflict: FactId) -> Metered<Option<Outcome>> {

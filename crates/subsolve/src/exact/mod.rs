@@ -11,13 +11,15 @@ pub(crate) mod sets;
 pub(crate) mod shapes;
 pub(crate) mod states;
 mod structural;
+pub(crate) mod unifier;
 
 use std::borrow::Cow;
 
 use self::fold::Fold;
 use self::inhabit::Inhabitants;
-use self::shapes::{Labels, Shapes};
+use self::shapes::Shapes;
 use self::states::States;
+use self::unifier::Labels;
 use crate::budget::{Meter, Metered, Unknown};
 use crate::closure::{Closure, Purpose};
 use crate::handle::Id;

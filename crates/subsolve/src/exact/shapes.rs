@@ -3,95 +3,57 @@
 //! Whatever inequality follows from a problem, by any decomposition, has both its sides in one class. A constant is in
 //! no class, since it has no arguments to tie together.
 
-use smallvec::SmallVec;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 
 use super::states::States;
+use super::unifier::{Labels, Slot, Unifier};
 use crate::budget::{Meter, Metered};
 use crate::closure::Closure;
-use crate::graph::{Graph, NONE, UnionFind};
+use crate::graph::NONE;
 use crate::handle::Id;
 use crate::head::Label;
 use crate::head::{Head, Way};
 use crate::system::System;
 
-/// Which labels tie arguments together.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Labels {
-    /// Every label. The classes then say where constraints *may* arise.
-    All,
-    /// Those that every head of a component has. The types of one class then *must* agree at these labels.
-    Shared,
-}
-
-type Slots = SmallVec<[(Label, u32); 2]>;
-
 pub(crate) struct Shapes {
     /// For each node of the system, its class.
     pub class_of: Vec<u32>,
-    /// For each class, an index into `slots`, or `NONE` if no term in it has an argument.
-    slots_of: Vec<u32>,
+    /// Where each class's slots begin, and where the last one's end.
+    starts: Vec<usize>,
     /// Sorted lists of labels, each with the class of the arguments there.
-    slots: Vec<Slots>,
+    slots: Vec<(Label, u32)>,
+    /// Arguments by which some class lies within itself.
+    cycle: Option<Vec<Slot>>,
 }
 
 impl Shapes {
     pub fn new(system: &System, labels: Labels, meter: &Meter) -> Metered<Shapes> {
-        meter.tick(system.size())?;
-        let terms = &*system.terms;
-        let mut classes = UnionFind::new(terms.len());
-        let mut slots_of = vec![NONE; terms.len()];
-        let mut slots: Vec<Slots> = Vec::new();
-        for ty in terms.all() {
-            let Some(head) = terms.head(ty) else { continue };
-            let component = system.signature.component(head);
-            let counts =
-                |label| labels == Labels::All || component.structural || component.shared_labels.contains(label);
-            let args = terms.args(ty).iter().filter(|arg| counts(&arg.label));
-            let mut own: Slots = args.map(|arg| (arg.label, arg.ty.slot().map_or(NONE, |slot| slot as u32))).collect();
-            if !own.is_empty() {
-                own.sort_unstable();
-                slots_of[ty.index()] = slots.len() as u32;
-                slots.push(own);
-            }
+        let (terms, mut unifier, mut roots) =
+            (&*system.terms, Unifier::new(labels), IndexSet::<u32, FxBuildHasher>::default());
+        unifier.catch_up(system, meter)?;
+        let class_of: Vec<u32> = terms.all().map(|ty| roots.insert_full(unifier.find(ty.0)).0 as u32).collect();
+        let class = |ty: Id| ty.slot().map_or(NONE, |slot| class_of[slot]);
+        let links = |ty| labels.of(system, ty).map(move |arg| (class(ty), arg.label, class(arg.ty)));
+        let mut links: Vec<(u32, Label, u32)> = terms.all().flat_map(links).collect();
+        links.sort_unstable();
+        links.dedup_by_key(|&mut (class, label, _)| (class, label));
+        let mut count = roots.len() as u32;
+        // Only constants stand in these places.
+        for (_, _, child) in links.iter_mut().filter(|link| link.2 == NONE) {
+            (*child, count) = (count, count + 1);
         }
-        let mut pending: Vec<(u32, u32)> = Vec::new();
-        for &(low, high) in system.pairs.iter() {
-            pending.extend(low.slot().zip(high.slot()).map(|(low, high)| (low as u32, high as u32)));
-            while let Some((a, b)) = pending.pop() {
-                let Some((kept, absorbed)) = classes.union(a, b) else { continue };
-                let (mut into, mut from) = (slots_of[kept as usize], slots_of[absorbed as usize]);
-                let length = |list: u32| slots.get(list as usize).map_or(0, |list| list.len());
-                if length(into) < length(from) {
-                    (into, from) = (from, into);
-                }
-                slots_of[kept as usize] = into;
-                if from != NONE {
-                    let from = std::mem::take(&mut slots[from as usize]);
-                    merge(&mut slots[into as usize], &from, &mut pending);
-                }
-            }
-        }
-        let (class_of, count) = classes.numbering();
-        let mut shapes = Shapes { slots_of: vec![NONE; count], class_of, slots };
-        for node in (0..terms.len()).filter(|&node| classes.find(node as u32) == node as u32) {
-            shapes.slots_of[shapes.class_of[node] as usize] = slots_of[node];
-        }
-        for (_, child) in shapes.slots.iter_mut().flatten() {
-            *child = shapes.class_of.get(*child as usize).copied().unwrap_or_else(|| {
-                // Only constants stand here.
-                shapes.slots_of.push(NONE);
-                shapes.slots_of.len() as u32 - 1
-            });
-        }
-        Ok(shapes)
+        let starts = (0..=count).map(|class| links.partition_point(|link| link.0 < class)).collect();
+        let slots = links.into_iter().map(|(_, label, child)| (label, child)).collect();
+        Ok(Shapes { class_of, starts, slots, cycle: unifier.cycle(meter)? })
     }
 
     pub fn len(&self) -> usize {
-        self.slots_of.len()
+        self.starts.len() - 1
     }
 
     pub fn children(&self, class: u32) -> &[(Label, u32)] {
-        self.slots.get(self.slots_of[class as usize] as usize).map_or(&[], |slots| slots)
+        &self.slots[self.starts[class as usize]..self.starts[class as usize + 1]]
     }
 
     /// The class of the arguments at a label, if any term of this class has one.
@@ -101,16 +63,9 @@ impl Shapes {
         slots.binary_search_by_key(&label, |&(label, _)| label).ok().map(|at| slots[at].1)
     }
 
-    /// Each class with those of its arguments.
-    fn graph(&self) -> Graph {
-        let links =
-            (0..self.len() as u32).flat_map(|class| self.children(class).iter().map(move |&(_, to)| (class, to)));
-        Graph::new(self.len(), links)
-    }
-
     /// Whether no class lies within itself.
     pub fn is_acyclic(&self) -> bool {
-        self.graph().layered().len() == self.len()
+        self.cycle.is_none()
     }
 
     /// Every term and constant of the system, with a class that it stands in.
@@ -125,16 +80,6 @@ impl Shapes {
         let sides = system.pairs.iter().flat_map(|&(low, high)| [(low, high), (high, low)]);
         let bounds = sides.filter_map(move |(node, other)| Some((class(node)?, Id::from(other.constant()?))));
         nodes.chain(arguments).chain(bounds)
-    }
-}
-
-fn merge(into: &mut Slots, from: &Slots, pending: &mut Vec<(u32, u32)>) {
-    for &(label, child) in from {
-        match into.binary_search_by_key(&label, |&(label, _)| label) {
-            Ok(at) if into[at].1 == NONE => into[at].1 = child,
-            Ok(at) => pending.extend((child != NONE).then_some((into[at].1, child))),
-            Err(at) => into.insert(at, (label, child)),
-        }
     }
 }
 
@@ -172,16 +117,12 @@ pub(crate) fn fault(system: &System, meter: &Meter) -> Metered<Option<ShapeFault
             return Ok(Some(ShapeFault::Unrelated(known, ty)));
         }
     }
-    if system.rules.recursive {
-        return Ok(None);
-    }
-    Ok(shapes.graph().cycles().first().and_then(|cycle| {
-        let members = || terms.all().filter(|ty| shapes.class_of[ty.index()] == cycle[0]);
-        let node = members().find(|&ty| terms.is_variable(ty)).or(members().next())?;
-        let label =
-            |(&from, &to): (&u32, &u32)| shapes.children(from).iter().find(|slot| slot.1 == to).map(|slot| slot.0);
-        let labels = cycle.iter().zip(cycle.iter().cycle().skip(1)).filter_map(label).collect();
-        Some(ShapeFault::Occurs(node, labels))
+    Ok(shapes.cycle.as_ref().filter(|_| !system.rules.recursive).map(|cycle| {
+        // Of the classes on the cycle, that of the oldest variable is the one to name.
+        let place =
+            |ty: Id| cycle.iter().position(|slot| shapes.class_of[slot.term as usize] == shapes.class_of[ty.index()]);
+        let (node, first) = terms.variables().find_map(|ty| Some((ty, place(ty)?))).unwrap_or((Id(cycle[0].term), 0));
+        ShapeFault::Occurs(node, cycle[first..].iter().chain(&cycle[..first]).map(|slot| slot.label).collect())
     }))
 }
 

@@ -210,20 +210,23 @@ impl<O: Clone> Solver<O> {
         refuted: impl FnOnce(Box<dyn FnOnce(&Cores) -> Core + '_>) -> T,
     ) -> Metered<Result<Solution, T>> {
         let system = self.system();
-        match self.updated(&system, meter)? {
-            Some(Ok(solution)) => return Ok(Ok(solution)),
-            Some(Err(Refutation::Among(used))) if used.iter().any(|&at| at as usize >= snapshot.pairs) => {
-                return Ok(Err(refuted(Box::new(|cores| cores.of(Refutation::Among(used), meter)))));
+        let is_own = |found: &Result<Solution, Refutation>| match found {
+            Ok(_) => true,
+            Err(Refutation::Among(used)) => used.iter().any(|&at| at as usize >= snapshot.pairs),
+            Err(Refutation::Near(_)) => false,
+        };
+        let (mut found, mut constraints) = (self.updated(&system, meter)?.filter(is_own), Vec::new());
+        if found.is_none() {
+            constraints = self.history.tied_to(&system, (snapshot.terms, snapshot.pairs));
+            // The whole then costs little more, and the next call can start from its solution.
+            if 4 * constraints.len() > self.pairs.len() + 4 * self.pairs.len().saturating_sub(snapshot.pairs) {
+                let whole =
+                    meter.within(STEPS_FOR_THE_REST * system.size() as u64, |meter| self.afresh(&system, meter));
+                found = whole.ok().flatten().filter(is_own);
             }
-            _ => {}
         }
-        let constraints = self.history.tied_to(&system, (snapshot.terms, snapshot.pairs));
-        // The whole then costs little more, and the next call can start from its solution.
-        let steps = STEPS_FOR_THE_REST * system.size() as u64;
-        if 4 * constraints.len() > self.pairs.len() + 4 * (self.pairs.len() - snapshot.pairs.min(self.pairs.len()))
-            && let Ok(Some(Ok(solution))) = meter.within(steps, |meter| self.afresh(&system, meter))
-        {
-            return Ok(Ok(solution));
+        if let Some(found) = found {
+            return Ok(found.map_err(|why| refuted(Box::new(|cores| cores.of(why, meter)))));
         }
         let mut part = system.part(constraints.iter().copied());
         (snapshot.terms..self.terms.len()).for_each(|slot| _ = part.copy(&self.terms, Id::at(slot)));

@@ -134,7 +134,7 @@ impl<O> Solver<O> {
 
     /// Whether all types, values included, are made of constructors and variables alone, as in the papers.
     pub fn is_plain(&self) -> bool {
-        self.all_rules().is_plain() && self.signature.rigid_count() == 0
+        self.system().is_plain()
     }
 
     pub(crate) fn forget_consequences(&mut self) {
