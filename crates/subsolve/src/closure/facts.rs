@@ -2,6 +2,7 @@
 //!
 //! Facts hang on their nodes in linked lists, newest first. So the trail is the queue of propagation and the undo log.
 
+use prefetch_index::prefetch_index;
 use rustc_hash::FxHashMap;
 
 use crate::graph::NONE;
@@ -40,6 +41,8 @@ pub(crate) enum Kind {
     Value,
     /// The open record or variant `a` has a label, whose argument is `b`.
     Field,
+    /// The open record or variant `a` cannot have the label `b`.
+    Lack,
     /// Another derivation of the pair `a <: b`, for when the first is retracted.
     Spare,
     /// One way is chosen for the pair whose choice has the number `a`.
@@ -185,6 +188,7 @@ impl Cursor {
         loop {
             let (id, fact) = (self.at, trail.facts.get(self.at as usize)?);
             self.at = fact.next[self.link];
+            prefetch_index(&trail.facts, self.at.min(id) as usize);
             if !fact.is(flag::DEAD) {
                 return Some(id);
             }
@@ -239,7 +243,7 @@ impl Trail {
         self.nodes.clear();
         self.hashed.clear();
         self.fields.clear();
-        self.first_level = GIVEN;
+        self.first_level = GIVEN - 1;
         // No decision may have the number of a lower level.
         for flags in [flag::ON_DOUBT, 0] {
             self.push(Kind::And, (OPEN, OPEN), [NONE; 3], flags);
@@ -252,7 +256,7 @@ impl Trail {
         let (id, mut level) = (self.facts.len() as FactId, 0);
         // Reading a premise may miss the cache, and those before the first decision or limit pass nothing on.
         for reason in why {
-            if (self.first_level..GIVEN).contains(&reason) || reason == DOUBT {
+            if self.may_pass_on(reason) {
                 level = level.max(self[reason].level);
                 flags |= self[reason].flags & flag::INHERITED;
             }
@@ -282,6 +286,12 @@ impl Trail {
         }
         self.facts.push(Fact { a, b, why, next, level, flags, kind });
         id
+    }
+
+    /// A constraint, and `NONE`, are negative.
+    #[inline]
+    fn may_pass_on(&self, reason: FactId) -> bool {
+        reason as i32 >= self.first_level as i32
     }
 
     #[inline]
@@ -319,6 +329,7 @@ impl Trail {
             if count == why.len() {
                 (why, count) = ([self.push(Kind::And, (OPEN, OPEN), why, 0), NONE, NONE], 1);
             }
+            self.first_level = if reason == DOUBT { DOUBT } else { self.first_level };
             why[count] = reason;
             count += 1;
         }
@@ -333,7 +344,7 @@ impl Trail {
 
     #[inline]
     pub fn level(&self, reason: FactId) -> u32 {
-        if (self.first_level..GIVEN).contains(&reason) { self[reason].level } else { 0 }
+        if self.may_pass_on(reason) { self[reason].level } else { 0 }
     }
 
     /// The term that a type stands for, or `OPEN`; and the reason.
@@ -350,6 +361,28 @@ impl Trail {
     #[inline]
     pub fn edges(&self, node: Id, way: Way) -> Cursor {
         Cursor { at: self[node].edges[way as usize], link: way as usize }
+    }
+
+    /// Like `edges`, after the dead have been taken out of the list. No cursor may be in it.
+    pub fn living_edges(&mut self, node: Id, way: Way) -> Cursor {
+        self[node].edges[way as usize] = self.unlink_dead(self.edges(node, way));
+        self.edges(node, way)
+    }
+
+    pub fn drop_dead_bounds(&mut self, node: Id) {
+        self[node].bounds = self.unlink_dead(self.bounds(node));
+    }
+
+    /// Gives the first living fact.
+    fn unlink_dead(&mut self, mut list: Cursor) -> FactId {
+        let first = list.next(self).unwrap_or(NONE);
+        let mut last = first;
+        while last != NONE {
+            let next = list.next(self).unwrap_or(NONE);
+            self.facts[last as usize].next[list.link] = next;
+            last = next;
+        }
+        first
     }
 
     /// A variable's bounds, or a growing term's fields.

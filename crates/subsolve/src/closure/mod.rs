@@ -10,7 +10,7 @@ mod rows;
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use self::domains::{Domains, Set};
@@ -19,7 +19,7 @@ use crate::budget::{Meter, Metered};
 use crate::decompose::{Flow, Needs, bounds, decompose, flattened, is_evident};
 use crate::graph::NONE;
 use crate::handle::Id;
-use crate::head::{Features, Head, Way};
+use crate::head::{Features, Head, Label, Way};
 use crate::signature::Signature;
 use crate::system::{Rules, System};
 use crate::terms::Terms;
@@ -69,6 +69,8 @@ pub(crate) struct Closure {
     pub assigned: Vec<Id>,
     /// The terms that have been the cause of a summary, and the variables whose guessed summary has failed.
     pub summarised: FxHashSet<Id>,
+    /// Labels that a growing term cannot have, each with the reason.
+    lacks: FxHashMap<(Id, Label), FactId>,
     /// Whether a rigid variable may be a value where the domain admits none, and whether one may where it does.
     has_rigids: [bool; 2],
     flows: Vec<Flow>,
@@ -130,6 +132,7 @@ impl Closure {
         self.woken.clear();
         self.assigned.clear();
         self.summarised.clear();
+        self.lacks.clear();
         self.has_rigids = self.has_rigids.map(|has| has && purpose == Purpose::Check);
         (self.purpose, self.followed, self.constraints, self.steps) = (purpose, self.trail.facts.len(), 0, 0);
     }

@@ -1,26 +1,30 @@
 //! Records and variants that grow: one gets a field when a record above asks for it, and one a tag when a variant below
 //! brings it.
 
-use super::Propagator;
-use super::facts::{DOUBT, FactId, Why, mark};
+use super::facts::{DOUBT, FactId, Kind, Why, mark};
+use super::{Propagator, Purpose};
 use crate::graph::NONE;
 use crate::handle::Id;
 use crate::head::{Features, Head, Label, Way};
 use crate::terms::{Arg, Args, field_among};
 
 impl Propagator<'_> {
-    /// Decomposes a pair of which one side grows. False if it is none of two records or two variants.
-    pub(super) fn follow_rows(&mut self, pair: FactId) -> bool {
-        let (low, high) = (self.trail[pair].a, self.trail[pair].b);
-        let family = self.terms.head(high).and_then(Head::in_order);
-        let Some(family) = family.filter(|&head| matches!(head, Head::RECORD | Head::VARIANT)) else { return false };
-        let Some(own) =
-            self.terms.head(low).and_then(Head::in_order).filter(|&own| self.signature.layer.is_below(own, family))
+    /// Whether a pair of which one side grows is one of two records or two variants.
+    fn is_pair_of_rows(&self, low: Id, high: Id) -> bool {
+        let [Some(own), Some(family @ (Head::RECORD | Head::VARIANT))] =
+            [low, high].map(|ty| self.terms.head(ty).and_then(Head::in_order))
         else {
             return false;
         };
-        let asker = if family == Head::RECORD { high } else { low };
-        if high.constant().is_some() || (own != family && !self.trail.has_mark(high, mark::GROWS)) {
+        high.slot().is_some()
+            && (own == family || (self.trail.has_mark(high, mark::GROWS) && self.signature.layer.is_below(own, family)))
+    }
+
+    /// Decomposes a pair of which one side grows. False if it is none of rows.
+    pub(super) fn follow_rows(&mut self, pair: FactId) -> bool {
+        let (low, high) = (self.trail[pair].a, self.trail[pair].b);
+        let asker = if self.terms.head(high) == Some(Head::VARIANT) { low } else { high };
+        if !self.is_pair_of_rows(low, high) {
             return false;
         } else if self.trail.has_mark(asker, mark::GROWS) {
             let mut fields = self.trail.bounds(asker);
@@ -35,11 +39,7 @@ impl Propagator<'_> {
                 let doubt = self.trail.all_of([pair, DOUBT]);
                 self.deferred.push(doubt);
             }
-            let asked =
-                if asker == low { self.row_of(low, high) } else { Some(Args::from_slice(self.terms.args(high))) };
-            for arg in asked.into_iter().flatten().filter(|arg| !arg.label.is_optional()) {
-                self.ask(pair, Arg { label: arg.label.plain(), ..arg }, NONE);
-            }
+            self.asked_for(low, high).for_each(|arg| self.ask(pair, arg, NONE));
         }
         true
     }
@@ -49,12 +49,38 @@ impl Propagator<'_> {
         let family = self.terms.head(term);
         let mut pairs = self.trail.edges(term, if family == Some(Head::RECORD) { Way::Down } else { Way::Up });
         while let Some(pair) = pairs.next(&self.trail) {
-            let (low, high) = (self.terms.head(self.trail[pair].a).and_then(Head::in_order), self.trail[pair].b);
-            let is_related = low.zip(family).is_some_and(|(low, family)| self.signature.layer.is_below(low, family));
-            if self.is_followed(pair) && is_related && high.slot().is_some() && self.terms.head(high) == family {
+            if self.is_followed(pair) && self.is_pair_of_rows(self.trail[pair].a, self.trail[pair].b) {
                 self.ask(pair, arg, field);
             }
         }
+    }
+
+    /// For when a growing term has lost a label: another pair may still ask for it.
+    pub fn ask_again(&mut self, term: Id, label: Label) {
+        let Some(family) = self.terms.head(term) else { return };
+        let way = if family == Head::RECORD { Way::Up } else { Way::Down };
+        let mut pairs = self.trail.living_edges(term, way);
+        while let Some(pair) = pairs.next(&self.trail) {
+            let (low, high, asker) = (self.trail[pair].a, self.trail[pair].b, self.trail[pair].end(way));
+            self.steps += 1;
+            if !self.is_followed(pair) || !self.is_pair_of_rows(low, high) {
+            } else if self.trail.has_mark(asker, mark::GROWS) {
+                if let Some(field) = self.trail.field(asker, label).filter(|&field| self.is_followed(field)) {
+                    self.ask(pair, Arg { label, ty: self.trail[field].b }, field);
+                }
+            } else if let Some(arg) = self.asked_for(low, high).find(|arg| arg.label == label) {
+                self.ask(pair, arg, NONE);
+            }
+        }
+    }
+
+    /// The labels that one side of a pair needs of the other, if that side does not grow.
+    fn asked_for(&mut self, low: Id, high: Id) -> impl Iterator<Item = Arg> + use<> {
+        let row = match self.terms.head(high) {
+            Some(Head::VARIANT) => self.row_of(low, high).unwrap_or_default(),
+            _ => Args::from_slice(self.terms.args(high)),
+        };
+        row.into_iter().filter(|arg| !arg.label.is_optional()).map(|arg| Arg { label: arg.label.plain(), ..arg })
     }
 
     /// The fields or tags that a constructor has in its comparison with a row. `None` if it is below every row.
@@ -76,7 +102,11 @@ impl Propagator<'_> {
         let (low, high) = (self.trail[pair].a, self.trail[pair].b);
         let way = if self.terms.head(high) == Some(Head::VARIANT) { Way::Down } else { Way::Up };
         let (giver, mut why) = (way.ordered(low, high).0, [pair, reason, NONE]);
-        let given = if self.trail.has_mark(giver, mark::GROWS) {
+        let lack = self.lacks.get(&(giver, asked.label)).copied().filter(|&lack| self.trail.is_alive(lack));
+        let given = if let Some(lack) = lack {
+            why[2] = lack;
+            None
+        } else if self.trail.has_mark(giver, mark::GROWS) {
             why[2] = self.trail.field(giver, asked.label).unwrap_or_else(|| self.add_field(giver, asked.label, why, 0));
             Some(self.trail[why[2]].b)
         } else {
@@ -90,12 +120,26 @@ impl Propagator<'_> {
             found.filter(|arg| !arg.label.is_optional()).map(|arg| arg.ty)
         };
         match given {
-            None => self.refute(low, high, why),
+            None => {
+                self.refute(low, high, why);
+                self.learn_lack(why);
+            }
             Some(given) if given == Id::HOLE || asked.ty == Id::HOLE => {}
             Some(given) => {
                 let (below, above) = way.ordered(given, asked.ty);
                 self.add(below, above, why, 0);
             }
+        }
+    }
+
+    /// Notes that none of the growing terms which have passed a label on can have it. One of them may be the value of
+    /// many variables, and each of those could ask again.
+    fn learn_lack(&mut self, [mut pair, mut field, mut lack]: Why) {
+        while field != NONE && self.purpose == Purpose::Search {
+            let asker = self.trail[field];
+            lack = self.trail.push(Kind::Lack, (asker.a, Id(asker.label().0)), [pair, lack, NONE], 0);
+            self.lacks.insert((asker.a, asker.label()), lack);
+            (pair, field) = (asker.why[0], asker.why[1]);
         }
     }
 

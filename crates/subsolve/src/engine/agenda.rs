@@ -28,6 +28,8 @@ pub(super) struct Agenda {
     /// Heads with arguments come before constants, and a variable's own side before the other.
     ranks: [VecDeque<Id>; 4],
     plan: Vec<Planned>,
+    /// The visit that marks the variables of the plan.
+    planned: u32,
     members: Vec<Id>,
     /// Counts retractions, since one may reopen what a planned variable waits for.
     pub retractions: u32,
@@ -150,38 +152,39 @@ impl Search<'_> {
     #[inline]
     fn next_planned(&mut self) -> Option<Planned> {
         loop {
-            let start = match self.agenda.plan.last() {
-                Some(planned) if !self.is_open(planned.variable) => {
+            match self.agenda.plan.last() {
+                Some(&Planned { variable, .. }) if !self.is_open(variable) => {
                     self.agenda.plan.pop();
-                    continue;
+                    self.trail[variable].visit = 0;
                 }
                 Some(planned) if planned.retractions == self.agenda.retractions => return Some(planned.clone()),
-                Some(_) => self.agenda.plan.pop()?.variable,
-                None => {
-                    self.agenda.members.clear();
-                    let (rank, variable) = self
-                        .agenda
-                        .ranks
-                        .iter_mut()
-                        .enumerate()
-                        .find_map(|(rank, queue)| Some((rank, queue.pop_front()?)))?;
-                    if self.is_open(variable) && self.rank(variable).is_some_and(|now| now > rank) {
-                        self.schedule(variable);
-                        continue;
-                    }
-                    variable
+                Some(_) => {
+                    let (Planned { variable, cycle, .. }, first) = (self.agenda.plan.pop()?, self.agenda.plan.len());
+                    self.plan(variable);
+                    let own = &mut self.agenda.plan[first].cycle;
+                    *own = if own.start == own.end { cycle } else { own.clone() };
                 }
-            };
-            let node = &self.trail[start];
-            if self.is_open(start) && (node.cut != NONE || node.bounds != NONE) {
-                self.plan(start);
+                None => {
+                    let mut ranks = self.agenda.ranks.iter_mut().enumerate();
+                    let (rank, variable) = ranks.find_map(|(rank, queue)| Some((rank, queue.pop_front()?)))?;
+                    match self.is_open(variable).then(|| self.rank(variable)).flatten() {
+                        Some(now) if now > rank => self.schedule(variable),
+                        Some(_) => {
+                            self.agenda.members.clear();
+                            self.agenda.planned = self.new_visit(self.trail.nodes.len());
+                            self.plan(variable);
+                        }
+                        None => {}
+                    }
+                }
             }
         }
     }
 
-    /// Plans `start` after the open variables on its side, depth first, and finds their cycles (Gabow, 2000).
+    /// Plans `start` after the open variables on its side that are not in the plan, depth first, and finds their cycles
+    /// (Gabow, 2000).
     fn plan(&mut self, start: Id) {
-        let (done, side) = (self.new_visit(self.trail.nodes.len()), self.side(start));
+        let (done, side) = (self.agenda.planned, self.side(start));
         let Search { agenda, core, visits, .. } = self;
         let (Agenda { plan, members, path, roots, open, retractions, .. }, trail) = (agenda, &mut core.closure.trail);
         let (first, mut next) = (plan.len(), Some((start, side)));

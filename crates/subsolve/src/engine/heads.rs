@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::search::Search;
-use crate::closure::domains::{Set, constructor, head_of, is_beyond, keep_nearest, length_of};
+use crate::closure::domains::{Set, constructor, head_of, is_below, is_beyond, keep_nearest, length_of};
 use crate::closure::facts::{DOUBT, FactId, OPEN, flag, mark};
 use crate::decompose::{bounds, flattened, may_hold};
 use crate::graph::NONE;
@@ -71,6 +71,12 @@ impl Search<'_> {
         }) {
             return Some(head);
         }
+        if lower.is_none()
+            && side == Way::Up
+            && let Some(head) = self.lowest_bound(variable)
+        {
+            return Some(head);
+        }
         let signature = self.signature;
         let weight = |&head: &Head| {
             (
@@ -81,6 +87,16 @@ impl Search<'_> {
         };
         let nearest = self.nearest_heads(variable, side).into_iter().min_by_key(weight);
         nearest.or_else(|| signature.rigids().filter(|_| may_be_rigid).find(|&rigid| self.suits(variable, rigid)))
+    }
+
+    /// The head of a bound that is below the heads of all the others, unless some attempt has failed.
+    #[inline]
+    fn lowest_bound(&self, variable: Id) -> Option<Head> {
+        let mut heads =
+            self.trail.bounds(variable).iter(&self.trail).map(|bound| head_of(&self.terms, self.trail[bound].b));
+        let first = heads.next().filter(|_| !self.trail[variable].is(mark::HAS_NO_GOODS))??;
+        let lower = |a, b| [(a, b), (b, a)].into_iter().find(|&(a, b)| is_below(self.signature, a, b)).map(|(a, _)| a);
+        heads.try_fold(first, |lowest, head| lower(lowest, head?)).filter(|&head| head != Head::TUPLE)
     }
 
     /// The class that a literal widens to in this variable, if one fits its bounds and has not failed.

@@ -7,7 +7,7 @@ use super::preferences::Proof;
 use super::search::{Outcome, Search};
 use crate::budget::Metered;
 use crate::closure::domains::head_of;
-use crate::closure::facts::{Fact, FactId, Kind, LIMIT_LEVEL, OPEN, UNPREFERRED, flag, mark};
+use crate::closure::facts::{Fact, FactId, Kind, LIMIT_LEVEL, UNPREFERRED, flag, mark};
 use crate::graph::NONE;
 use crate::handle::Id;
 use crate::head::{Features, Head, Label, Way};
@@ -161,8 +161,12 @@ impl Search<'_> {
         let next = users.first + users.newest.len();
         users.newest.resize(facts.len() - users.first, NONE);
         for (user, fact) in (next as FactId..).zip(&facts[next..]).filter(|(_, fact)| !fact.is(flag::DEAD)) {
-            let premises = fact.premises().chain((fact.kind == Kind::Spare).then_some(fact.next[0]));
-            premises.filter(|&premise| facts[premise as usize].level > 0).for_each(|premise| users.link(premise, user));
+            if fact.level > 0 {
+                fact.premises().for_each(|premise| users.link(premise, user));
+            }
+            if fact.kind == Kind::Spare {
+                users.link(fact.next[0], user);
+            }
         }
     }
 
@@ -189,7 +193,9 @@ impl Search<'_> {
                 link = older;
             }
             match fact.kind {
-                Kind::Value | Kind::Cut | Kind::Bound | Kind::Field => touched.push(fact.a),
+                Kind::Value | Kind::Cut | Kind::Bound => touched.push((fact.a, None)),
+                Kind::Field => touched.push((fact.a, Some(fact.label()))),
+                Kind::Lack => touched.push((fact.a, Some(Label(fact.b.0)))),
                 Kind::Way => self.agenda.reopened.extend(fact.a.constant().map(|number| number.0)),
                 Kind::NoGood if self.trail.has_mark(fact.a, mark::GROWS) => {
                     self.agenda.labels.push((fact.a, Label(fact.b.0)))
@@ -210,23 +216,25 @@ impl Search<'_> {
         }
         touched.sort_unstable();
         touched.dedup();
-        touched.into_iter().for_each(|node| self.revisit(node));
+        for (node, label) in touched {
+            self.trail.drop_dead_bounds(node);
+            match label {
+                Some(label) if self.trail.is_alive(self.trail[node].born) => self.ask_again(node, label),
+                None if self.is_open(node) => self.revisit(node),
+                _ => {}
+            }
+        }
     }
 
-    /// Has a node that has lost facts learn again from its neighbours.
-    fn revisit(&mut self, node: Id) {
+    /// Has a variable that has lost facts learn again from its neighbours.
+    fn revisit(&mut self, variable: Id) {
         let closure = &mut self.core.closure;
-        let is_term = closure.trail[node].state == node;
-        if !closure.trail.is_alive(closure.trail[node].born) || !(is_term || closure.trail[node].state == OPEN) {
-            return;
-        }
         for way in [Way::Up, Way::Down] {
-            closure.again.extend(closure.trail.edges(node, way).iter(&closure.trail));
+            let edges = closure.trail.living_edges(variable, way);
+            closure.again.extend(edges.iter(&closure.trail));
         }
-        if !is_term {
-            closure.again.extend(closure.trail.cuts(node).next(&closure.trail));
-            closure.woken.push(node);
-        }
+        closure.again.extend(closure.trail.cuts(variable).next(&closure.trail));
+        closure.woken.push(variable);
     }
 }
 
