@@ -251,13 +251,15 @@ fn fit(
     if high.constant().is_some() {
         return true;
     }
-    let mut lows = graph.captured_args(low, high);
+    // Records, variants and tuples hold no wildcards.
+    let mut seen = (!own.is_family()).then(|| graph.captured_args(low, high));
     // A constructor that stands without its arguments, as a bound may, has a hole for each.
     if own != wanted || low.constant().is_some() {
-        let Some(view) = signature.args_as(graph, (own, &lows), wanted) else { return true };
-        lows = view;
+        let args = seen.unwrap_or_else(|| graph.args(low).into());
+        let Some(view) = signature.args_as(graph, (own, &args), wanted) else { return true };
+        seen = Some(view);
     }
-    let highs = graph.args(high);
+    let (lows, highs) = (seen.as_deref().unwrap_or(graph.args(low)), graph.args(high));
     let mut ask = |below: Id, variance: Variance, above: Id| {
         out.extend((below != above && variance != Variance::Contra).then_some((below, above)));
         out.extend((below != above && variance != Variance::Co).then_some((above, below)));
@@ -267,7 +269,7 @@ fn fit(
         Head::RECORD => {
             let [is_exact, wants_exact] = [low, high].map(|ty| graph.head(ty) == Some(Head::EXACT_RECORD));
             let hides_none = || is_exact && lows.iter().all(|below| field_among(highs, below.label).is_some());
-            let has = |&Arg { label, ty }: &Arg| match field_among(&lows, label) {
+            let has = |&Arg { label, ty }: &Arg| match field_among(lows, label) {
                 None => is_exact && label.is_optional() && !label.is_mutable(),
                 Some(below) if label.is_mutable() => below.label == label && ask(below.ty, Variance::Invariant, ty),
                 Some(below) => (label.is_optional() || !below.label.is_optional()) && ask(below.ty, Variance::Co, ty),

@@ -93,7 +93,8 @@ fn constructors(
     let is_wildcard =
         |arg: &Arg| arg.label.variance() == Variance::Invariant && terms.head(arg.ty).is_some_and(Head::is_wildcard);
     let seen: Args;
-    let lows = if own == wanted && low.slot().is_some() && !terms.args(low).iter().any(is_wildcard) {
+    let has_wildcards = !own.is_family() && terms.args(low).iter().any(is_wildcard);
+    let lows = if own == wanted && low.slot().is_some() && !has_wildcards {
         terms.args(low)
     } else {
         let captured = terms.captured_args(low, high);

@@ -107,3 +107,22 @@ fn a_conflict_in_an_argument_or_a_missing_field_has_its_path_as_the_core() {
         assert_eq!(conflict.origins(), [0, 1, 2, 3, 4, LINKS]);
     }
 }
+
+#[test]
+fn a_cycle_through_a_hub_costs_only_the_change() {
+    let mut solver = Solver::new(&Signature::builder().build().unwrap());
+    let [hub, item] = [(); 2].map(|()| solver.fresh());
+    let pair = solver.tuple([item; 2]);
+    solver.subtype(pair, hub, LINKS);
+    let users: Vec<Type> = (0..LINKS).map(|_| solver.fresh()).collect();
+    (0..LINKS).for_each(|at| solver.subtype(hub, users[at], at));
+    for at in [0, 1, 7, LINKS - 1] {
+        assert!(solver.solve(&budget()).is_sat());
+        let trial = solver.snapshot();
+        solver.subtype(item, users[at], LINKS + 1);
+        let steps = if at == 0 { budget() } else { Budget::steps(LINKS as u64) };
+        let Answer::Unsat(conflict) = solver.solve(&steps) else { panic!("an item is not as large as its pair") };
+        assert_eq!(conflict.origins(), [LINKS, at, LINKS + 1]);
+        solver.rollback(trial);
+    }
+}

@@ -20,7 +20,7 @@ use crate::terms::Terms;
 
 /// Decisions may bring this many facts for each one that the problem did, and this many more.
 const GROWTH: usize = 40;
-const FREE_GROWTH: usize = 1 << 20;
+const FREE_GROWTH: usize = 1 << 19;
 /// Memory for more facts than this is given back after a search.
 const MOST_KEPT: usize = 1 << 14;
 
