@@ -20,6 +20,7 @@ const FIRST_FORM: u32 = 2;
 const FORMS: u32 = 4;
 /// Where a value need not be a constructor, this many heads may fail before an older decision is blamed.
 const MOST_HEADS_TRIED: usize = 12;
+const MOST_BOUNDS_TRIED: usize = 8;
 
 impl Search<'_> {
     /// True if it has made a guess or found a conflict.
@@ -48,6 +49,12 @@ impl Search<'_> {
         near.retain(|&mut (term, _)| !(self.trail.has_mark(term, mark::EXPOSED) && self.is_operator(term, all)));
         if self.guess_operator(variable, all, &near) {
             return true;
+        }
+        // One of several may cover the rest, and no head would stand for it.
+        for &(term, why) in near.iter().take(MOST_BOUNDS_TRIED) {
+            if self.is_operator(term, any) && self.guess(variable, term, why) {
+                return true;
+            }
         }
         if let [(term, why)] = near[..]
             && self.is_operator(term, any)
