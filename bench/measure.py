@@ -1,11 +1,13 @@
-"""Timing a command, and printing a row of the table."""
+"""Timing a command, keeping its inputs, and printing a row of the table."""
 
+import json
 import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 SHARED = Path(__file__).resolve().parent.parent.parent / "shared"
@@ -38,6 +40,46 @@ def cost(
 def in_turns(*sides: Callable[[], Cost], runs: int = TURNS) -> list[tuple[Cost, ...]]:
     """The runs of each side. Taking turns keeps a slow spell of the machine from falling on one side alone."""
     return list(zip(*([side() for side in sides] for _ in range(runs))))
+
+
+@dataclass
+class Bench:
+    subsolve: Path
+    folder: Path
+    quick: bool
+
+    @property
+    def size(self) -> int:
+        return 10_000 if self.quick else 1_000_000
+
+    @property
+    def api(self) -> Path:
+        return self.subsolve.with_name("subsolve-bench")
+
+    def generated(self, tool: Path, *arguments: str | int) -> Path:
+        path = self.folder / "-".join(map(str, [tool.name, *arguments, ".sub"]))
+        if not path.exists():
+            cost(tool, *map(str, arguments), output=path)
+        return path
+
+    def file(self, name: str, text: str) -> Path:
+        (self.folder / name).write_text(text)
+        return self.folder / name
+
+    def in_turns(self, *sides: Callable[[], Cost], runs: int = TURNS) -> list[tuple[Cost, ...]]:
+        return in_turns(*sides, runs=1 if self.quick else runs)
+
+    def least(self, *commands: list[str | Path], runs: int = 3) -> list[Cost]:
+        """The quickest run of each command. The last one's output is kept."""
+        sides = (partial(cost, self.subsolve, *words, output=self.folder / "answers") for words in commands)
+        return [min(runs) for runs in self.in_turns(*sides, runs=runs)]
+
+    def answers(self) -> list[dict[str, object]]:
+        return [json.loads(line) for line in (self.folder / "answers").read_text().splitlines()]
+
+    def through_api(self, *arguments: str | Path) -> list[float]:
+        """The three figures that a mode of `subsolve-bench` prints."""
+        return [float(word) for word in subprocess.check_output([self.api, *arguments], text=True).split()]
 
 
 def duration(seconds: float) -> str:

@@ -1,56 +1,23 @@
-#!/usr/bin/env python3
-"""Measures the solver on javac's calls and on generators of ordinary input, and prints rows of the table."""
+"""The rows on javac's calls, and on generators of ordinary input."""
 
-import argparse
-import json
 import re
 import subprocess
-import tempfile
 from collections.abc import Collection
-from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
-from measure import SHARED, Cost, cost, duration, in_turns, ratio, row
+from measure import SHARED, Bench, duration, ratio, row
 
 FAMILIES = ["flows", "calls", "methods", "odd", "objects", "variants", "deep", "wide", "rigid", "prefer", "knots"]
 ORDERS = ["lattices", "records", "rooted", "nullable", "interfaces", "generics"]
 
 
-@dataclass
-class Bench:
-    subsolve: Path
-    folder: Path
-    quick: bool
+def sizes_of(bench: Bench) -> tuple[int, int]:
+    """A tenth of the constraints, and all."""
+    return bench.size // 50, bench.size // 5
 
-    @property
-    def size(self) -> int:
-        return 2_000 if self.quick else 200_000
 
-    @property
-    def api(self) -> Path:
-        return self.subsolve.with_name("subsolve-bench")
-
-    def generated(self, tool: Path, *arguments: str | int) -> Path:
-        path = self.folder / "-".join(map(str, [tool.name, *arguments, ".sub"]))
-        if not path.exists():
-            cost(tool, *map(str, arguments), output=path)
-        return path
-
-    def file(self, name: str, text: str) -> Path:
-        (self.folder / name).write_text(text)
-        return self.folder / name
-
-    def least(self, *commands: list[str | Path], runs: int = 3) -> list[Cost]:
-        """The quickest run of each command. The last one's output is kept."""
-        sides = (partial(cost, self.subsolve, *words, output=self.folder / "answers") for words in commands)
-        return [min(runs) for runs in in_turns(*sides, runs=1 if self.quick else runs)]
-
-    def answers(self) -> list[dict[str, object]]:
-        return [json.loads(line) for line in (self.folder / "answers").read_text().splitlines()]
-
-    def through_api(self, mode: str, path: Path) -> list[float]:
-        return [float(word) for word in subprocess.check_output([self.api, mode, path], text=True).split()]
+def solving(path: Path) -> list[str | Path]:
+    return ["solve", "--json", path]
 
 
 def span(values: Collection[float], digits: int = 1) -> str:
@@ -86,21 +53,23 @@ def java(bench: Bench) -> None:
         seconds, steps, count = bench.through_api("calls", SHARED / f"java/{name}.sub")
         mean = 1e6 * seconds / count
         measured = f"{mean / javac:.2f}× ({mean:.1f} / {javac:.1f} µs)" if javac else f"{mean:.1f} µs"
-        work = "the same through the API, built and solved"
-        row(work, "`time-javac`", f"{measured}, {steps:.0f} steps a constraint", "0.5×", not javac or 2 * mean <= javac)
+        measured += f", {steps:.0f} steps a constraint"
+        met = not javac or 2 * mean <= javac
+        row("the same through the API, built and solved", "`time-javac`", measured, "0.5×", met)
 
 
 def scaling(bench: Bench, work: str, pairs: list[tuple[Path, Path]]) -> None:
     """One row for some inputs, each at a tenth of the size and in full."""
-    program = bench.generated(SHARED / "tools/workload", "program", "lattices", bench.size)
+    _, size = sizes_of(bench)
+    program = bench.generated(SHARED / "tools/workload", "program", "lattices", size)
     growth, memory, per_byte, steps, proved, all_sat = [], [], [], [], list[bool](), True
     for small, large in pairs:
-        peer, tenth, whole = bench.least(*(["solve", "--json", path] for path in (program, small, large)))
+        peer, tenth, whole = bench.least(*map(solving, (program, small, large)))
         answers = bench.answers()
         all_sat &= all(answer["status"] == "sat" for answer in answers)
         proved += [answer["optimality"] != "unproven" for answer in answers if "optimality" in answer]
         growth.append(whole.seconds / tenth.seconds)
-        memory.append(whole.mebibytes * 2**20 / bench.size)
+        memory.append(whole.mebibytes * 2**20 / size)
         per_byte.append(whole.seconds / large.stat().st_size / (peer.seconds / program.stat().st_size))
         _, taken, constraints = bench.through_api("steps", large)
         steps.append(taken / constraints)
@@ -108,46 +77,47 @@ def scaling(bench: Bench, work: str, pairs: list[tuple[Path, Path]]) -> None:
     measured += f"{span(per_byte, 2)}× `program` a byte"
     measured += f"; {sum(proved)} of {len(proved)} proved best" * bool(proved) + "; not all `sat`" * (not all_sat)
     met = all_sat and max(growth) <= 15 and max(memory) <= 2048 and max(per_byte) <= 4
-    row(f"{work}, {bench.size:,} constraints", "a tenth of the size", measured, "15×, 2 KiB, 4×", met)
+    row(f"{work}, {size:,} constraints", "a tenth of the size", measured, "15×, 2 KiB, 4×", met)
 
 
 def mixed(bench: Bench) -> None:
-    tool, sizes = SHARED / "tools/mixed-workload", (bench.size // 10, bench.size)
+    tool, sizes = SHARED / "tools/mixed-workload", sizes_of(bench)
     for family in FAMILIES:
         orders = ORDERS[-1:] if bench.quick else ORDERS
-        paths = [[bench.generated(tool, family, order, size) for size in sizes] for order in orders]
+        paths = [[bench.generated(tool, family, order, n) for n in sizes] for order in orders]
         scaling(bench, f"`mixed-workload {family}`, {len(orders)} orders", [(small, large) for small, large in paths])
 
 
 def planted(bench: Bench) -> None:
-    seeds, sizes = range(2 if bench.quick else 10), (bench.size // 10, bench.size)
-    paths = [[bench.generated(bench.api, "planted", seed, 10 + 10 * seed, size) for size in sizes] for seed in seeds]
+    seeds, sizes = range(2 if bench.quick else 10), sizes_of(bench)
+    paths = [[bench.generated(bench.api, "planted", seed, 10 + 10 * seed, n) for n in sizes] for seed in seeds]
     scaling(bench, f"{len(seeds)} random generic hierarchies", [(small, large) for small, large in paths])
 
 
 def rich(bench: Bench) -> None:
     for language in ("kotlin", "typescript", "java"):
-        small, large = (bench.generated(SHARED / "tools/rich-workload", language, bench.size // n) for n in (10, 1))
+        small, large = (bench.generated(SHARED / "tools/rich-workload", language, n) for n in sizes_of(bench))
         scaling(bench, f"`rich-workload {language}`", [(small, large)])
     kinds = [f"k{n}" for n in range(10)]
     plus = " & ".join(f"(({kind}, {kind}) -> {kind})" for kind in kinds)
     lines = [f"type literal <: {', '.join(kinds)}", "type text", "literal <: 's0"]
     lines += [f"{plus} <: ('s{n}, literal) -> 's{n + 1}" for n in range(199)]
     for work, last in (("well typed", "'s199 <: k7"), ("ill typed", "'s199 <: text")):
-        (run,) = bench.least(["solve", "--json", bench.file("sum.sub", "\n".join([*lines, last]))])
+        (run,) = bench.least(solving(bench.file("sum.sub", "\n".join([*lines, last]))))
         measured = f"`{bench.answers()[0]['status']}` in {duration(run.seconds)}"
         row(f"a sum of 200 literals, `+` overloaded ten ways, {work}", "", measured, "1 s", run.seconds < 1)
 
 
 def conflicts(bench: Bench) -> None:
     tool, factors, counts = SHARED / "tools/mixed-workload", [], set()
+    size, _ = sizes_of(bench)
     for family, order in zip(FAMILIES[: 2 if bench.quick else None], ORDERS * 2):
-        sound = bench.generated(tool, family, order, bench.size // 10)
-        faulty = bench.generated(tool, "--conflicts", 100, family, order, bench.size // 10)
-        sat, unsat = bench.least(["solve", "--json", sound], ["solve", "--json", "--conflicts", faulty])
+        sound = bench.generated(tool, family, order, size)
+        faulty = bench.generated(tool, "--conflicts", 100, family, order, size)
+        sat, unsat = bench.least(solving(sound), [*solving(faulty), "--conflicts"])
         factors.append(unsat.seconds / sat.seconds)
         counts.add((bench.folder / "answers").read_text().count('"core"'))
-    work = f"`mixed-workload --conflicts 100`, {len(factors)} families, {bench.size // 10:,} constraints"
+    work = f"`mixed-workload --conflicts 100`, {len(factors)} families, {size:,} constraints"
     measured = f"{span(factors)}×, {span(counts, 0)} cores"
     row(work, "the satisfiable run", measured, "5×, 100 cores", max(factors) <= 5 and counts == {100})
 
@@ -155,7 +125,8 @@ def conflicts(bench: Bench) -> None:
 def monomorphic(bench: Bench) -> None:
     sizes = (40, 400) if bench.quick else (400, 4_000)
     paths = (bench.generated(SHARED / "tools/ml-workload", "library", lines) for lines in sizes)
-    small, large = bench.least(*(["infer", "--json", "--let", "mono", path] for path in paths))
+    commands: list[list[str | Path]] = [["infer", "--json", "--let", "mono", path] for path in paths]
+    small, large = bench.least(*commands)
     errors = (bench.folder / "answers").read_text().count('"steps"')
     work = f"`infer --let mono`, `ml-workload library`, {sizes[1]:,} lines, {errors} errors"
     row(work, "a tenth", ratio(large.seconds, small.seconds), "15×", large.seconds <= 15 * small.seconds)
@@ -163,24 +134,11 @@ def monomorphic(bench: Bench) -> None:
 
 def tiuryn(bench: Bench) -> None:
     for verdict in ("sat", "unsat"):
-        (run,) = bench.least(["solve", "--json", bench.generated(SHARED / "tools/tiuryn-workload", 40, verdict)], runs=1)
+        path = bench.generated(SHARED / "tools/tiuryn-workload", 40, verdict)
+        (run,) = bench.least(solving(path), runs=1)
         found = bench.answers()[0]["status"]
         met = found == verdict and run.seconds <= 2
         row(f"`tiuryn-workload 40 {verdict}`", "", f"`{found}` in {duration(run.seconds)}", "2 s", met)
 
 
-def main() -> None:
-    works = {work.__name__: work for work in (java, mixed, planted, conflicts, monomorphic, tiuryn, rich)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("binary", type=Path)
-    parser.add_argument("--quick", action="store_true", help="small inputs, to see that it runs")
-    parser.add_argument("--inputs", type=Path, help="a folder in which generated inputs are kept between runs")
-    parser.add_argument("--only", nargs="+", choices=works, default=list(works))
-    args = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        for name in args.only:
-            works[name](Bench(args.binary.resolve(), args.inputs or Path(folder), args.quick))
-
-
-if __name__ == "__main__":
-    main()
+WORKS = [java, mixed, planted, conflicts, monomorphic, tiuryn, rich]

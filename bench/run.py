@@ -11,11 +11,11 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from measure import SHARED, TURNS, Cost, cost, duration, in_turns, ratio, row
+import ordinary
+from measure import SHARED, Bench, cost, duration, ratio, row
 
 HERE = Path(__file__).resolve().parent
 SHAPES = ["program", "chain", "ring", "fan", "ladder", "doubling"]
@@ -25,42 +25,8 @@ QUASI_LATTICE = "type bot <: nat, bool, list, fn, record\n"
 COMPLETION = "type real, bool, list, fn, record <: top\n"
 
 
-@dataclass
-class Bench:
-    subsolve: Path
-    folder: Path
-    quick: bool
-
-    @property
-    def size(self) -> int:
-        return 10_000 if self.quick else 1_000_000
-
-    @property
-    def runs(self) -> int:
-        return 1 if self.quick else 3
-
-    def file(self, name: str, text: str) -> Path:
-        path = self.folder / name
-        path.write_text(text)
-        return path
-
-    def workload(self, shape: str, order: str, size: int) -> Path:
-        path = self.folder / f"{shape}-{order}-{size}.sub"
-        if not path.exists():
-            cost(SHARED / "tools/workload", shape, order, str(size), output=path)
-        return path
-
-    def through_api(self, *arguments: str | Path) -> tuple[float, float, int]:
-        """Our CPU time, the peer's, and a count."""
-        printed = subprocess.check_output([self.subsolve.with_name("subsolve-bench"), *arguments], text=True)
-        ours, peer, count = printed.split()
-        return float(ours), float(peer), int(count)
-
-    def solve(self, path: Path, *flags: str) -> float:
-        return cost(self.subsolve, "solve", path, *flags, runs=self.runs).seconds
-
-    def in_turns(self, *sides: Callable[[], Cost], runs: int = TURNS) -> list[tuple[Cost, ...]]:
-        return in_turns(*sides, runs=1 if self.quick else runs)
+def workload(bench: Bench, shape: str, order: str, size: int) -> Path:
+    return bench.generated(SHARED / "tools/workload", shape, order, size)
 
 
 def jdk(bench: Bench) -> None:
@@ -78,7 +44,7 @@ def scaling(bench: Bench) -> None:
     for shape in SHAPES:
         growth, seconds, bytes_each = [], [], []
         for order in ORDERS:
-            paths = (bench.workload(shape, order, size) for size in (bench.size // 10, bench.size))
+            paths = (workload(bench, shape, order, size) for size in (bench.size // 10, bench.size))
             sides = (partial(cost, bench.subsolve, "solve", "--json", path) for path in paths)
             small, large = map(min, bench.in_turns(*sides))
             growth.append(large.seconds / small.seconds)
@@ -92,15 +58,15 @@ def scaling(bench: Bench) -> None:
 
 def unification(bench: Bench) -> None:
     for order in ORDERS:
-        ours, ena, count = bench.through_api("unify", bench.workload("program", order, bench.size))
-        work = f"API, `program` over `{order}`, {count:,} constraints"
+        ours, ena, count = bench.through_api("unify", workload(bench, "program", order, bench.size))
+        work = f"API, `program` over `{order}`, {count:,.0f} constraints"
         row(work, "unifying shapes with `ena`", ratio(ours, ena), "6×", ours <= 6 * ena)
 
 
 def conflict(bench: Bench) -> None:
     for order in ORDERS:
-        ours, sat, core = bench.through_api("conflict", bench.workload("program", order, bench.size))
-        work = f"the same over `{order}`, with a planted conflict (a minimal core of {core})"
+        ours, sat, core = bench.through_api("conflict", workload(bench, "program", order, bench.size))
+        work = f"the same over `{order}`, with a planted conflict (a minimal core of {core:.0f})"
         row(work, "the satisfiable run", ratio(ours, sat), "3×", ours <= 3 * sat)
 
 
@@ -110,7 +76,7 @@ def crown(bench: Bench) -> None:
 
 
 def quasi_lattice(bench: Bench) -> None:
-    constraints = bench.workload("program", "topless", bench.size // 10).read_text()
+    constraints = workload(bench, "program", "topless", bench.size // 10).read_text()
     orders = {"quasi.sub": QUASI_LATTICE, "completed.sub": QUASI_LATTICE + COMPLETION}
     sides = (partial(cost, bench.subsolve, "solve", bench.file(name, orders[name] + constraints)) for name in orders)
     quasi, lattice = (min(runs).seconds for runs in bench.in_turns(*sides))
@@ -134,7 +100,7 @@ def hierarchy(bench: Bench) -> None:
 
 def rollback(bench: Bench) -> None:
     count = bench.size // 10
-    large, small = (bench.workload("program", "inheritance", size) for size in (count, count // 100))
+    large, small = (workload(bench, "program", "inheritance", size) for size in (count, count // 100))
     for which, newest in (("its 500 newest variables", 500), ("any of its variables", count)):
         ours, theirs, _ = bench.through_api("rollback", large, small, str(count), str(newest))
         work = f"{count:,} rounds of snapshot, add, check and roll back, on {count:,} constraints, at {which}"
@@ -144,13 +110,14 @@ def rollback(bench: Bench) -> None:
 def choices(bench: Bench) -> None:
     def listing(count: int) -> float:
         joins = "".join(f"a <: 'x{n}\nb <: 'x{n}\n" for n in range(count))
-        return bench.solve(bench.file("choices.sub", "type a, b <: p, q, r, s, t\n" + joins), "--all")
+        path = bench.file("choices.sub", "type a, b <: p, q, r, s, t\n" + joins)
+        return bench.least(["solve", path, "--all"])[0].seconds
 
     row("`solve --all`, 30 choices of 5 best types", "one such choice", ratio(listing(30), listing(1)), "at once")
 
 
 def threads(bench: Bench) -> None:
-    files = [bench.workload("program", order, bench.size // 100) for order in ORDERS] * 16
+    files = [workload(bench, "program", order, bench.size // 100) for order in ORDERS] * 16
     outputs = [bench.folder / "one.json", bench.folder / "two.json"]
     sides = (
         partial(cost, bench.subsolve, "solve", "--json", "--threads", count, *files, output=output)
@@ -181,8 +148,8 @@ def script(name: str) -> Callable[[Bench], None]:
 
 
 OWN = [jdk, scaling, unification, conflict, crown, quasi_lattice, hierarchy, rollback, choices, threads, start_up]
-SCRIPTS = ["ordinary", "ml", "prolog", "reduce"]
-BENCHMARKS = {work.__name__: work for work in OWN} | {name: script(name) for name in SCRIPTS}
+SCRIPTS = ["ml", "prolog", "reduce"]
+BENCHMARKS = {work.__name__: work for work in OWN + ordinary.WORKS} | {name: script(name) for name in SCRIPTS}
 
 
 def main() -> None:
