@@ -100,6 +100,20 @@ fn each_refusal_has_its_place_and_cause() {
 }
 
 #[test]
+fn one_of_several_intersections_below_a_variable_is_its_value() {
+    let lines = "types intersections\ntypes wildcards\ntype ordered(=t)\nrigid T <: pet & ordered(-T)\n\
+                 list(text) & T <: 't\nlist(text) & T <: 't\n't <: ordered(-'t)\n't <: list(text)";
+    assert_eq!(answer(lines), "'t = list(text) & T");
+}
+
+#[test]
+fn a_variable_that_nothing_flows_into_does_not_raise_those_above_it() {
+    assert_eq!(answer("type name <: list(text)\nname <: 't <: list('e)\n'x <: 't"), "'t = name; 'e = text; 'x = name");
+    let lines = "types intersections\ntype nil <: _\nnil <: 't <: pet & cell('t)\n'x <: 't";
+    assert_eq!(answer(lines), "'t = nil; 'x = nil");
+}
+
+#[test]
 fn ten_thousand_literals_fit_in_one_union() {
     let names: Vec<String> = (0..10_000).map(|at| format!("k{at}")).collect();
     let flows: String = names.iter().map(|name| format!("{name} <: 'a\n")).collect();

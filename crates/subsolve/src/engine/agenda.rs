@@ -203,9 +203,11 @@ impl Search<'_> {
                 let Some(node) = trail.nodes.get(other.0 as usize).filter(|node| node.state == OPEN) else { continue };
                 // What nothing flows into must not raise the value of a variable above it, so that one goes first.
                 let turns = *way == Way::Up && trail[*variable].cut == NONE && node.cut != NONE;
-                if node.visit > done {
+                if !turns && [node.bounds, node.cut][*way as usize] == NONE {
+                    // It has nothing to give. If the walk turned there, the way back to it is no cycle.
+                } else if node.visit > done {
                     while roots.pop_if(|root| *root > node.visit).is_some() {}
-                } else if node.visit < done && (turns || [node.bounds, node.cut][*way as usize] != NONE) {
+                } else if node.visit < done {
                     next = Some((other, if turns { Way::Down } else { *way }));
                 }
                 continue;
