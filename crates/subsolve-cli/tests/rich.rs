@@ -114,6 +114,25 @@ fn a_variable_that_nothing_flows_into_does_not_raise_those_above_it() {
 }
 
 #[test]
+fn a_type_that_must_hold_itself_is_refuted_among_rich_values() {
+    for lines in [
+        "types unions\nlist('a) <: 'a",
+        "types unions\ntypes intersections\n'a <: list('b)\n'b <: list('a)",
+        "types wildcards\ntype any\ntype _ <: any\n'a = list('a)",
+        "types unions\n'a <: null\n'a <: int\ntext <: 'b\n'a <: 'b",
+    ] {
+        assert_eq!(solve(&[], format!("{CLASSES}{lines}\n")).code, 1, "{lines}");
+    }
+}
+
+#[test]
+fn a_union_has_a_member_for_each_type_that_is_still_open() {
+    for lines in ["'c <: dog\nreal <: 'a\n'c <: 'a", "dog <: 'a\n{x: 'a} <: 'a", "'c | 'c <: 'a\n'c <: dog"] {
+        assert!(answer(&format!("types unions\n{lines}")).contains("'a = "), "{lines}");
+    }
+}
+
+#[test]
 fn ten_thousand_literals_fit_in_one_union() {
     let names: Vec<String> = (0..10_000).map(|at| format!("k{at}")).collect();
     let flows: String = names.iter().map(|name| format!("{name} <: 'a\n")).collect();

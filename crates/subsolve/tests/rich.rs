@@ -246,6 +246,5 @@ fn verdicts_and_solutions_follow_the_rules() {
         }
     }
     let [sat, unsat, unknown] = counts;
-    // Without a top, a type that must hold itself is mostly unknown where values may be unions.
-    assert!(sat > unsat / 4 && unsat > sat / 4 && unknown * 10 < sat + unsat, "{counts:?}");
+    assert!(sat > unsat / 4 && unsat > sat / 4 && unknown * 30 < sat + unsat, "{counts:?}");
 }

@@ -81,6 +81,7 @@ impl Search<'_> {
         let opposite = self.signature.extreme(side.opposite()).filter(|_| far.is_empty());
         if self.guess_operator(variable, any, &far)
             || opposite.is_some_and(|end| self.guess(variable, end.into(), [NONE; 2]))
+            || self.guess_members(variable, all, side)
         {
             return true;
         }
@@ -116,7 +117,7 @@ impl Search<'_> {
             }
         }
         self.steps += members.len();
-        if members.len() == 1 {
+        if members.len() == 1 && !self.terms.is_variable(members[0]) {
             return self.guess(variable, members[0], terms[0].1);
         }
         let term = self.terms.shared_sorted(operator, &mut positioned(members).collect::<Args>());
@@ -125,6 +126,30 @@ impl Search<'_> {
             terms.iter().flat_map(|(_, why)| *why).filter(|&reason| self.trail.level(reason) > 0).collect();
         let why = self.trail.all_of(reasons);
         self.guess(variable, term, [why, NONE])
+    }
+
+    /// Guesses a union or an intersection with a member for each neighbour on this side, which is decided in its turn.
+    fn guess_members(&mut self, variable: Id, operator: Head, side: Way) -> bool {
+        let attempt = Attempt { what: operator.into(), kind: FIRST_FORM + 1 };
+        if !self.allows(operator) || self.trail.depth(variable) > 0 || self.has_lost(variable, attempt) {
+            return false;
+        }
+        let edges = self.trail.edges(variable, side).iter(&self.trail);
+        let mut near: Near = edges.map(|edge| (self.trail[edge].end(side), [edge, NONE])).collect();
+        near.sort_unstable();
+        near.dedup_by_key(|(end, _)| *end);
+        if near.len() < 2 {
+            return false;
+        }
+        let why = self.reasons_for(variable, &near);
+        let members: SmallVec<[Id; 4]> = near.iter().map(|_| self.argument(side, Variance::Co)).collect();
+        let term = self.terms.push(operator, positioned(members.iter().copied()));
+        self.decide_form(variable, term, attempt, why);
+        for (member, (end, _)) in members.into_iter().zip(near) {
+            let ((low, high), value) = (side.ordered(member, end), self.trail[variable].value);
+            self.add(low, high, [value, NONE, NONE], 0);
+        }
+        true
     }
 
     /// Guesses the intersection of the nearest heads above the lower bounds, if there are several.

@@ -246,8 +246,23 @@ impl Search<'_> {
         lost.sort_unstable();
         let bounds: Facts = self.trail.bounds(variable).iter(&self.trail).filter(|_| side == Way::Up).collect();
         let cut = if side == Way::Up { NONE } else { self.trail[variable].cut };
-        reasons.extend(bounds.iter().copied().chain([cut, self.trail[variable].born]));
-        self.heads_between(cut, &bounds, &lost, side).is_empty().then_some(reasons)
+        let is_empty = |search: &mut Self, bounds: &[FactId]| search.heads_between(cut, bounds, &lost, side).is_empty();
+        is_empty(self, &bounds).then(|| {
+            reasons.extend(self.oldest_enough(bounds, is_empty).into_iter().chain([cut, self.trail[variable].born]));
+            reasons
+        })
+    }
+
+    /// Drops the bounds that rest on the newest decisions, as long as the others are enough.
+    fn oldest_enough(&mut self, mut bounds: Facts, is_enough: impl Fn(&mut Self, &[FactId]) -> bool) -> Facts {
+        bounds.sort_by_key(|&bound| self.trail[bound].level);
+        for at in (0..bounds.len()).rev().take(MOST_BOUNDS_WEIGHED) {
+            let bound = bounds.remove(at);
+            if self.trail[bound].level == 0 || !is_enough(self, &bounds) {
+                bounds.insert(at, bound);
+            }
+        }
+        bounds
     }
 
     /// Reports that a variable has no head left, and blames the oldest facts that say so.
@@ -278,13 +293,7 @@ impl Search<'_> {
                     cut = older;
                 }
             }
-            bounds.sort_by_key(|&bound| self.trail[bound].level);
-            for at in (0..bounds.len()).rev().take(MOST_BOUNDS_WEIGHED) {
-                let bound = bounds.remove(at);
-                if self.trail[bound].level == 0 || !is_empty(self, cut, &bounds) {
-                    bounds.insert(at, bound);
-                }
-            }
+            bounds = self.oldest_enough(bounds, |search, bounds| is_empty(search, cut, bounds));
         }
         let conflict = self.trail.all_of(reasons.into_iter().chain(bounds).chain([cut]));
         self.conflicts.push_back(conflict);

@@ -39,7 +39,7 @@ impl Search<'_> {
             let refutation = Refutation::Among(self.trail.constraints_beneath(conflict));
             return Ok(Some(Outcome::Decided(Verdict::Unsat(refutation), Proof::None)));
         } else if fact.level <= LIMIT_LEVEL {
-            if let Some(refutation) = self.refute_shapes(conflict)? {
+            if let Some(refutation) = self.occurs_check(conflict)? {
                 return Ok(Some(Outcome::Decided(Verdict::Unsat(refutation), Proof::None)));
             }
             return if self.raise_limits(conflict) { Ok(None) } else { self.hand_over(conflict) };

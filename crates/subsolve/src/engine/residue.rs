@@ -39,13 +39,15 @@ impl Search<'_> {
     }
 
     /// Most types that will not end fail the occurs check, which costs far less than a witness.
-    pub fn refute_shapes(&self, conflict: FactId) -> Metered<Option<Refutation>> {
-        if !self.system.is_plain() {
-            return Ok(None);
-        }
+    pub fn occurs_check(&self, conflict: FactId) -> Metered<Option<Refutation>> {
         let constraints = self.trail.constraints_beneath(conflict);
-        let fault = exact::shapes::fault(&self.system.part(constraints.iter().copied()).system, self.meter)?;
-        Ok(fault.map(|_| Refutation::Among(constraints)))
+        let part = self.system.part(constraints.iter().copied()).system;
+        let fails = if self.system.is_plain() {
+            exact::shapes::fault(&part, self.meter)?.is_some()
+        } else {
+            exact::occurs::endless_variable(&part, self.meter)?.is_some()
+        };
+        Ok(fails.then_some(Refutation::Among(constraints)))
     }
 
     pub fn hand_over(&mut self, conflict: FactId) -> Metered<Option<Outcome>> {

@@ -6,6 +6,7 @@ mod flat;
 mod fold;
 pub(crate) mod game;
 pub(crate) mod inhabit;
+pub(crate) mod occurs;
 pub(crate) mod sat;
 pub(crate) mod sets;
 pub(crate) mod shapes;
@@ -34,7 +35,9 @@ const FOLDS_BEFORE_THE_GAME: usize = 8;
 /// Decides a system whose types have grown too large for the search.
 pub(crate) fn decide_large(system: &System, meter: &Meter) -> Metered<Verdict> {
     if !system.rules.is_plain() {
-        return Err(Unknown::Limit("the search outgrew its limit, and no exact procedure is known for these types"));
+        let limit = Unknown::Limit("the search outgrew its limit, and no exact procedure is known for these types");
+        let endless = occurs::endless_variable(system, meter)?.ok_or(limit)?;
+        return Ok(Verdict::Unsat(Refutation::Near(vec![endless])));
     }
     // Tiuryn (1992), Theorems 5 and 8.
     if system.signature.rigid_count() == 0

@@ -1,0 +1,171 @@
+//! The occurs check for rich types, whose shapes cannot be unified.
+//!
+//! If a finite type lies between two constructors, then by Whitman's condition one of its members does, and that is a
+//! rigid variable or has smaller types between the arguments. So the pairs with a finite type between them are a least
+//! fixed point, and a variable with a pair of bounds outside it has no value.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use crate::budget::{Meter, Metered};
+use crate::closure::{Closure, Purpose};
+use crate::decompose::{Flow, bounds, decompose, may_hold};
+use crate::handle::Id;
+use crate::head::{Features, Head, Label, Variance, Way};
+use crate::system::System;
+use crate::terms::{Arg, Args, Terms};
+
+/// Supertypes can make ever larger terms. The pairs past this many are taken to have a type between them.
+const MOST_PAIRS: usize = 2000;
+
+/// A constructor below and one above. Either may be missing.
+type Pair = [Option<Id>; 2];
+
+struct Pairs<'a> {
+    system: &'a System<'a>,
+    closure: Closure,
+    terms: Terms,
+    known: IndexSet<Pair, FxBuildHasher>,
+    meter: &'a Meter,
+}
+
+/// A variable that no finite type fits.
+pub(crate) fn endless_variable(system: &System, meter: &Meter) -> Metered<Option<Id>> {
+    if system.rules.recursive {
+        return Ok(None);
+    }
+    let (closure, terms) = Closure::of(system, Purpose::Story, meter)?;
+    let mut pairs = Pairs { system, closure, terms, known: IndexSet::default(), meter };
+    let roots = system.terms.variables().map(|variable| Ok((variable, pairs.between([&[variable], &[variable]])?)));
+    let roots: Vec<(Id, Vec<usize>)> = roots.collect::<Metered<_>>()?;
+    let mut options = Vec::new();
+    while let Some(&pair) = pairs.known.get_index(options.len()) {
+        options.push(pairs.options(pair)?);
+    }
+    let mut is_finite = vec![false; options.len()];
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        meter.tick(options.len())?;
+        for (at, options) in options.iter().enumerate().rev() {
+            if !is_finite[at] && options.iter().any(|parts| parts.iter().all(|&part| is_finite[part])) {
+                (is_finite[at], changed) = (true, true);
+            }
+        }
+    }
+    Ok(roots.into_iter().find(|(_, pairs)| pairs.iter().any(|&pair| !is_finite[pair])).map(|root| root.0))
+}
+
+impl Pairs<'_> {
+    /// The pairs that a type lies between, if it is above the first types and below the second.
+    fn between(&mut self, [lows, highs]: [&[Id]; 2]) -> Metered<Vec<usize>> {
+        if self.known.len() >= MOST_PAIRS {
+            return Ok(Vec::new());
+        }
+        let (lows, highs) = (self.constructors(lows, Way::Down)?, self.constructors(highs, Way::Up)?);
+        let pairs = lows.iter().flat_map(|&low| highs.iter().map(move |&high| [low, high]));
+        Ok(pairs.take(MOST_PAIRS).map(|pair| self.known.insert_full(pair).0).collect())
+    }
+
+    /// The constructors that lie on this side of whatever these types do; just `None` if there are none.
+    fn constructors(&mut self, types: &[Id], side: Way) -> Metered<Vec<Option<Id>>> {
+        let (signature, mut found) = (self.system.signature, Vec::new());
+        let (mut todo, mut seen) = (types.to_vec(), FxHashSet::default());
+        while let Some(ty) = todo.pop() {
+            self.meter.tick(1)?;
+            let ty = signature.unfolded(&mut self.terms, ty);
+            match self.terms.head(ty) {
+                _ if !seen.insert(ty) => {}
+                None => todo.extend(self.closure.terms_beyond(&self.terms, ty, side)),
+                Some(Head::CAPTURE) => todo.extend(bounds(signature, &mut self.terms, ty, side.opposite())),
+                Some(head) if head == side.ordered(Head::INTERSECTION, Head::UNION).0 => {
+                    todo.extend(self.terms.members(ty))
+                }
+                Some(head) => found.extend(head.in_order().map(|_| Some(ty))),
+            }
+        }
+        Ok(if found.is_empty() { vec![None] } else { found })
+    }
+
+    /// For each head that fits, the pairs that its arguments lie between.
+    fn options(&mut self, pair @ [low, high]: Pair) -> Metered<Vec<Vec<usize>>> {
+        let signature = self.system.signature;
+        self.meter.tick(signature.heads().len() + signature.rigid_count())?;
+        let [floor, ceiling] = pair.map(|end| self.terms.head(end?)?.in_order());
+        let fits = |&head: &Head| {
+            floor.is_none_or(|floor| signature.layer.is_below(floor, head))
+                && ceiling.is_none_or(|ceiling| signature.layer.is_below(head, ceiling))
+        };
+        let mut may_be = |rigid: Head| {
+            low.is_none_or(|low| may_hold(signature, &mut self.terms, low, rigid.into()))
+                && high.is_none_or(|high| may_hold(signature, &mut self.terms, rigid.into(), high))
+        };
+        if signature.rigids().any(&mut may_be) {
+            return Ok(vec![Vec::new()]);
+        }
+        let (constants, others): (Vec<_>, Vec<_>) =
+            signature.heads().filter(fits).partition(|&head| signature.is_constant(head));
+        for constant in constants {
+            if self.may_be_below(constant.into(), high)? {
+                return Ok(vec![Vec::new()]);
+            }
+        }
+        others.into_iter().map(|head| self.parts(pair, head)).collect()
+    }
+
+    /// Whether the arguments of a constant's supertype fit, by their heads.
+    fn may_be_below(&mut self, constant: Id, high: Option<Id>) -> Metered<bool> {
+        for flow in self.flows(high.map(|high| (constant, high))) {
+            let (lows, highs) = (self.constructors(&[flow.low], Way::Down)?, self.constructors(&[flow.high], Way::Up)?);
+            let mut pairs = lows.iter().flat_map(|&low| highs.iter().filter_map(move |&high| low.zip(high)));
+            if !pairs.all(|(low, high)| may_hold(self.system.signature, &mut self.terms, low, high)) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn flows(&mut self, pair: Option<(Id, Id)>) -> Vec<Flow> {
+        let mut flows = Vec::new();
+        let fits = pair.is_some_and(|pair| decompose(self.system.signature, &mut self.terms, pair, &mut flows).is_ok());
+        if fits { flows } else { Vec::new() }
+    }
+
+    /// Whatever is left out here only makes a finite type seem to fit.
+    fn parts(&mut self, [low, high]: Pair, head: Head) -> Metered<Vec<usize>> {
+        let signature = self.system.signature;
+        let labels: Vec<Label> = if head.is_family() {
+            let demanding = [low.filter(|_| head != Head::RECORD), high.filter(|_| head != Head::VARIANT)];
+            let member = demanding.into_iter().flatten().find(|&end| self.terms.head(end) == Some(head));
+            let labels = member.into_iter().flat_map(|member| self.terms.args(member)).map(|arg| arg.label);
+            labels.filter(|label| !label.is_optional()).collect()
+        } else {
+            signature.label_ids(head).to_vec()
+        };
+        if labels.is_empty() {
+            return Ok(Vec::new());
+        }
+        let args: Args = labels.into_iter().map(|label| Arg { label, ty: self.terms.variable() }).collect();
+        let term = self.terms.push(head, args.clone());
+        let from_low = self.flows(low.map(|low| (low, term)));
+        let from_high = self.flows(high.map(|high| (term, high)));
+        let mut parts = Vec::new();
+        for Arg { label, ty } in args {
+            let [mut lows, mut highs] = [Way::Down, Way::Up].map(|side| beside(&from_high, ty, side));
+            // A wildcard would do, but for what the upper term asks of it.
+            let is_open = label.variance() == Variance::Invariant
+                && !head.is_family()
+                && self.system.rules.values.has_any(Features::WILDCARDS);
+            let (keeps_lows, keeps_highs) = (!is_open || !highs.is_empty(), !is_open || !lows.is_empty());
+            lows.extend(beside(&from_low, ty, Way::Down).into_iter().filter(|_| keeps_lows));
+            highs.extend(beside(&from_low, ty, Way::Up).into_iter().filter(|_| keeps_highs));
+            parts.extend(self.between([&lows, &highs])?);
+        }
+        Ok(parts)
+    }
+}
+
+/// What the flows put directly on one side of a variable.
+fn beside(flows: &[Flow], variable: Id, side: Way) -> Vec<Id> {
+    let ends = flows.iter().map(|flow| side.ordered(flow.low, flow.high));
+    ends.filter(|&(near, _)| near == variable).map(|(_, far)| far).collect()
+}
