@@ -86,7 +86,7 @@ impl Propagator<'_> {
         let mut edges = self.trail.edges(variable, Way::Down);
         while let Some(edge) = edges.next(&self.trail) {
             let below = self.trail[edge].a;
-            match self.trail.resolve(below) {
+            match self.trail.resolve_towards(below, Way::Down) {
                 _ if !self.is_followed(edge) => {}
                 (OPEN, _) => self.add_bound(below, term, [edge, bound]),
                 (low, why) => self.add_pair(low, term, [edge, why, bound]),

@@ -137,6 +137,8 @@ pub(crate) mod mark {
     pub const PREFERRED: u8 = 1 << 4;
     pub const HAS_NO_GOODS: u8 = 1 << 5;
     pub const IN_WITNESS: u8 = 1 << 6;
+    /// Its `support` says that its value is above it, and not below.
+    pub const SUPPORTED_ABOVE: u8 = 1 << 7;
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -144,6 +146,8 @@ pub(crate) struct Node {
     /// A variable's value or `OPEN`; a term is its own.
     pub state: Id,
     pub value: FactId,
+    /// If its value is a guess that is a bound too: the reason for the bound. Otherwise the same as `value`.
+    pub support: FactId,
     /// The edges or pairs that lead up, and those that lead down.
     pub edges: [FactId; 2],
     /// A variable's bounds, or a growing term's fields.
@@ -164,8 +168,26 @@ pub(crate) struct Node {
 
 impl Node {
     pub fn new(state: Id, features: Features, flags: u8) -> Node {
-        let (value, bounds, cut, born) = (NONE, NONE, NONE, NONE);
-        Node { state, value, edges: [NONE; 2], bounds, cut, born, visit: 0, count: 0, flags, tier: 0, features }
+        let [value, support, bounds, cut, born] = [NONE; 5];
+        Node {
+            state,
+            value,
+            support,
+            edges: [NONE; 2],
+            bounds,
+            cut,
+            born,
+            visit: 0,
+            count: 0,
+            flags,
+            tier: 0,
+            features,
+        }
+    }
+
+    #[inline]
+    fn set_value(&mut self, state: Id, value: FactId) {
+        (self.state, self.value, self.support) = (state, value, value);
     }
 
     #[inline]
@@ -281,7 +303,7 @@ impl Trail {
                 node.count = node.count.saturating_add(1);
             }
             Kind::Cut => next[0] = std::mem::replace(&mut self[a].cut, id),
-            Kind::Value => (self[a].state, self[a].value) = (b, id),
+            Kind::Value => self[a].set_value(b, id),
             _ => {}
         }
         self.facts.push(Fact { a, b, why, next, level, flags, kind });
@@ -351,6 +373,15 @@ impl Trail {
     #[inline]
     pub fn resolve(&self, ty: Id) -> (Id, FactId) {
         self.nodes.get(ty.0 as usize).map_or((ty, NONE), |node| (node.state, node.value))
+    }
+
+    /// Like `resolve`, with the reason for no more than that the term lies on this side of the type. What follows from
+    /// that holds without a guess, so it neither blames the guess nor goes with it.
+    #[inline]
+    pub fn resolve_towards(&self, ty: Id, side: Way) -> (Id, FactId) {
+        self.nodes.get(ty.0 as usize).map_or((ty, NONE), |node| {
+            (node.state, if node.is(mark::SUPPORTED_ABOVE) == (side == Way::Up) { node.support } else { node.value })
+        })
     }
 
     #[inline]
@@ -449,7 +480,7 @@ impl Trail {
         self.facts[id as usize].flags |= flag::DEAD;
         let Fact { a, kind, .. } = self[id];
         match kind {
-            Kind::Value => (self[a].state, self[a].value) = (OPEN, NONE),
+            Kind::Value => self[a].set_value(OPEN, NONE),
             Kind::Cut => self[a].cut = self.cuts(a).next(self).unwrap_or(NONE),
             Kind::Bound => {
                 self[a].bounds = self.bounds(a).next(self).unwrap_or(NONE);
@@ -478,7 +509,7 @@ impl Trail {
                     self[a].count -= u8::from(self[a].count != u8::MAX);
                 }
                 Kind::Cut => self[a].cut = next[0],
-                Kind::Value => (self[a].state, self[a].value) = (OPEN, NONE),
+                Kind::Value => self[a].set_value(OPEN, NONE),
                 Kind::Field => {
                     self[a].bounds = next[0];
                     self.fields.remove(&(a, fact.label()));

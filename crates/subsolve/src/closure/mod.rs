@@ -443,14 +443,15 @@ impl<'a> Propagator<'a> {
     #[inline]
     fn follow_edge(&mut self, edge: FactId) {
         let (a, b, is_equation) = (self.trail[edge].a, self.trail[edge].b, self.trail[edge].is(flag::EQUATION));
-        let ((low, low_why), (high, high_why)) = (self.trail.resolve(a), self.trail.resolve(b));
+        let (low, low_why) = self.trail.resolve_towards(a, Way::Down);
+        let (high, high_why) = self.trail.resolve_towards(b, Way::Up);
         if !self.rules.is_plain() && self.follow_members(edge, (low, high), [edge, low_why, high_why]) {
             return;
         }
         match (low == OPEN, high == OPEN) {
             (false, false) => self.add_pair(low, high, [edge, low_why, high_why]),
-            (true, false) if is_equation && self.is_binding(high) => self.assign(a, high, [edge, high_why, NONE], 0),
-            (false, true) if is_equation && self.is_binding(low) => self.assign(b, low, [edge, low_why, NONE], 0),
+            (true, false) if is_equation && self.is_binding(high) => self.bind(a, b, edge),
+            (false, true) if is_equation && self.is_binding(low) => self.bind(b, a, edge),
             (true, false) => self.add_bound(a, high, [edge, high_why]),
             (false, true) => {
                 let set = self.extent(low, Way::Up);
@@ -464,6 +465,12 @@ impl<'a> Propagator<'a> {
                 self.pass_bounds(b, |this, term, bound| this.add_bound(a, term, [edge, bound]));
             }
         }
+    }
+
+    #[inline]
+    fn bind(&mut self, variable: Id, other: Id, equation: FactId) {
+        let (term, why) = self.trail.resolve(other);
+        self.assign(variable, term, [equation, why, NONE], 0);
     }
 
     /// True if an edge needs no more: one end is a member of the other, or the members have edges of their own now.

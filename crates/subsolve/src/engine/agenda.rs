@@ -25,6 +25,7 @@ pub(super) struct Agenda {
     /// The next is last.
     pub wishes: Vec<Wish>,
     pub wished: FxHashSet<Wish>,
+    pub waived: FxHashSet<Id>,
     /// Heads with arguments come before constants, and a variable's own side before the other.
     ranks: [VecDeque<Id>; 4],
     plan: Vec<Planned>,
@@ -56,6 +57,7 @@ impl Agenda {
         self.wishes.clear();
         self.wishes.extend(wishes.iter().rev());
         self.wished.clear();
+        self.waived.clear();
         self.ranks.iter_mut().for_each(VecDeque::clear);
         self.plan.clear();
         (self.next_choice, self.checked) = (0, 0);

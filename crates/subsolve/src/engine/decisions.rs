@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 
 use super::heads::{Attempt, Facts};
 use super::search::Search;
-use crate::closure::domains::{constructor, head_of};
-use crate::closure::facts::{DOUBT, FactId, Kind, OPEN, UNPREFERRED, Why, flag, mark};
+use crate::closure::domains::{constructor, head_of, is_beyond};
+use crate::closure::facts::{DOUBT, FactId, Kind, Node, OPEN, UNPREFERRED, Why, flag, mark};
 use crate::graph::NONE;
 use crate::handle::Id;
 use crate::head::{Features, Head, Label, Variance, Way};
@@ -58,6 +58,9 @@ impl Search<'_> {
     /// Gives a variable a value, or rules one out. `cycle` has the variables that are equal to it, if there are any.
     #[inline]
     pub fn decide(&mut self, variable: Id, cycle: &[Id]) {
+        if self.trail[variable].is(mark::PREFERRED) && self.is_waived(variable) {
+            return self.drop_preference(variable);
+        }
         let (side, is_free_to_guess) =
             (self.side(variable), !self.trail[variable].is(mark::PREFERRED | mark::IN_WITNESS));
         let may_guess =
@@ -105,7 +108,17 @@ impl Search<'_> {
         };
         let mut why = [node.born, bound, NONE];
         if node.is(mark::HAS_NO_GOODS) {
-            let lost: Facts = self.no_goods(variable).map(|(fact, _)| fact).collect();
+            // A preferred head is best whatever has become of those that are no better.
+            let matters = |lost: &Attempt| {
+                let is_better = |lost| is_beyond(self.signature, head, lost, side);
+                !node.is(mark::PREFERRED)
+                    || lost
+                        .what
+                        .constant()
+                        .filter(|lost| lost.in_order().is_some() && head.in_order().is_some())
+                        .is_none_or(is_better)
+            };
+            let lost: Facts = self.no_goods(variable).filter(|(_, lost)| matters(lost)).map(|(fact, _)| fact).collect();
             why[2] = self.trail.all_of(lost);
         }
         let newest = why.into_iter().map(|reason| self.trail.level(reason)).max().unwrap_or(0);
@@ -140,8 +153,23 @@ impl Search<'_> {
         if is_barred || !self.is_value(term) {
             return false;
         }
+        let support = self.support(variable, term, first);
         self.guess_value(variable, term, EXISTING, [self.trail[variable].born, first, second]);
+        if let Some((side, support)) = support {
+            let node = &mut self.trail[variable];
+            node.support = support;
+            node.flags = node.flags & !mark::SUPPORTED_ABOVE | if side == Way::Up { mark::SUPPORTED_ABOVE } else { 0 };
+        }
         true
+    }
+
+    /// If this fact is an edge that makes the term a bound of the variable: on which side, and the whole reason.
+    #[inline]
+    fn support(&mut self, variable: Id, term: Id, edge: FactId) -> Option<(Way, FactId)> {
+        let fact = self.trail.facts.get(edge as usize).filter(|fact| fact.kind == Kind::Edge)?;
+        let side = [Way::Down, Way::Up].into_iter().find(|side| fact.end(side.opposite()) == variable)?;
+        let (bound, why) = self.trail.resolve_towards(fact.end(side), side);
+        (bound == term).then(|| (side, self.trail.all_of([edge, why])))
     }
 
     /// The terms on one side of a variable, or of the cycle that it is decided for, oldest first.
@@ -159,6 +187,11 @@ impl Search<'_> {
         let (mut near, node) = (self.near(variable, side, cycle), self.trail[variable]);
         near.retain(|&mut (term, _)| self.tells_of(term, head, side));
         let may_guess = !node.is(mark::PREFERRED | mark::IN_WITNESS);
+        if may_guess && let Some((term, bound)) = self.only_term(variable, head, &near) {
+            let Some((mut why, flags)) = self.grounds(variable, (head, side)) else { return };
+            why[0] = self.trail.all_of([why[0], bound]);
+            return self.set_value(variable, term, 0, why, flags);
+        }
         if may_guess
             && let [(term, why)] = near[..]
             && head_of(&self.terms, term) == Some(head)
@@ -200,6 +233,19 @@ impl Search<'_> {
         self.set_value(variable, term, 0, why, flags);
         self.agenda.labels.extend(labels.into_iter().rev().map(|label| (term, label)));
         self.remember(key, variable);
+    }
+
+    /// A bound with this head, if all its labels are invariant: to take the head is then to take that term.
+    fn only_term(&mut self, variable: Id, head: Head, near: &Near) -> Option<(Id, FactId)> {
+        let is_invariant = |label: &Label| label.variance() == Variance::Invariant;
+        if !self.rules.is_plain()
+            || constructor(head).is_family()
+            || !self.signature.label_ids(head).iter().all(is_invariant)
+        {
+            return None;
+        }
+        let &(term, [edge, _]) = near.iter().find(|(term, _)| self.terms.head(*term) == Some(head))?;
+        Some((term, self.support(variable, term, edge)?.1))
     }
 
     /// The variable's summary with this head. It is the value, if that is the head.
@@ -287,9 +333,7 @@ impl Search<'_> {
             return SmallVec::new();
         }
         let far = self.trail[variable].is(mark::PREFERRED).then(|| self.row_beyond(variable, family, side)).flatten();
-        if far.is_some() {
-            self.complete_rows.insert(term);
-        }
+        self.complete_rows.extend(far.map(|far| (term, far)));
         let rows: SmallVec<[Args; 4]> = far
             .into_iter()
             .chain(near.iter().map(|&(term, _)| term))
@@ -317,12 +361,20 @@ impl Search<'_> {
         row?
     }
 
-    pub fn decide_label(&mut self, term: Id, label: Label) {
-        let owner = self.trail[self.trail[self.trail[term].born].a];
-        if owner.state == term
+    fn owner_of(&self, row: Id) -> Node {
+        self.trail[self.trail[self.trail[row].born].a]
+    }
+
+    /// Whether a growing term is still a value, and neither has this label nor has lost it.
+    pub fn is_untried(&self, term: Id, label: Label) -> bool {
+        self.owner_of(term).state == term
             && self.trail.field(term, label).is_none()
             && !self.has_lost(term, Attempt { what: Id(label.0), kind: 0 })
-        {
+    }
+
+    pub fn decide_label(&mut self, term: Id, label: Label) {
+        if self.is_untried(term, label) {
+            let owner = self.owner_of(term);
             let field = self.add_field(term, label, [owner.value, NONE, NONE], flag::DECISION);
             self.trail.facts[field as usize].level &= self.trail[owner.value].level | !UNPREFERRED;
             self.core.closure.woken.push(self.core.closure.trail[field].b);

@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::search::Search;
 use crate::closure::domains::Set;
-use crate::closure::facts::{FactId, Kind, OPEN, UNPREFERRED, flag, mark};
+use crate::closure::facts::{DOUBT, FactId, Kind, OPEN, UNPREFERRED, flag, mark};
+use crate::graph::NONE;
 use crate::handle::Id;
 use crate::head::{Head, Variance, Way};
 
@@ -36,6 +37,10 @@ impl Search<'_> {
             let &(ty, way) = self.agenda.wishes.last()?;
             let (term, value) = self.trail.resolve(ty);
             if term != ty && self.trail.is_alive(self.trail[ty].born) {
+                if self.is_waived(ty) {
+                    self.agenda.wishes.pop();
+                    return self.trail[ty].is(mark::PREFERRED).then_some(ty).filter(|_| term == OPEN);
+                }
                 let node = &mut self.trail[ty];
                 if !node.is(mark::PREFERRED) {
                     let side = if way == Way::Up { mark::PREFERS_HIGH } else { 0 };
@@ -63,10 +68,44 @@ impl Search<'_> {
         }
     }
 
+    /// Whether a part of a preferred value is decided like any other variable. That goes for one that is there only by
+    /// a decision that serves no preference: to retract that decision in its favour would remove it, again and again.
+    pub fn is_waived(&self, part: Id) -> bool {
+        self.trail.level(self.trail[part].born) & UNPREFERRED != 0 || self.agenda.waived.contains(&part)
+    }
+
+    /// Leaves a part to the ordinary order of decisions, unless a guess has made it: none may change a preferred value.
+    pub fn drop_preference(&mut self, part: Id) {
+        let born = self.trail[part].born;
+        let is_guessed = self.trail.level(born) & UNPREFERRED != 0 && self.trail[born].is(flag::ON_GUESS);
+        if is_guessed && !self.learns_from_guesses() {
+            let conflict = self.trail.all_of([born, DOUBT]);
+            return self.conflicts.push_back(conflict);
+        }
+        self.trail[part].flags &= !mark::PREFERRED;
+        self.schedule(part);
+    }
+
+    /// Gives up the preferences beneath a conflict that will not go: far from any bound, the best values can be an
+    /// endless family of failures. False if there are none.
+    pub fn waive_preferences(&mut self, conflict: FactId) -> bool {
+        let decisions = self.decisions_beneath(conflict);
+        let preferred = decisions.iter().map(|&decision| self.core.trail[decision]);
+        let preferred = preferred.filter(|fact| fact.kind == Kind::Value && fact.level & UNPREFERRED == 0);
+        let before = self.agenda.waived.len();
+        self.agenda.waived.extend(preferred.map(|fact| fact.a));
+        let found = self.agenda.waived.len() > before;
+        if found {
+            self.retract(decisions);
+        }
+        found
+    }
+
     /// Some record below the variable, or some variant above it, perhaps through other variables.
-    pub fn row_beyond(&mut self, mut variable: Id, family: Head, side: Way) -> Option<Id> {
+    pub fn row_beyond(&mut self, variable: Id, family: Head, side: Way) -> Option<Id> {
         let is_row = |search: &Self, term: Id| {
-            term != OPEN && search.terms.head(term) == Some(family) && !search.trail.has_mark(term, mark::GROWS)
+            search.terms.head(term) == Some(family)
+                && (!search.trail.has_mark(term, mark::GROWS) || search.trail.has_mark(term, mark::PREFERRED))
         };
         if side == Way::Up {
             let mut bounds = self
@@ -76,16 +115,23 @@ impl Search<'_> {
                 .filter(|&bound| self.trail[bound].level & UNPREFERRED == 0);
             return bounds.find(|&bound| is_row(self, self.trail[bound].b)).map(|bound| self.trail[bound].b);
         }
-        let mut cut = self.trail[variable].cut;
-        while let Some(&fact) = self.trail.facts.get(cut as usize) {
+        // Each step of a flow has an edge as its first reason, and the step before as its second.
+        let mut step = *self.trail.facts.get(self.trail[variable].cut as usize)?;
+        while matches!(step.kind, Kind::Cut | Kind::And) {
             self.steps += 1;
-            variable = self.trail[fact.why[0]].a;
-            cut = fact.why[1];
-            if self.trail.facts.get(cut as usize).is_none_or(|source| source.kind != Kind::Cut) {
-                return Some(self.trail.resolve(variable).0).filter(|&term| is_row(self, term));
-            }
+            step = self.trail[step.why[usize::from(step.why[1] != NONE)]];
         }
-        None
+        Some(if step.kind == Kind::Value { step.b } else { step.a }).filter(|&term| is_row(self, term))
+    }
+
+    /// Offers each complete row the labels that the row beyond it has gained since. False if there are none.
+    pub fn offer_late_labels(&mut self) -> bool {
+        for (&term, &far) in self.complete_rows.iter().filter(|(_, far)| self.core.trail.has_mark(**far, mark::GROWS)) {
+            let labels = self.arguments(far).into_iter().map(|(arg, _)| (term, arg.label));
+            let untried: Vec<_> = labels.filter(|&(term, label)| self.is_untried(term, label)).collect();
+            self.agenda.labels.extend(untried);
+        }
+        !self.agenda.labels.is_empty()
     }
 
     /// Whether each preferred value was the best that was left when it was decided.
@@ -119,9 +165,12 @@ impl Search<'_> {
                 && self.terms.head(term) == Some(way.ordered(Head::VARIANT, Head::RECORD).0);
             endless |= can_grow
                 && self.trail[term].is(mark::PREFERS_HIGH) == (way == Way::Up)
-                && !self.complete_rows.contains(&term);
+                && !self.complete_rows.contains_key(&term);
             sound &= self.no_goods(term).all(|(fact, _)| is_sound(fact));
         }
+        // A row that grows bounds another only if it is preferred too.
+        let is_bound = |far: &Id| !self.trail.has_mark(*far, mark::GROWS) || ways.contains_key(far);
+        sound &= self.complete_rows.iter().all(|(term, far)| !ways.contains_key(term) || is_bound(far));
         let decisions =
             self.trail.facts.iter().filter(|fact| {
                 fact.kind == Kind::Value && fact.flags & (flag::DECISION | flag::DEAD) == flag::DECISION

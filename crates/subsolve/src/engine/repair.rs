@@ -59,13 +59,16 @@ impl Search<'_> {
             let count = *self.conflicts_of.entry(root).and_modify(|count| *count += 1).or_insert(1);
             if count > MOST_CONFLICTS && self.may_hand_over(root) {
                 self.conflicts_of.remove(&root);
-                return self.hand_over(conflict);
+                return if self.waive_preferences(conflict) { Ok(None) } else { self.hand_over(conflict) };
             } else if count >= FIRST_RESTART && count.is_power_of_two() && self.rules.is_plain() {
                 self.retract(self.decisions_beneath(conflict));
                 return Ok(None);
             }
         }
-        self.retract(vec![culprit]);
+        // Decisions that came after a guess go with it, or they would be the older ones when the conflict returns.
+        let mut gone = if is_forgotten { self.decisions_beneath(conflict) } else { vec![culprit] };
+        gone.retain(|&decision| decision >= culprit);
+        self.retract(gone);
         match kind {
             Kind::Bound => _ = self.summarised.insert(subject),
             Kind::Field => self.add_no_good(subject, Attempt { what: Id(next[1]), kind: 0 }, rest),
@@ -81,7 +84,7 @@ impl Search<'_> {
     }
 
     /// Where most values are guesses, they must be cases like any other, or one bad choice would use them all up.
-    fn learns_from_guesses(&self) -> bool {
+    pub fn learns_from_guesses(&self) -> bool {
         !self.rules.values.is_empty() || self.rules.written.has_any(Features::MARKED_RECORDS)
     }
 
@@ -203,7 +206,7 @@ impl Search<'_> {
                 _ => {}
             }
             // It may have been passed over as a decision because something asked for it.
-            if fact.kind == Kind::Field && self.complete_rows.contains(&fact.a) {
+            if fact.kind == Kind::Field && self.complete_rows.contains_key(&fact.a) {
                 self.agenda.labels.push((fact.a, fact.label()));
             }
         }

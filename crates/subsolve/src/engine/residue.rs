@@ -75,6 +75,8 @@ impl Search<'_> {
         };
         let Some(verdict) = self.meter.within(steps, |meter| exact::decide(&part.system, meter)).transpose() else {
             *failures += 1;
+            // A larger residue would be no easier.
+            self.residues.all.last_mut().into_iter().for_each(Vec::clear);
             self.residues.whole.remove(&constraints.iter().copied().min().unwrap_or(NONE));
             self.retract(self.decisions_beneath(conflict));
             return Ok(None);
@@ -111,7 +113,7 @@ impl Search<'_> {
         let mut walk = incidence.walk(&system.terms, &system.pairs);
         inner.iter().for_each(|&constraint| walk.seed(User::Constraint(constraint)));
         // A residue that comes back is likely to be hard, and then each smaller try is wasted.
-        let wanted = inner.len() * if earlier.is_empty() { 2 } else { 8 };
+        let wanted = inner.len() * if earlier.iter().all(|&residue| all[residue].is_empty()) { 2 } else { 8 };
         let constraints: Vec<u32> = walk.by_ref().take(wanted).collect();
         let is_whole = walk.next().is_none();
         if is_whole && !whole.insert(constraints.iter().copied().min()?) {

@@ -2,7 +2,8 @@
 
 use std::cell::Cell;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::agenda::Agenda;
@@ -41,8 +42,8 @@ pub(super) struct Search<'a> {
     pub no_goods: FxHashMap<Id, SmallVec<[FactId; 2]>>,
     /// For each of the problem's variables, the conflicts of it and of its parts.
     pub conflicts_of: FxHashMap<Id, u32>,
-    /// The growing terms whose every possible label has been tried.
-    pub complete_rows: FxHashSet<Id>,
+    /// The growing terms whose every possible label has been tried, each with the row that limits those.
+    pub complete_rows: IndexMap<Id, Id, FxBuildHasher>,
     pub witnesses: Witnesses,
     pub residues: Residues,
     /// The last number that a walk has left in a node.
@@ -88,7 +89,7 @@ impl Search<'_> {
             users: Users::default(),
             no_goods: FxHashMap::default(),
             conflicts_of: FxHashMap::default(),
-            complete_rows: FxHashSet::default(),
+            complete_rows: IndexMap::default(),
             witnesses: Witnesses::default(),
             residues: Residues::default(),
             visits: 0,
@@ -118,7 +119,7 @@ impl Search<'_> {
                 self.schedule_all();
             } else if self.trail.facts.len() > most_facts {
                 return Ok(Outcome::Stopped(None));
-            } else if !self.decide_next() && !self.find_late_conflicts() {
+            } else if !self.decide_next() && !self.offer_late_labels() && !self.find_late_conflicts() {
                 let (proof, model) = (self.proof(wishes), self.model()?);
                 return self.pay(meter).map(|()| Outcome::Decided(Verdict::Sat(model), proof));
             }

@@ -1,0 +1,39 @@
+//! Small problems on which a careless repair takes exponential time, or never ends.
+
+use subsolve::{Answer, Budget, Optimality, Solution};
+use subsolve_source::Source;
+use subsolve_text::Document;
+
+const CLASSES: &str = "type cat, dog <: pet\ntype seq(+e), list(+e), cell(=e)\ntype list <: seq('e)\n";
+
+/// The solution, which may take this many steps, and its values.
+fn solved(lines: &str, steps: u64) -> (Solution, Vec<String>) {
+    let source = Source::new("repair.sub", format!("{CLASSES}{lines}"));
+    let problem = Document::parse(&source, None).unwrap().problem(0).unwrap();
+    let Answer::Sat(solution) = problem.solver.solve(&Budget::steps(steps)) else { panic!("no solution of {lines}") };
+    let values = problem.variables().map(|(name, ty)| format!("{name} = {}", solution.display(ty))).collect();
+    (solution, values)
+}
+
+#[test]
+fn a_conflict_at_the_bottom_of_a_deep_type_blames_no_guess_above_it() {
+    let depth = 30;
+    let mut lines = "dog <: 'arg\n'arg -> pet <: 'l0\n".to_owned();
+    lines.extend((0..depth).map(|at| format!("list('l{at}) <: 'l{}\n", at + 1)));
+    lines += &format!("list({}cat -> pet{}) <: 'x <: 'y <: seq('l{depth})", "list(".repeat(depth), ")".repeat(depth));
+    assert_eq!(solved(&lines, 20_000).1[0], "arg = pet");
+}
+
+#[test]
+fn a_guess_does_not_keep_adding_a_field_to_a_preferred_record() {
+    let (_, values) = solved("prefer low 'a, 'b\n'c <: 'a\n'c <: 'b <: 'd <: {size: 'e}", 20_000);
+    assert!(values[0].starts_with("a = {"), "{values:?}");
+}
+
+#[test]
+fn a_low_record_has_the_fields_of_a_high_one_below_it() {
+    let lines = "type bot <: _ <: top\nprefer high 'a\nprefer low 'b\n'a <: 'c <: {size: pet}\n'c <: 'b";
+    let (solution, values) = solved(lines, 5_000_000);
+    assert_eq!(values[..2], ["a = {size: pet}", "b = {size: pet}"]);
+    assert_ne!(solution.optimality(), Some(Optimality::Unproven));
+}
