@@ -12,7 +12,7 @@ use crate::closure::domains::constructor;
 use crate::closure::facts::{Cursor, OPEN, mark};
 use crate::graph::NONE;
 use crate::handle::Id;
-use crate::head::{Label, Way};
+use crate::head::{Label, Variance, Way};
 
 #[derive(Default)]
 pub(super) struct Agenda {
@@ -26,8 +26,9 @@ pub(super) struct Agenda {
     pub wishes: Vec<Wish>,
     pub wished: FxHashSet<Wish>,
     pub waived: FxHashSet<Id>,
-    /// Heads with arguments come before constants, and a variable's own side before the other.
-    ranks: [VecDeque<Id>; 4],
+    /// Invariant heads come first, since they bring equations; then other heads with arguments, then constants. Among
+    /// the last two, a variable's own side comes before the other.
+    ranks: [VecDeque<Id>; 5],
     plan: Vec<Planned>,
     /// The visit that marks the variables of the plan.
     planned: u32,
@@ -141,6 +142,10 @@ impl Search<'_> {
         let side = self.side(variable);
         let is_flat = if side == Way::Down {
             let lower = self.lower_set(variable)?;
+            let is_invariant = |label: &Label| label.variance() == Variance::Invariant;
+            if lower.single().is_some_and(|head| self.signature.label_ids(constructor(head)).iter().any(is_invariant)) {
+                return Some(0);
+            }
             let is_constant = |head| self.signature.is_constant(constructor(head));
             lower.single().map_or_else(|| self.domains.nearest(lower).into_iter().any(is_constant), is_constant)
         } else {
@@ -148,7 +153,10 @@ impl Search<'_> {
             bounds.peek()?;
             bounds.all(|bound| self.trail[bound].b.constant().is_some())
         };
-        Some(2 * usize::from(is_flat) + usize::from((side == Way::Up) != self.trail[variable].is(mark::PREFERS_HIGH)))
+        Some(
+            1 + 2 * usize::from(is_flat)
+                + usize::from((side == Way::Up) != self.trail[variable].is(mark::PREFERS_HIGH)),
+        )
     }
 
     #[inline]
@@ -207,6 +215,8 @@ impl Search<'_> {
                 let turns = *way == Way::Up && trail[*variable].cut == NONE && node.cut != NONE;
                 if !turns && [node.bounds, node.cut][*way as usize] == NONE {
                     // It has nothing to give. If the walk turned there, the way back to it is no cycle.
+                } else if *way == Way::Down && node.is(mark::PREFERS_HIGH) && node.bounds == NONE {
+                    // It takes its value from those above, once they have one.
                 } else if node.visit > done {
                     while roots.pop_if(|root| *root > node.visit).is_some() {}
                 } else if node.visit < done {

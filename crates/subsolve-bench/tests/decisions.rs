@@ -1,4 +1,4 @@
-//! Small problems on which a careless repair takes exponential time, or never ends.
+//! Small problems on which a careless order of decisions gives a worse value, takes exponential time, or never ends.
 
 use subsolve::{Answer, Budget, Optimality, Solution};
 use subsolve_source::Source;
@@ -8,7 +8,7 @@ const CLASSES: &str = "type cat, dog <: pet\ntype seq(+e), list(+e), cell(=e)\nt
 
 /// The solution, which may take this many steps, and its values.
 fn solved(lines: &str, steps: u64) -> (Solution, Vec<String>) {
-    let source = Source::new("repair.sub", format!("{CLASSES}{lines}"));
+    let source = Source::new("decisions.sub", format!("{CLASSES}{lines}"));
     let problem = Document::parse(&source, None).unwrap().problem(0).unwrap();
     let Answer::Sat(solution) = problem.solver.solve(&Budget::steps(steps)) else { panic!("no solution of {lines}") };
     let values = problem.variables().map(|(name, ty)| format!("{name} = {}", solution.display(ty))).collect();
@@ -36,4 +36,16 @@ fn a_low_record_has_the_fields_of_a_high_one_below_it() {
     let (solution, values) = solved(lines, 5_000_000);
     assert_eq!(values[..2], ["a = {size: pet}", "b = {size: pet}"]);
     assert_ne!(solution.optimality(), Some(Optimality::Unproven));
+}
+
+#[test]
+fn an_argument_waits_for_the_open_variables_above_it() {
+    let (_, values) = solved("'f :> 'a -> cat\n'f :> 'b -> cat\n'f <: dog -> 'r\npet <: 'a\npet <: 'b", 20_000);
+    assert_eq!(values[0], "f = pet -> cat");
+}
+
+#[test]
+fn an_equation_under_an_invariant_label_does_not_raise_what_flows_into_it() {
+    let lines = "cat <: 'e\nlist('e) <: 'l\ncell('l) <: 'c\ncell(list(pet)) <: 'c";
+    assert_eq!(solved(lines, 20_000).1[..2], ["e = cat", "l = list(pet)"]);
 }
