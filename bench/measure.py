@@ -74,6 +74,9 @@ class Bench:
         sides = (partial(cost, self.subsolve, *words, output=self.folder / "answers") for words in commands)
         return [min(runs) for runs in self.in_turns(*sides, runs=runs)]
 
+    def is_sat(self, path: Path) -> bool:
+        return subprocess.call([self.subsolve, "solve", "--no-solution", path], stdout=subprocess.DEVNULL) == 0
+
     def answers(self) -> list[dict[str, object]]:
         return [json.loads(line) for line in (self.folder / "answers").read_text().splitlines()]
 

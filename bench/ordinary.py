@@ -62,11 +62,13 @@ def scaling(bench: Bench, work: str, pairs: list[tuple[Path, Path]]) -> None:
     """One row for some inputs, each at a tenth of the size and in full."""
     _, size = sizes_of(bench)
     program = bench.generated(SHARED / "tools/workload", "program", "lattices", size)
-    growth, memory, per_byte, steps, proved, all_sat = [], [], [], [], list[bool](), True
+    growth, memory, per_byte, steps, proved, unsolved = [], [], [], [], list[bool](), 0
     for small, large in pairs:
+        if not all(bench.is_sat(path) for path in (small, large)):
+            unsolved += 1
+            continue
         peer, tenth, whole = bench.least(*map(solving, (program, small, large)))
         answers = bench.answers()
-        all_sat &= all(answer["status"] == "sat" for answer in answers)
         proved += [answer["optimality"] != "unproven" for answer in answers if "optimality" in answer]
         growth.append(whole.seconds / tenth.seconds)
         memory.append(whole.mebibytes * 2**20 / size)
@@ -75,8 +77,9 @@ def scaling(bench: Bench, work: str, pairs: list[tuple[Path, Path]]) -> None:
         steps.append(taken / constraints)
     measured = f"{span(growth)}×; {max(memory):.0f} B and {span(steps, 0)} steps a constraint; "
     measured += f"{span(per_byte, 2)}× `program` a byte"
-    measured += f"; {sum(proved)} of {len(proved)} proved best" * bool(proved) + "; not all `sat`" * (not all_sat)
-    met = all_sat and max(growth) <= 15 and max(memory) <= 2048 and max(per_byte) <= 4
+    measured += f"; {sum(proved)} of {len(proved)} proved best" * bool(proved)
+    measured += f"; {unsolved} not `sat`, and left out" * bool(unsolved)
+    met = not unsolved and max(growth) <= 15 and max(memory) <= 2048 and max(per_byte) <= 4
     row(f"{work}, {size:,} constraints", "a tenth of the size", measured, "15×, 2 KiB, 4×", met)
 
 

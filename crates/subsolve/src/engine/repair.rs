@@ -15,7 +15,7 @@ use crate::system::{Refutation, Verdict};
 
 /// From this many conflicts of one variable on, each power of two restarts the search around it.
 const FIRST_RESTART: u32 = 8;
-/// Past this many, its constraints go to the exact engines.
+/// At this many, and at each doubling, its constraints go to the exact engines.
 const MOST_CONFLICTS: u32 = 48;
 
 /// For each fact that can be retracted, those that rest on it. Most searches have no conflict, so this is filled in
@@ -57,8 +57,8 @@ impl Search<'_> {
         if kind == Kind::Value && is_first && (is_forgotten || self.trail.level(rest) > 0) {
             let root = self.trail.root(subject);
             let count = *self.conflicts_of.entry(root).and_modify(|count| *count += 1).or_insert(1);
-            if count > MOST_CONFLICTS && self.may_hand_over(root) {
-                self.conflicts_of.remove(&root);
+            let is_turn = count.is_multiple_of(MOST_CONFLICTS) && (count / MOST_CONFLICTS).is_power_of_two();
+            if is_turn && self.may_hand_over(root) {
                 return if self.waive_preferences(conflict) { Ok(None) } else { self.hand_over(conflict) };
             } else if count >= FIRST_RESTART && count.is_power_of_two() && self.rules.is_plain() {
                 self.retract(self.decisions_beneath(conflict));
