@@ -1,13 +1,13 @@
 //! A solution as numbered nodes, which is how JSON and DOT show it.
 
-use indexmap::IndexSet;
+use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use serde::{Serialize, Serializer};
 use subsolve::{Node, Solution, Type, View, Wildcard};
 
 #[derive(Serialize)]
 pub(crate) struct Graph<'a> {
-    pub types: Vec<GraphNode<'a>>,
+    pub types: Nodes<'a>,
     pub solution: Object<'a, usize>,
 }
 
@@ -47,46 +47,76 @@ impl<T: Serialize> Serialize for Object<'_, T> {
 
 impl<'a> Graph<'a> {
     pub fn new(solution: &'a Solution, variables: impl Iterator<Item = (&'a str, Type)>) -> Graph<'a> {
-        let (mut nodes, mut aliases) = (IndexSet::<Node, FxBuildHasher>::default(), Vec::new());
-        let mut number = |nodes: &mut IndexSet<_, _>, node: Node| {
-            let body = solution.unfold(node);
-            let at = nodes.insert_full(body).0;
-            aliases.extend((body != node).then_some((at, node)));
-            at
-        };
-        let roots = variables.filter_map(|(name, ty)| Some((name, number(&mut nodes, solution.get(ty)?)))).collect();
-        let (mut types, mut free) = (Vec::new(), 0);
-        while let Some(&node) = nodes.get_index(types.len()) {
-            let applied = |head, args| GraphNode { head: Some(head), args, ..GraphNode::default() };
-            let row = |head, fields| GraphNode { fields: Some(Object(fields)), ..applied(head, Vec::new()) };
-            let wildcard = |sign, bound| GraphNode { wildcard: Some(sign), bound, ..GraphNode::default() };
-            types.push(match solution.view(node).map(|part| number(&mut nodes, part)) {
-                View::Apply(head, args) => applied(solution.signature().name(head), args),
-                View::Tuple(items) => applied("tuple", items),
-                View::Union(members) => applied("|", members),
-                View::Intersection(members) => applied("&", members),
-                View::Record(fields) => row("record", fields),
-                View::Variant(tags) => row("variant", tags),
-                View::MarkedRecord { exact, fields } => GraphNode {
-                    exact,
-                    optional: fields.iter().filter(|field| field.optional).map(|field| field.name).collect(),
-                    mutable: fields.iter().filter(|field| field.mutable).map(|field| field.name).collect(),
-                    ..row("record", fields.iter().map(|field| (field.name, field.ty)).collect())
-                },
-                View::Wildcard(Wildcard::Extends(bound)) => wildcard("+", Some(bound)),
-                View::Wildcard(Wildcard::Super(bound)) => wildcard("-", Some(bound)),
-                View::Wildcard(Wildcard::Any) => wildcard("_", None),
-                _ => {
-                    free += 1;
-                    GraphNode { free: Some(format!("_{free}")), ..GraphNode::default() }
-                }
-            });
-        }
-        for (body, alias) in aliases {
-            if let View::Apply(head, _) = solution.view(alias) {
-                types[body].alias.get_or_insert(solution.signature().name(head));
-            }
+        let mut types = Nodes { solution, bodies: IndexMap::default() };
+        let roots = variables.filter_map(|(name, ty)| Some((name, types.add(solution.get(ty)?)))).collect();
+        let mut next = 0;
+        while let Some((&body, _)) = types.bodies.get_index(next) {
+            solution.view(body).map(|part| types.add(part));
+            next += 1;
         }
         Graph { types, solution: Object(roots) }
+    }
+}
+
+/// The nodes in the order of their numbers, each with its first alias. They are large once described, so that is done
+/// one at a time.
+pub(crate) struct Nodes<'a> {
+    solution: &'a Solution,
+    bodies: IndexMap<Node, Option<Node>, FxBuildHasher>,
+}
+
+impl Serialize for Nodes<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.iter())
+    }
+}
+
+impl<'a> Nodes<'a> {
+    fn add(&mut self, node: Node) -> usize {
+        let body = self.solution.unfold(node);
+        let entry = self.bodies.entry(body);
+        let (number, alias) = (entry.index(), entry.or_default());
+        *alias = alias.or((body != node).then_some(node));
+        number
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = GraphNode<'a>> {
+        let (solution, mut free) = (self.solution, 0);
+        self.bodies.iter().map(move |(&body, alias)| {
+            let alias = alias.and_then(|alias| match solution.view(alias) {
+                View::Apply(head, _) => Some(solution.signature().name(head)),
+                _ => None,
+            });
+            GraphNode { alias, ..self.describe(body, &mut free) }
+        })
+    }
+
+    fn describe(&self, body: Node, free: &mut usize) -> GraphNode<'a> {
+        let solution = self.solution;
+        let number = |part| self.bodies.get_index_of(&solution.unfold(part)).expect("every part has been added");
+        let applied = |head, args| GraphNode { head: Some(head), args, ..GraphNode::default() };
+        let row = |head, fields| GraphNode { fields: Some(Object(fields)), ..applied(head, Vec::new()) };
+        let wildcard = |sign, bound| GraphNode { wildcard: Some(sign), bound, ..GraphNode::default() };
+        match solution.view(body).map(number) {
+            View::Apply(head, args) => applied(solution.signature().name(head), args),
+            View::Tuple(items) => applied("tuple", items),
+            View::Union(members) => applied("|", members),
+            View::Intersection(members) => applied("&", members),
+            View::Record(fields) => row("record", fields),
+            View::Variant(tags) => row("variant", tags),
+            View::MarkedRecord { exact, fields } => GraphNode {
+                exact,
+                optional: fields.iter().filter(|field| field.optional).map(|field| field.name).collect(),
+                mutable: fields.iter().filter(|field| field.mutable).map(|field| field.name).collect(),
+                ..row("record", fields.iter().map(|field| (field.name, field.ty)).collect())
+            },
+            View::Wildcard(Wildcard::Extends(bound)) => wildcard("+", Some(bound)),
+            View::Wildcard(Wildcard::Super(bound)) => wildcard("-", Some(bound)),
+            View::Wildcard(Wildcard::Any) => wildcard("_", None),
+            _ => {
+                *free += 1;
+                GraphNode { free: Some(format!("_{free}")), ..GraphNode::default() }
+            }
+        }
     }
 }

@@ -99,6 +99,10 @@ impl Terms {
 
     /// Becomes a copy of the other's nodes, in the memory that it has.
     pub fn copy_from(&mut self, other: &Terms) {
+        self.entries.clear();
+        self.args.clear();
+        // Whoever copies an arena adds to it.
+        _ = (self.entries.try_reserve(other.entries.len() * 2), self.args.try_reserve(other.args.len() * 2));
         self.entries.clone_from(&other.entries);
         self.args.clone_from(&other.args);
         self.fields.clone_from(&other.fields);

@@ -22,6 +22,8 @@ use crate::terms::Terms;
 /// Decisions may bring this many facts for each one that the problem did, and this many more.
 const GROWTH: usize = 40;
 const FREE_GROWTH: usize = 1 << 19;
+/// Few problems have more facts for each constraint.
+const USUAL_FACTS: usize = 12;
 /// Memory for more facts than this is given back after a search.
 const MOST_KEPT: usize = 1 << 14;
 
@@ -80,6 +82,9 @@ impl Search<'_> {
         system.tuple_lengths(&mut closure.domains.lengths);
         terms.copy_from(&system.terms);
         agenda.reset(wishes);
+        // Room that is not used costs nothing, and growing costs a copy. A size that cannot be had is no error.
+        _ = closure.trail.facts.try_reserve(USUAL_FACTS * system.pairs.len());
+        _ = closure.trail.nodes.try_reserve(2 * system.terms.len());
         let mut search = Search {
             core: Propagator::new(system.signature, system.rules, terms, closure),
             system,
@@ -113,6 +118,8 @@ impl Search<'_> {
                     return Ok(outcome);
                 }
             } else if self.constraints < pairs.len() {
+                // Every variable is scheduled after the last constraint.
+                self.woken.clear();
                 self.add_constraint(pairs);
             } else if most_facts == usize::MAX {
                 most_facts = GROWTH * (self.trail.facts.len() + self.trail.nodes.len()) + FREE_GROWTH;
