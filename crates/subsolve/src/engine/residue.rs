@@ -113,7 +113,7 @@ impl Search<'_> {
         let mut walk = incidence.walk(&system.terms, &system.pairs);
         inner.iter().for_each(|&constraint| walk.seed(User::Constraint(constraint)));
         // A residue that comes back is likely to be hard, and then each smaller try is wasted.
-        let wanted = inner.len() * if earlier.iter().all(|&residue| all[residue].is_empty()) { 2 } else { 8 };
+        let wanted = inner.len() * if earlier.iter().all(|&residue| all[residue].is_empty()) { 2 } else { 64 };
         let constraints: Vec<u32> = walk.by_ref().take(wanted).collect();
         let is_whole = walk.next().is_none();
         if is_whole && !whole.insert(constraints.iter().copied().min()?) {
