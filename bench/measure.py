@@ -1,6 +1,5 @@
 """Timing a command, keeping its inputs, and printing a row of the table."""
 
-import json
 import os
 import subprocess
 import sys
@@ -77,8 +76,11 @@ class Bench:
     def is_sat(self, path: Path) -> bool:
         return subprocess.call([self.subsolve, "solve", "--no-solution", path], stdout=subprocess.DEVNULL) == 0
 
-    def answers(self) -> list[dict[str, object]]:
-        return [json.loads(line) for line in (self.folder / "answers").read_text().splitlines()]
+    def answered(self, key: str) -> list[str]:
+        """The words under a key of the last output. It is not loaded, since a child's peak memory starts at ours."""
+        command: list[str | Path] = ["grep", "-o", f'"{key}":"[a-z-]*"', self.folder / "answers"]
+        found = subprocess.run(command, capture_output=True, text=True, check=False).stdout
+        return [line.split('"')[3] for line in found.splitlines()]
 
     def through_api(self, *arguments: str | Path) -> list[float]:
         """The three figures that a mode of `subsolve-bench` prints."""

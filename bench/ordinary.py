@@ -68,8 +68,7 @@ def scaling(bench: Bench, work: str, pairs: list[tuple[Path, Path]]) -> None:
             unsolved += 1
             continue
         peer, tenth, whole = bench.least(*map(solving, (program, small, large)))
-        answers = bench.answers()
-        proved += [answer["optimality"] != "unproven" for answer in answers if "optimality" in answer]
+        proved += [optimality != "unproven" for optimality in bench.answered("optimality")]
         growth.append(whole.seconds / tenth.seconds)
         memory.append(whole.mebibytes * 2**20 / size)
         per_byte.append(whole.seconds / large.stat().st_size / (peer.seconds / program.stat().st_size))
@@ -107,7 +106,7 @@ def rich(bench: Bench) -> None:
     lines += [f"{plus} <: ('s{n}, literal) -> 's{n + 1}" for n in range(199)]
     for work, last in (("well typed", "'s199 <: k7"), ("ill typed", "'s199 <: text")):
         (run,) = bench.least(solving(bench.file("sum.sub", "\n".join([*lines, last]))))
-        measured = f"`{bench.answers()[0]['status']}` in {duration(run.seconds)}"
+        measured = f"`{bench.answered('status')[0]}` in {duration(run.seconds)}"
         row(f"a sum of 200 literals, `+` overloaded ten ways, {work}", "", measured, "1 s", run.seconds < 1)
 
 
@@ -139,7 +138,7 @@ def tiuryn(bench: Bench) -> None:
     for verdict in ("sat", "unsat"):
         path = bench.generated(SHARED / "tools/tiuryn-workload", 40, verdict)
         (run,) = bench.least(solving(path), runs=1)
-        found = bench.answers()[0]["status"]
+        found = bench.answered("status")[0]
         met = found == verdict and run.seconds <= 2
         row(f"`tiuryn-workload 40 {verdict}`", "", f"`{found}` in {duration(run.seconds)}", "2 s", met)
 
