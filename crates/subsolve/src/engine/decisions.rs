@@ -1,7 +1,5 @@
 //! Decisions: a variable's value, a label of a growing term, and a way for a pair that has several.
 
-use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::heads::{Attempt, Facts};
@@ -13,41 +11,14 @@ use crate::handle::Id;
 use crate::head::{Features, Head, Label, Variance, Way};
 use crate::terms::{Args, field_among};
 
-/// A term that was made for more bounds than this counts only as itself.
-const LARGEST_BASE: usize = 32;
 /// A variable guesses this many terms at most, before it takes a head with new variables.
-const MOST_GUESSES: usize = 3;
+pub(super) const MOST_GUESSES: usize = 3;
 const BLIND_REPEATS: u32 = 2;
 /// The kind of an [`Attempt`] that is a term which exists.
 pub(super) const EXISTING: u32 = 1;
 
 /// Terms beside a variable, each with the reasons.
 pub(super) type Near = SmallVec<[(Id, [FactId; 2]); 4]>;
-
-/// Variables with one key have the same bounds on their side, so one value is likely to suit them all. That merges
-/// chains, shares types that double, and ties recursive knots.
-#[derive(Default)]
-pub(super) struct Keys {
-    /// Sets of terms, in which one that was made for a key counts as that key's set.
-    bases: IndexSet<SmallVec<[Id; 4]>, FxBuildHasher>,
-    made: IndexMap<Key, Made, FxBuildHasher>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Key {
-    base: u32,
-    head: Head,
-    side: Way,
-    /// Where the base has none of the problem's own terms, which could join unrelated variables: the variable of the
-    /// problem that this one is a part of.
-    root: Id,
-}
-
-#[derive(Clone, Copy)]
-struct Made {
-    term: Id,
-    shallowest: u32,
-}
 
 /// The subject of a choice's no-goods, which is no node.
 pub(super) fn subject_of(choice: u32) -> Id {
@@ -109,15 +80,10 @@ impl Search<'_> {
         let mut why = [node.born, bound, NONE];
         if node.is(mark::HAS_NO_GOODS) {
             // A preferred head is best whatever has become of those that are no better.
-            let matters = |lost: &Attempt| {
-                let is_better = |lost| is_beyond(self.signature, head, lost, side);
-                !node.is(mark::PREFERRED)
-                    || lost
-                        .what
-                        .constant()
-                        .filter(|lost| lost.in_order().is_some() && head.in_order().is_some())
-                        .is_none_or(is_better)
-            };
+            let is_no_better =
+                |lost: Head| lost.max(head).is_declared() && !is_beyond(self.signature, head, lost, side);
+            let matters =
+                |lost: &Attempt| !(node.is(mark::PREFERRED) && lost.what.constant().is_some_and(is_no_better));
             let lost: Facts = self.no_goods(variable).filter(|(_, lost)| matters(lost)).map(|(fact, _)| fact).collect();
             why[2] = self.trail.all_of(lost);
         }
@@ -267,63 +233,6 @@ impl Search<'_> {
             }
         }
         term
-    }
-
-    fn base_of(&self, term: Id) -> Option<&[Id]> {
-        let (key, _) = self.keys.made.get_index(self.trail.nodes.get(term.0 as usize)?.cut as usize)?;
-        Some(&self.keys.bases[key.base as usize][..]).filter(|base| base.len() <= LARGEST_BASE)
-    }
-
-    fn key(&mut self, variable: Id, (head, side): (Head, Way), near: &Near) -> (Key, Option<Made>) {
-        let mut base = SmallVec::<[Id; 4]>::new();
-        near.iter().for_each(|(term, _)| base.extend_from_slice(self.base_of(*term).unwrap_or(&[*term])));
-        self.steps += base.len();
-        base.sort_unstable();
-        base.dedup();
-        let is_given = base.first().is_some_and(|term| (term.0 as usize) < self.system.terms.len());
-        let root = if is_given { OPEN } else { self.trail.root(variable) };
-        self.steps += if is_given { 0 } else { self.trail.depth(variable) as usize };
-        let key = Key { base: self.keys.bases.insert_full(base).0 as u32, head, side, root };
-        (key, self.keys.made.get(&key).copied())
-    }
-
-    /// Notes that the variable's new value was made for the key.
-    fn remember(&mut self, key: Key, variable: Id) {
-        let (term, depth) = (self.trail[variable].state, self.trail.depth(variable));
-        if term.slot().is_some() && term != OPEN {
-            let entry = self.keys.made.entry(key);
-            self.core.trail[term].cut = entry.index() as u32;
-            let made = entry.or_insert(Made { term, shallowest: depth });
-            *made = Made { term, shallowest: made.shallowest.min(depth) };
-        }
-    }
-
-    /// Guesses a bound that stands for all the others, or the term that was last made for the key.
-    fn guess_alike(&mut self, variable: Id, (head, key): (Head, Key), near: &Near) -> bool {
-        let size = self.keys.bases[key.base as usize].len();
-        let is_alike = |&&(term, _): &&(Id, _)| {
-            head_of(&self.terms, term) == Some(head) && self.base_of(term).map_or(1, <[Id]>::len) == size
-        };
-        let twin = self.keys.made.get(&key).map(|made| (made.term, [self.trail[made.term].born, NONE]));
-        // An adopted summary outlives the decision that made it a value.
-        let twin = twin.filter(|&(term, [born, _])| {
-            size > 0 && self.trail.is_alive(born) && self.trail[self.trail[born].a].state == term
-        });
-        let twin = twin.map(|(term, [born, _])| (term, [self.trail[self.trail[born].a].value, NONE]));
-        let options: Near = near.iter().filter(is_alike).take(MOST_GUESSES).copied().chain(twin).collect();
-        options.into_iter().any(|(term, why)| self.guess(variable, term, why))
-    }
-
-    /// How many of the types that the variable is a part of were made for its key.
-    fn repeats(&mut self, variable: Id, key: Key, made: Made) -> u32 {
-        let key = self.keys.made.get_index_of(&key).map_or(NONE, |at| at as u32);
-        let owners = std::iter::successors(self.trail.owner(variable), |&owner| self.trail.owner(owner));
-        let levels = (self.trail.depth(variable) - made.shallowest) as usize;
-        let keys =
-            owners.take(levels).filter_map(|owner| Some(self.trail.nodes.get(self.trail[owner].state.0 as usize)?.cut));
-        let repeats = keys.filter(|&other| other == key).count();
-        self.steps += levels;
-        repeats as u32
     }
 
     /// The fields that all the records below share, or the tags that all the variants above do.

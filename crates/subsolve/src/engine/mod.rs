@@ -5,6 +5,7 @@ mod decisions;
 mod finite;
 mod guesses;
 mod heads;
+mod keys;
 mod model;
 mod preferences;
 mod repair;

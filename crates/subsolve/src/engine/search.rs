@@ -7,8 +7,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::agenda::Agenda;
-use super::decisions::Keys;
 use super::finite::Witnesses;
+use super::keys::Keys;
 use super::preferences::{Proof, Wish};
 use super::repair::Users;
 use super::residue::Residues;
