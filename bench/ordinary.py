@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+import sys
 from collections.abc import Collection
 from pathlib import Path
 
@@ -65,6 +66,8 @@ def scaling(bench: Bench, work: str, pairs: list[tuple[Path, Path]]) -> None:
     growth, memory, per_byte, steps, proved, unsolved = [], [], [], [], list[bool](), 0
     for small, large in pairs:
         if not all(bench.is_sat(path) for path in (small, large)):
+            if bench.quick:
+                sys.exit(f"not `sat`: {small} or {large}")
             unsolved += 1
             continue
         peer, tenth, whole = bench.least(*map(solving, (program, small, large)))
