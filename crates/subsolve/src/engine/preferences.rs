@@ -39,7 +39,10 @@ impl Search<'_> {
             if term != ty && self.trail.is_alive(self.trail[ty].born) {
                 if self.is_waived(ty) {
                     self.agenda.wishes.pop();
-                    return self.trail[ty].is(mark::PREFERRED).then_some(ty).filter(|_| term == OPEN);
+                    if term == OPEN && self.trail[ty].is(mark::PREFERRED) {
+                        self.drop_preference(ty);
+                    }
+                    return None;
                 }
                 let node = &mut self.trail[ty];
                 if !node.is(mark::PREFERRED) {
