@@ -74,8 +74,7 @@ fn check_values(system: &System, model: &Model) -> Result<(), Fault> {
             } else if signature.rigid(head).is_some_and(|rigid| system.terms.age(variable) < rigid.scope) {
                 return Err(Fault::Value("a rigid variable escapes its scope"));
             } else if seen.insert(ty) {
-                let is_open =
-                    |arg: &Arg| head.is_declared() && !head.is_family() && arg.label.variance() == Variance::Invariant;
+                let is_open = |arg: &Arg| head.is_declared() && !head.is_family() && arg.label.is_invariant();
                 todo.extend(graph.args(ty).iter().map(|arg| (arg.ty, is_open(arg))));
             }
         }

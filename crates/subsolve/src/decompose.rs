@@ -90,8 +90,7 @@ fn constructors(
     if high.constant().is_some() {
         return Ok(());
     }
-    let is_wildcard =
-        |arg: &Arg| arg.label.variance() == Variance::Invariant && terms.head(arg.ty).is_some_and(Head::is_wildcard);
+    let is_wildcard = |arg: &Arg| arg.label.is_invariant() && terms.head(arg.ty).is_some_and(Head::is_wildcard);
     let seen: Args;
     let has_wildcards = !own.is_family() && terms.args(low).iter().any(is_wildcard);
     let lows = if own == wanted && low.slot().is_some() && !has_wildcards {

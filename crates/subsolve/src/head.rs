@@ -178,6 +178,11 @@ impl Label {
     }
 
     #[inline]
+    pub fn is_invariant(self) -> bool {
+        self.variance() == Variance::Invariant
+    }
+
+    #[inline]
     pub fn is_mutable(self) -> bool {
         self.0 & Label::MUTABLE != 0
     }

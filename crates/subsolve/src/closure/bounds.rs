@@ -329,7 +329,7 @@ impl Propagator<'_> {
             .map_or_else(|| self.signature.label_ids(head).into(), |length| (0..length).map(Label::position).collect());
         let argument = |label: Label| {
             let flipped = if label.variance() == Variance::Contra { mark::PREFERS_HIGH } else { 0 };
-            let unranked = if label.variance() == Variance::Invariant { mark::PREFERRED } else { 0 };
+            let unranked = if label.is_invariant() { mark::PREFERRED } else { 0 };
             let ty = self.variable(born, (marks ^ flipped) & !unranked);
             self.trail[ty].tier = tier;
             Arg { label, ty }

@@ -11,7 +11,7 @@ use crate::closure::facts::{FactId, Kind, as_given};
 use crate::decompose::{Flow, Misfit, decompose, flattened, may_hold};
 use crate::graph::NONE;
 use crate::handle::Id;
-use crate::head::{Head, Label, Variance, Way};
+use crate::head::{Head, Label, Way};
 
 /// Of the members that do not fit, this many are told of.
 const MEMBERS_TOLD: usize = 3;
@@ -218,7 +218,7 @@ impl Teller<'_, '_> {
     /// How the parts that differ lie in the whole types.
     fn context(&self, Place { whole, path, parts, .. }: &Place, is_direct: bool) -> Phrase {
         let (signature, terms) = (self.0.signature, &self.0.terms);
-        let invariant = path.iter().rev().find(|(_, label)| label.variance() == Variance::Invariant);
+        let invariant = path.iter().rev().find(|(_, label)| label.is_invariant());
         let is_whole = |ty: Id| !terms.is_variable(ty);
         if whole == parts || !is_whole(whole.0) || !is_whole(whole.1) || !(is_direct || invariant.is_some()) {
             return Phrase::default();

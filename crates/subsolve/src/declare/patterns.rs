@@ -98,7 +98,7 @@ pub(super) fn resolved(
         }
         let first = is_wildcard.len() - piece.arity();
         let labels = piece.head().filter(|head| head.is_declared()).map_or(&[][..], |head| declared.labels(head));
-        let is_invariant = |at: usize| labels.get(at).is_some_and(|label| label.variance() == Variance::Invariant);
+        let is_invariant = |at: usize| labels.get(at).is_some_and(|label| label.is_invariant());
         if is_wildcard.drain(first..).enumerate().any(|(at, is_wildcard)| is_wildcard && !is_invariant(at)) {
             return Err(MISPLACED_WILDCARD.to_owned());
         }

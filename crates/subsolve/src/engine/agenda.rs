@@ -12,7 +12,7 @@ use crate::closure::domains::constructor;
 use crate::closure::facts::{Cursor, OPEN, mark};
 use crate::graph::NONE;
 use crate::handle::Id;
-use crate::head::{Label, Variance, Way};
+use crate::head::{Label, Way};
 
 #[derive(Default)]
 pub(super) struct Agenda {
@@ -142,8 +142,9 @@ impl Search<'_> {
         let side = self.side(variable);
         let is_flat = if side == Way::Down {
             let lower = self.lower_set(variable)?;
-            let is_invariant = |label: &Label| label.variance() == Variance::Invariant;
-            if lower.single().is_some_and(|head| self.signature.label_ids(constructor(head)).iter().any(is_invariant)) {
+            if lower.single().is_some_and(|head| {
+                self.signature.label_ids(constructor(head)).iter().any(|label| label.is_invariant())
+            }) {
                 return Some(0);
             }
             let is_constant = |head| self.signature.is_constant(constructor(head));
@@ -153,10 +154,8 @@ impl Search<'_> {
             bounds.peek()?;
             bounds.all(|bound| self.trail[bound].b.constant().is_some())
         };
-        Some(
-            1 + 2 * usize::from(is_flat)
-                + usize::from((side == Way::Up) != self.trail[variable].is(mark::PREFERS_HIGH)),
-        )
+        let is_other_side = (side == Way::Up) != self.trail[variable].is(mark::PREFERS_HIGH);
+        Some(1 + 2 * usize::from(is_flat) + usize::from(is_other_side))
     }
 
     #[inline]

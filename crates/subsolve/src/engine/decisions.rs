@@ -203,10 +203,9 @@ impl Search<'_> {
 
     /// A bound with this head, if all its labels are invariant: to take the head is then to take that term.
     fn only_term(&mut self, variable: Id, head: Head, near: &Near) -> Option<(Id, FactId)> {
-        let is_invariant = |label: &Label| label.variance() == Variance::Invariant;
         if !self.rules.is_plain()
             || constructor(head).is_family()
-            || !self.signature.label_ids(head).iter().all(is_invariant)
+            || !self.signature.label_ids(head).iter().all(|label| label.is_invariant())
         {
             return None;
         }

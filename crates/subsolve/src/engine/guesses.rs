@@ -184,8 +184,9 @@ impl Search<'_> {
             self.decide_form(variable, term, attempt(form), why);
             return true;
         }
-        let is_invariant = |label: &Label| label.variance() == Variance::Invariant;
-        if !self.rules.values.has_any(Features::WILDCARDS) || !self.signature.label_ids(head).iter().any(is_invariant) {
+        if !self.rules.values.has_any(Features::WILDCARDS)
+            || !self.signature.label_ids(head).iter().any(|label| label.is_invariant())
+        {
             return false;
         }
         match next {
@@ -224,7 +225,7 @@ impl Search<'_> {
         debug_assert!(length_of(head).is_none());
         let mut args = Args::new();
         for &label in signature.label_ids(head) {
-            let is_open = label.variance() == Variance::Invariant && self.rules.values.has_any(Features::WILDCARDS);
+            let is_open = label.is_invariant() && self.rules.values.has_any(Features::WILDCARDS);
             let wildcard = match form {
                 _ if !is_open => None,
                 0 => None,

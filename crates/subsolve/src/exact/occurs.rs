@@ -11,7 +11,7 @@ use crate::budget::{Meter, Metered};
 use crate::closure::{Closure, Purpose};
 use crate::decompose::{Flow, bounds, decompose, may_hold};
 use crate::handle::Id;
-use crate::head::{Features, Head, Label, Variance, Way};
+use crate::head::{Features, Head, Label, Way};
 use crate::system::System;
 use crate::terms::{Arg, Args, Terms};
 
@@ -152,9 +152,8 @@ impl Pairs<'_> {
         for Arg { label, ty } in args {
             let [mut lows, mut highs] = [Way::Down, Way::Up].map(|side| beside(&from_high, ty, side));
             // A wildcard would do, but for what the upper term asks of it.
-            let is_open = label.variance() == Variance::Invariant
-                && !head.is_family()
-                && self.system.rules.values.has_any(Features::WILDCARDS);
+            let is_open =
+                label.is_invariant() && !head.is_family() && self.system.rules.values.has_any(Features::WILDCARDS);
             let (keeps_lows, keeps_highs) = (!is_open || !highs.is_empty(), !is_open || !lows.is_empty());
             lows.extend(beside(&from_low, ty, Way::Down).into_iter().filter(|_| keeps_lows));
             highs.extend(beside(&from_low, ty, Way::Up).into_iter().filter(|_| keeps_highs));

@@ -105,7 +105,7 @@ impl Workspace<'_> {
             // A new variable asks that the arguments have a common bound. Every type beyond the terms must ask that
             // too, or it must be no demand at all.
             let is_kept = !loses_labels && (is_last || signature.component(head).shared_labels.contains(&label));
-            let is_free = label.variance() != Variance::Invariant && self.facts.end(inner).is_some();
+            let is_free = !label.is_invariant() && self.facts.end(inner).is_some();
             if column.len() > 1 && !is_kept && !is_free && !self.have_common_bound(&column, label, inner, 0) {
                 return None;
             }
@@ -123,7 +123,7 @@ impl Workspace<'_> {
         if types.iter().all(|&ty| ty == types[0]) {
             return true;
         }
-        let Some(heads) = self.constructors(types).filter(|_| label.variance() != Variance::Invariant) else {
+        let Some(heads) = self.constructors(types).filter(|_| !label.is_invariant()) else {
             return false;
         };
         let (head, is_one_head) = (heads[0], heads.iter().all(|&head| head == heads[0]));
@@ -147,7 +147,7 @@ impl Workspace<'_> {
         if let [only] = column[..] {
             return only;
         }
-        if !(self.is_plain && self.facts.has_joins) || label.variance() == Variance::Invariant {
+        if !(self.is_plain && self.facts.has_joins) || label.is_invariant() {
             return self.terms.variable();
         }
         // The best bound is unique here, so one node serves every place that needs it. That ties recursive types.

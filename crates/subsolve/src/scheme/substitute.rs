@@ -6,7 +6,7 @@ use super::bounds::{Bounds, Polarity};
 use super::workspace::{Edge, Workspace, on_cycles};
 use crate::graph::{Graph, UnionFind};
 use crate::handle::Id;
-use crate::head::{Head, Variance, Way};
+use crate::head::{Head, Way};
 use crate::minimise::equal_nodes;
 use crate::terms::Arg;
 
@@ -49,7 +49,7 @@ impl Workspace<'_> {
     pub fn pin_invariants(&mut self, bounds: &Bounds, _: Way) -> bool {
         let invariant_head = |ty: Id| {
             let args = self.terms.args(ty);
-            let is_invariant = !args.is_empty() && args.iter().all(|arg| arg.label.variance() == Variance::Invariant);
+            let is_invariant = !args.is_empty() && args.iter().all(|arg| arg.label.is_invariant());
             self.terms.head(ty).filter(|_| is_invariant).map(|head| (head, ty))
         };
         let pin = |&variable: &Id| {

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::Solver;
 use crate::declare::{RigidBounds, SignatureError};
 use crate::handle::{Id, Type};
-use crate::head::{Head, Label, Variance};
+use crate::head::{Head, Label};
 use crate::print::{Owner, TypeRef};
 use crate::signature::Pattern;
 use crate::terms::{Arg, Args, positioned};
@@ -43,7 +43,7 @@ impl<O> Solver<O> {
         }
         labels.iter().for_each(|&label| args.push(Arg { label, ty: Id::HOLE }));
         for (arg, &ty) in args.iter_mut().zip(given) {
-            let is_open = arg.label.variance() == Variance::Invariant && head.is_declared();
+            let is_open = arg.label.is_invariant() && head.is_declared();
             match self.id(ty).filter(|&id| is_open && self.terms.head(id).is_some_and(Head::is_wildcard)) {
                 Some(wildcard) => arg.ty = wildcard,
                 None => arg.ty = self.own(ty),

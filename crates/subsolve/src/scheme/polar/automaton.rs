@@ -192,7 +192,7 @@ impl Builder<'_, '_> {
                 state.atoms.push(ty);
                 continue;
             };
-            let invariant = workspace.args(ty).filter(|arg| arg.label.variance() == Variance::Invariant);
+            let invariant = workspace.args(ty).filter(|arg| arg.label.is_invariant());
             let length = (head == Head::TUPLE).then(|| workspace.terms.args(ty).len());
             let alone = (!self.merges[usize::from(way == Way::Up)]).then_some(ty);
             groups.entry((head, length, invariant.map(|arg| arg.ty).collect::<Vec<_>>(), alone)).or_default().push(ty);
