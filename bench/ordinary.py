@@ -59,11 +59,16 @@ def java(bench: Bench) -> None:
         row("the same through the API, built and solved", "`time-javac`", measured, "0.5×", met)
 
 
+def has_no_best_solution(path: Path) -> bool:
+    """Asks a process of its own, since a child's peak memory starts at ours."""
+    return subprocess.check_output([sys.executable, Path(__file__).with_name("endless.py"), path], text=True) == "yes\n"
+
+
 def scaling(bench: Bench, work: str, pairs: list[tuple[Path, Path]]) -> None:
     """One row for some inputs, each at a tenth of the size and in full."""
     _, size = sizes_of(bench)
     program = bench.generated(SHARED / "tools/workload", "program", "lattices", size)
-    growth, memory, per_byte, steps, proved, unsolved = [], [], [], [], list[bool](), 0
+    growth, memory, per_byte, steps, proved, endless, unsolved = [], [], [], [], list[bool](), 0, 0
     for small, large in pairs:
         if not all(bench.is_sat(path) for path in (small, large)):
             if bench.quick:
@@ -71,7 +76,11 @@ def scaling(bench: Bench, work: str, pairs: list[tuple[Path, Path]]) -> None:
             unsolved += 1
             continue
         peer, tenth, whole = bench.least(*map(solving, (program, small, large)))
-        proved += [optimality != "unproven" for optimality in bench.answered("optimality")]
+        answers = bench.answered("optimality")
+        if answers and has_no_best_solution(large):
+            endless += 1
+        else:
+            proved += [optimality != "unproven" for optimality in answers]
         growth.append(whole.seconds / tenth.seconds)
         memory.append(whole.mebibytes * 2**20 / size)
         per_byte.append(whole.seconds / large.stat().st_size / (peer.seconds / program.stat().st_size))
@@ -80,8 +89,9 @@ def scaling(bench: Bench, work: str, pairs: list[tuple[Path, Path]]) -> None:
     measured = f"{span(growth)}×; {max(memory):.0f} B and {span(steps, 0)} steps a constraint; "
     measured += f"{span(per_byte, 2)}× `program` a byte"
     measured += f"; {sum(proved)} of {len(proved)} proved best" * bool(proved)
+    measured += f"; {endless} with no best solution" * bool(endless)
     measured += f"; {unsolved} not `sat`, and left out" * bool(unsolved)
-    met = not unsolved and max(growth) <= 15 and max(memory) <= 2048 and max(per_byte) <= 4
+    met = not unsolved and all(proved) and max(growth) <= 15 and max(memory) <= 2048 and max(per_byte) <= 4
     row(f"{work}, {size:,} constraints", "a tenth of the size", measured, "15×, 2 KiB, 4×", met)
 
 

@@ -49,3 +49,14 @@ fn an_equation_under_an_invariant_label_does_not_raise_what_flows_into_it() {
     let lines = "cat <: 'e\nlist('e) <: 'l\ncell('l) <: 'c\ncell(list(pet)) <: 'c";
     assert_eq!(solved(lines, 20_000).1[..2], ["e = cat", "l = list(pet)"]);
 }
+
+#[test]
+fn a_search_that_gives_up_a_preference_starts_again_from_its_solution() {
+    let order = "type nat <: int <: real <: ord(real)\ntype list(+e), cell(=e), seq(+e), ord(-o)\n\
+                 type fish <: pet\ntype pet, furry <: animal <: ord(animal)\n";
+    let knot = "prefer low 'a, 'b\nprefer high 'c\n'a <: 'd <: 'e -> 'f\nfish <: 'g\n\
+                'g -> 'f <: 'h <: 'b <: 'i <: 'e -> 'j\n('e, 'k) <: 'l <: 'c\n";
+    let problem = Document::parse(&Source::new("", format!("{order}{knot}")), None).unwrap().problem(0).unwrap();
+    let Answer::Sat(solution) = problem.solver.solve(&Budget::steps(400_000)) else { panic!("no solution") };
+    assert_ne!(solution.optimality(), Some(Optimality::Unproven));
+}

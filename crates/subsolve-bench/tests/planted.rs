@@ -47,6 +47,15 @@ fn the_steps_for_each_constraint_stay_few_at_ten_times_the_size() {
     }
 }
 
+/// A fixed order of decisions takes over 130 steps a constraint on these.
+#[test]
+fn a_variable_that_keeps_failing_does_not_make_the_search_thrash() {
+    for seed in [134, 459, 738, 1786] {
+        let steps = solved(&read(&Planted::new(seed, 10 + 10 * (seed as usize % 10), 8000).text()), seed).steps();
+        assert!(steps < 60 * 8000, "seed {seed}: {steps} steps");
+    }
+}
+
 #[test]
 fn padding_shuffling_and_renaming_change_no_verdict() {
     let mut counts = [0; 2];

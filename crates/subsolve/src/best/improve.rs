@@ -1,32 +1,21 @@
 //! Bettering a solution of one independent part, one variable at a time, until nothing can be.
 
-use std::borrow::Cow;
-
+use super::conditions::{Condition, decide_under, grounded};
 use super::escape::{Escape, Escapes, Finder, Rival};
 use super::extremal::extremal;
 use crate::budget::{Meter, Metered, Unknown};
 use crate::check::Comparison;
 use crate::closure::{Closure, Purpose};
-use crate::decide::decide_preferring;
 use crate::engine::Wish;
 use crate::exact::inhabit::Inhabitants;
 use crate::exact::states::States;
 use crate::handle::Id;
 use crate::head::Label;
-use crate::head::{Head, Way};
 use crate::solution::Optimality;
 use crate::system::{Model, System, Verdict};
 
 /// A value that has grown this often is taken to be on an endless descent: `top`, `list(top)`, `list(list(top))`.
 const MOST_GROWTH: usize = 12;
-
-/// What a solution must satisfy beyond the constraints.
-#[derive(Clone)]
-pub(crate) enum Condition {
-    /// The variable lies at the model's one value, or beyond it in this direction.
-    Beyond(Id, Way, Model),
-    Escapes(Escape),
-}
 
 pub(crate) struct Best {
     /// Its preferred variables have no free parts.
@@ -193,10 +182,8 @@ impl<'a, 'b> Improver<'a, 'b> {
         self.ideals[at].clone().map(|ideal| Condition::Beyond(self.wishes[at].0, self.wishes[at].1, ideal))
     }
 
-    /// The condition that a preferred variable is no worse than in the model.
     fn held(&self, model: &Model, at: usize) -> Condition {
-        let (variable, way) = self.wishes[at];
-        Condition::Beyond(variable, way, model.graph.excerpt([variable.through(&model.values)]))
+        Condition::no_worse(model, self.wishes[at])
     }
 
     fn escapes(&mut self, model: &Model, at: usize, rival: Rival) -> Metered<Escapes> {
@@ -206,24 +193,9 @@ impl<'a, 'b> Improver<'a, 'b> {
     }
 
     fn solve(&mut self, conditions: &[Condition]) -> Metered<Option<Model>> {
-        let (mut terms, mut pairs) = (self.system.terms.clone().into_owned(), self.system.pairs.to_vec());
-        for condition in conditions {
-            match condition {
-                Condition::Escapes(escape) => escape.impose(&mut terms, &mut pairs),
-                Condition::Beyond(variable, way, value) => {
-                    let bound = terms.embed(value, &mut pairs)[0];
-                    pairs.push(if *way == Way::Down { (*variable, bound) } else { (bound, *variable) });
-                }
-            }
-        }
-        let system = System { terms: Cow::Owned(terms), pairs: Cow::Owned(pairs), ..self.system };
-        self.states.meter.tick(100 + system.size())?;
         let wishes = if conditions.is_empty() { self.wishes } else { &[] };
-        match decide_preferring(&system, wishes, self.states.meter).map(|found| found.0) {
-            Ok(Verdict::Sat(mut model)) => {
-                model.values.truncate(self.system.terms.len());
-                Ok(Some(self.grounded(model)))
-            }
+        match decide_under(&self.system, conditions, wishes, self.states.meter).map(|found| found.0) {
+            Ok(Verdict::Sat(model)) => Ok(Some(grounded(&self.system, self.wishes, model))),
             Ok(Verdict::Unsat(_)) => Ok(None),
             Ok(Verdict::Omitted) | Err(Unknown::Limit(_)) => {
                 self.undecided = true;
@@ -231,32 +203,5 @@ impl<'a, 'b> Improver<'a, 'b> {
             }
             Err(stop) => Err(stop),
         }
-    }
-
-    /// Puts one definite type in every free place that a preferred variable has.
-    fn grounded(&self, mut model: Model) -> Model {
-        // Beside an `instance`, it is a true type variable.
-        if self.system.rules.has_instances {
-            return model;
-        }
-        let signature = self.system.signature;
-        let anything = match signature.heads().find(|&head| signature.is_constant(head)) {
-            Some(constant) => constant.into(),
-            None => model.graph.shared(Head::RECORD, &[]),
-        };
-        let mut replaced: Vec<Id> = model.graph.all().collect();
-        let mut todo: Vec<Id> = self.wishes.iter().map(|wish| wish.0.through(&model.values)).collect();
-        let mut seen = rustc_hash::FxHashSet::default();
-        while let Some(ty) = todo.pop() {
-            if model.graph.is_variable(ty) {
-                replaced[ty.index()] = anything;
-            }
-            todo.extend(model.graph.args(ty).iter().map(|arg| arg.ty).filter(|&child| seen.insert(child)));
-        }
-        for ty in model.graph.all() {
-            model.graph.args_mut(ty).iter_mut().for_each(|arg| arg.ty = arg.ty.through(&replaced));
-        }
-        model.values.iter_mut().for_each(|value| *value = value.through(&replaced));
-        model.minimised()
     }
 }

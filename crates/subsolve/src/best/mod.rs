@@ -1,11 +1,13 @@
 //! Proving a solution best, or bettering it, where the search has not settled that.
 
+pub(crate) mod conditions;
 mod escape;
 pub(crate) mod extremal;
 pub(crate) mod improve;
 
 use rustc_hash::FxHashMap;
 
+use self::conditions::{Condition, decide_under, grounded};
 use self::improve::Improver;
 use crate::budget::{Meter, Metered, Unknown};
 use crate::check::{Comparison, check};
@@ -16,7 +18,7 @@ use crate::handle::Id;
 use crate::head::Head;
 use crate::incidence::independent_parts;
 use crate::solution::Optimality;
-use crate::system::{Model, Part, System};
+use crate::system::{Model, Part, System, Verdict};
 use crate::terms::{Args, positioned};
 
 /// What may be spent on a stronger claim for a solution that is known to be best.
@@ -28,14 +30,24 @@ const STEPS_PER_NODE: u64 = 50;
 /// The best model that can be had from the one that the search gave, and what is proved of it.
 pub(crate) fn settle(
     system: &System,
-    (mut model, proof): (Model, Proof),
+    (mut model, mut proof): (Model, Proof),
     wishes: &[Wish],
     meter: &Meter,
 ) -> (Model, Optimality) {
+    let improving = IMPROVING_STEPS + STEPS_PER_NODE * system.size() as u64;
+    // What is best among the solutions that are no worse than one is best of all, and such bounds guide the search.
+    if proof == Proof::None && system.is_plain() && !system.rules.has_instances {
+        let start = grounded(system, wishes, model.clone());
+        let held: Vec<Condition> = wishes.iter().map(|&wish| Condition::no_worse(&start, wish)).collect();
+        let found = meter.within(improving, |meter| decide_under(system, &held, wishes, meter));
+        if let Ok(Some((Verdict::Sat(better), shown))) = found {
+            (model, proof) = (better, if shown == Proof::Optimal { shown } else { proof });
+        }
+    }
     let (steps, known) = match proof {
         Proof::Endless => return (model, Optimality::Unproven),
         Proof::Optimal => (JUDGING_STEPS, Optimality::Optimal),
-        Proof::None => (IMPROVING_STEPS + STEPS_PER_NODE * system.size() as u64, Optimality::Unproven),
+        Proof::None => (improving, Optimality::Unproven),
     };
     let found = meter.within(steps, |meter| {
         meter.tick(STEPS_PER_NODE as usize / 2 * system.size())?;

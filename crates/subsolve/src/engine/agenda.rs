@@ -1,15 +1,15 @@
 //! The order of decisions: labels, choices, witnesses and preferences first, and then each variable after those that
 //! it takes its value from.
 
-use std::collections::VecDeque;
+use std::collections::{BinaryHeap, VecDeque};
 use std::ops::Range;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::preferences::Wish;
 use super::search::Search;
 use crate::closure::domains::constructor;
-use crate::closure::facts::{Cursor, OPEN, mark};
+use crate::closure::facts::{Cursor, FactId, OPEN, mark};
 use crate::graph::NONE;
 use crate::handle::Id;
 use crate::head::{Label, Way};
@@ -29,6 +29,9 @@ pub(super) struct Agenda {
     /// Invariant heads come first, since they bring equations; then other heads with arguments, then constants. Among
     /// the last two, a variable's own side comes before the other.
     ranks: [VecDeque<Id>; 5],
+    /// Variables that keep failing, each with the time of its last conflict. The latest goes first (Gay et al., 2015).
+    last_conflicts: FxHashMap<Id, FactId>,
+    failing: BinaryHeap<(FactId, Id)>,
     plan: Vec<Planned>,
     /// The visit that marks the variables of the plan.
     planned: u32,
@@ -60,6 +63,8 @@ impl Agenda {
         self.wished.clear();
         self.waived.clear();
         self.ranks.iter_mut().for_each(VecDeque::clear);
+        self.last_conflicts.clear();
+        self.failing.clear();
         self.plan.clear();
         (self.next_choice, self.checked) = (0, 0);
     }
@@ -91,6 +96,13 @@ impl Search<'_> {
             }
         } else if !self.agenda.wishes.is_empty() {
             self.next_preferred().into_iter().for_each(|variable| self.decide(variable, &[]));
+        } else if let Some(&(time, variable)) = self.agenda.failing.peek() {
+            if self.is_open(variable) && self.agenda.last_conflicts[&variable] == time && self.rank(variable).is_some()
+            {
+                self.decide(variable, &[]);
+            } else {
+                self.agenda.failing.pop();
+            }
         } else if let Some(Planned { variable, cycle, .. }) = self.next_planned() {
             let members = std::mem::take(&mut self.agenda.members);
             self.decide(variable, &members[cycle.start as usize..cycle.end as usize]);
@@ -106,6 +118,12 @@ impl Search<'_> {
         self.trail[variable].state == OPEN && self.trail.is_alive(self.trail[variable].born)
     }
 
+    /// Has a variable that took part in a conflict decided before those around it, from now on.
+    pub fn put_first(&mut self, variable: Id, conflict: FactId) {
+        self.agenda.last_conflicts.insert(variable, conflict);
+        self.woken.push(variable);
+    }
+
     pub fn schedule_all(&mut self) {
         self.woken.clear();
         (0..self.trail.nodes.len()).for_each(|slot| self.schedule(Id::at(slot)));
@@ -119,6 +137,8 @@ impl Search<'_> {
         } else if node.state != OPEN {
         } else if node.is(mark::IN_WITNESS) {
             self.agenda.witnesses.push_back(variable);
+        } else if let Some(&time) = self.agenda.last_conflicts.get(&variable) {
+            self.agenda.failing.push((time, variable));
         } else if let Some(rank) = self.rank(variable) {
             self.agenda.ranks[rank].push_back(variable);
         }

@@ -16,9 +16,10 @@ use crate::handle::Id;
 use crate::head::{Features, Head, Way};
 use crate::terms::Arg;
 
-/// How often a type may come to repeat itself, before the exact engines are asked; and a witness's, from the start.
+/// How often a type may come to repeat itself, before the exact engines are asked.
 const MOST_REPEATS: u32 = 3;
-const REPEATS_IN_A_WITNESS: u32 = 2;
+/// How often a witness or a preferred value may from the start, since it proves nothing once it meets a limit.
+const REPEATS_IN_A_PROOF: u32 = 2;
 /// A witness takes its terms from among this many nodes on each side.
 const FARTHEST_BOUND: usize = 200;
 
@@ -138,7 +139,8 @@ impl Search<'_> {
     pub fn is_past_limit(&mut self, variable: Id, head: Head, repeats: u32) -> bool {
         let root = self.trail.root(variable);
         let known = self.witnesses.limits.get(&root).copied().filter(|&limit| self.trail.is_alive(limit));
-        let limit = known.unwrap_or_else(|| self.set_limit(root, 0));
+        let first = if self.trail[variable].is(mark::PREFERRED) { REPEATS_IN_A_PROOF } else { 0 };
+        let limit = known.unwrap_or_else(|| self.set_limit(root, first));
         if repeats > self.trail[limit].b.0 {
             let why = self.core.closure.trail.all_of([self.core.closure.trail[variable].born, limit]);
             self.add_no_good(variable, Attempt::head(head), why);
@@ -202,7 +204,7 @@ impl Search<'_> {
         // It is a consequence, but one that is taken back if it leads nowhere.
         self.trail.facts[born as usize].level = LIMIT_LEVEL;
         self.trail.first_level = self.trail.first_level.min(born);
-        self.set_limit(witness, REPEATS_IN_A_WITNESS);
+        self.set_limit(witness, REPEATS_IN_A_PROOF);
         for &(side, term, _) in &terms {
             let (low, high) = side.ordered(witness, term);
             self.add(low, high, [born, NONE, NONE], 0);

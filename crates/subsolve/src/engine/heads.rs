@@ -296,6 +296,8 @@ impl Search<'_> {
             bounds = self.oldest_enough(bounds, |search, bounds| is_empty(search, cut, bounds));
         }
         let conflict = self.trail.all_of(reasons.into_iter().chain(bounds).chain([cut]));
+        // It goes even before the decision that will be blamed.
+        self.put_first(variable, self.trail.facts.len() as FactId);
         self.conflicts.push_back(conflict);
     }
 

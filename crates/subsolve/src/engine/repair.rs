@@ -13,9 +13,7 @@ use crate::handle::Id;
 use crate::head::{Features, Head, Label, Way};
 use crate::system::{Refutation, Verdict};
 
-/// From this many conflicts of one variable on, each power of two restarts the search around it.
-const FIRST_RESTART: u32 = 8;
-/// At this many, and at each doubling, its constraints go to the exact engines.
+/// At this many conflicts of one variable, and at each doubling, the search around it is stuck.
 const MOST_CONFLICTS: u32 = 48;
 
 /// For each fact that can be retracted, those that rest on it. Most searches have no conflict, so this is filled in
@@ -54,15 +52,17 @@ impl Search<'_> {
         // Trying one head after another is a single attempt.
         let is_first =
             self.no_goods(subject).all(|(fact, lost)| lost.kind != 0 || self.trail[fact].level <= LIMIT_LEVEL);
+        if kind == Kind::Value {
+            self.put_first(subject, conflict);
+        }
         if kind == Kind::Value && is_first && (is_forgotten || self.trail.level(rest) > 0) {
             let root = self.trail.root(subject);
             let count = *self.conflicts_of.entry(root).and_modify(|count| *count += 1).or_insert(1);
-            let is_turn = count.is_multiple_of(MOST_CONFLICTS) && (count / MOST_CONFLICTS).is_power_of_two();
-            if is_turn && self.may_hand_over(root) {
-                return if self.waive_preferences(conflict) { Ok(None) } else { self.hand_over(conflict) };
-            } else if count >= FIRST_RESTART && count.is_power_of_two() && self.rules.is_plain() {
-                self.retract(self.decisions_beneath(conflict));
+            let is_stuck = count.is_multiple_of(MOST_CONFLICTS) && (count / MOST_CONFLICTS).is_power_of_two();
+            if is_stuck && self.rules.is_plain() && self.waive_preferences(conflict) {
                 return Ok(None);
+            } else if is_stuck && self.may_hand_over(root, option, count) {
+                return self.hand_over(conflict);
             }
         }
         // Decisions that came after a guess go with it, or they would be the older ones when the conflict returns.

@@ -12,9 +12,12 @@ use crate::closure::facts::{FactId, LIMIT_LEVEL, OPEN, UNPREFERRED, flag};
 use crate::exact;
 use crate::graph::NONE;
 use crate::handle::Id;
+use crate::head::Head;
 use crate::incidence::{Incidence, User};
 use crate::system::{Model, Part, Refutation, Verdict};
 
+/// The exact engines are weaker where supertypes have arguments, so a variable there may fail this often first.
+const MOST_GENERIC_CONFLICTS: u32 = 192;
 /// The steps that the exact engines get on a new residue.
 const FIRST_TURN: u64 = 200_000;
 const NO_EXACT_ENGINE: &str = "no guess fits, and no exact procedure is known for these types";
@@ -34,8 +37,13 @@ pub(super) struct Residues {
 }
 
 impl Search<'_> {
-    pub fn may_hand_over(&self, root: Id) -> bool {
-        self.rules.is_plain() || self.witness_of(root).is_some()
+    /// Whether the exact engines are to take over from a variable that is stuck, and has last failed as this term.
+    pub fn may_hand_over(&self, root: Id, term: Id, conflicts: u32) -> bool {
+        let is_generic = || {
+            self.terms.head(term).and_then(Head::in_order).is_some_and(|head| self.signature.component(head).generic)
+        };
+        self.witness_of(root).is_some()
+            || (self.rules.is_plain() && (conflicts >= MOST_GENERIC_CONFLICTS || !is_generic()))
     }
 
     /// Most types that will not end fail the occurs check, which costs far less than a witness.

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::best::improve::{Condition, Improver};
+use crate::best::conditions::Condition;
+use crate::best::improve::Improver;
 use crate::best::{settle, wishing_parts};
 use crate::budget::{Budget, Meter, Unknown};
 use crate::check::check;
