@@ -1,6 +1,7 @@
 //! The core: one search, the same at every size. `docs/engines.md` says how it works, and why it is right.
 
 mod agenda;
+mod copies;
 mod decisions;
 mod finite;
 mod guesses;
@@ -12,6 +13,7 @@ mod repair;
 mod residue;
 mod search;
 
+use self::copies::Copies;
 pub(crate) use self::preferences::{Proof, Wish};
 use self::search::{Outcome, Search};
 use crate::budget::{Meter, Metered, Unknown};
@@ -22,11 +24,15 @@ use crate::system::{Model, System, Verdict};
 
 /// Decides a system, and serves the wishes first. A model that is returned has passed the checker.
 pub(crate) fn decide(system: &System, wishes: &[Wish], meter: &Meter) -> Metered<(Verdict, Proof)> {
-    let (mut verdict, proof) = match Search::run(system, wishes, meter)? {
+    let copies = Copies::of(system, wishes);
+    let reduced = copies.as_ref().map(|copies| copies.apply(system));
+    let reduced = reduced.as_ref().unwrap_or(system);
+    let (mut verdict, proof) = match Search::run(reduced, wishes, meter)? {
         Outcome::Decided(verdict, proof) => (verdict, proof),
         Outcome::Stopped(_) if !wishes.is_empty() => return decide(system, &[], meter),
-        Outcome::Stopped(why) => (decide_parts(system, why, meter)?, Proof::None),
+        Outcome::Stopped(why) => (decide_parts(reduced, why, meter)?, Proof::None),
     };
+    copies.inspect(|copies| copies.restore(system, &mut verdict));
     if let Verdict::Sat(model) = &mut verdict {
         check(system, model, meter)?.map_err(|_| Unknown::Rejected)?;
     }

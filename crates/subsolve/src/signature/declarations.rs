@@ -134,6 +134,10 @@ impl Declarations {
         self.layers().any(|layer| layer.literals.contains(&head))
     }
 
+    pub fn has_literals(&self) -> bool {
+        self.layers().any(|layer| !layer.literals.is_empty())
+    }
+
     /// Whether it is one of these constructors or aliases.
     #[inline]
     pub fn has(&self, head: Head) -> bool {
