@@ -47,13 +47,8 @@ impl<T: Serialize> Serialize for Object<'_, T> {
 
 impl<'a> Graph<'a> {
     pub fn new(solution: &'a Solution, variables: impl Iterator<Item = (&'a str, Type)>) -> Graph<'a> {
-        let mut types = Nodes { solution, bodies: IndexMap::default() };
-        let roots = variables.filter_map(|(name, ty)| Some((name, types.add(solution.get(ty)?)))).collect();
-        let mut next = 0;
-        while let Some((&body, _)) = types.bodies.get_index(next) {
-            solution.view(body).map(|part| types.add(part));
-            next += 1;
-        }
+        let mut types = Nodes { solution, bodies: IndexMap::default(), parts: Vec::new() };
+        let roots = variables.filter_map(|(name, ty)| Some((name, types.add_whole(solution.get(ty)?)))).collect();
         Graph { types, solution: Object(roots) }
     }
 }
@@ -63,6 +58,8 @@ impl<'a> Graph<'a> {
 pub(crate) struct Nodes<'a> {
     solution: &'a Solution,
     bodies: IndexMap<Node, Option<Node>, FxBuildHasher>,
+    /// The numbers of each node's parts, in the same order.
+    parts: Vec<u32>,
 }
 
 impl Serialize for Nodes<'_> {
@@ -72,6 +69,19 @@ impl Serialize for Nodes<'_> {
 }
 
 impl<'a> Nodes<'a> {
+    /// A type's nodes lie together in the solution, so they are numbered together.
+    fn add_whole(&mut self, root: Node) -> usize {
+        let (mut next, number) = (self.bodies.len(), self.add(root));
+        while let Some((&body, _)) = self.bodies.get_index(next) {
+            self.solution.view(body).map(|part| {
+                let number = self.add(part);
+                self.parts.push(number as u32);
+            });
+            next += 1;
+        }
+        number
+    }
+
     fn add(&mut self, node: Node) -> usize {
         let body = self.solution.unfold(node);
         let entry = self.bodies.entry(body);
@@ -81,19 +91,19 @@ impl<'a> Nodes<'a> {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = GraphNode<'a>> {
-        let (solution, mut free) = (self.solution, 0);
+        let (solution, mut parts, mut free) = (self.solution, self.parts.iter(), 0);
         self.bodies.iter().map(move |(&body, alias)| {
             let alias = alias.and_then(|alias| match solution.view(alias) {
                 View::Apply(head, _) => Some(solution.signature().name(head)),
                 _ => None,
             });
-            GraphNode { alias, ..self.describe(body, &mut free) }
+            GraphNode { alias, ..self.describe(body, &mut parts, &mut free) }
         })
     }
 
-    fn describe(&self, body: Node, free: &mut usize) -> GraphNode<'a> {
+    fn describe(&self, body: Node, parts: &mut std::slice::Iter<u32>, free: &mut usize) -> GraphNode<'a> {
         let solution = self.solution;
-        let number = |part| self.bodies.get_index_of(&solution.unfold(part)).expect("every part has been added");
+        let number = |_| *parts.next().expect("every part has been added") as usize;
         let applied = |head, args| GraphNode { head: Some(head), args, ..GraphNode::default() };
         let row = |head, fields| GraphNode { fields: Some(Object(fields)), ..applied(head, Vec::new()) };
         let wildcard = |sign, bound| GraphNode { wildcard: Some(sign), bound, ..GraphNode::default() };

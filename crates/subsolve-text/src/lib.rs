@@ -23,6 +23,7 @@ mod rigid;
 mod statements;
 mod term;
 mod token;
+mod variables;
 
 pub use document::Document;
 pub use includes::Includes;

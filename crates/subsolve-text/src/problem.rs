@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 use subsolve::regular::RegularSet;
 use subsolve::{Head, Preference, Signature, Solver, Type, View};
 use subsolve_source::{Diagnostic, Source, Span};
@@ -12,7 +12,11 @@ use crate::lookup::Names;
 use crate::regular::{RegularReader, looks_regular};
 use crate::term::{Target, TermReader};
 use crate::token::Token;
+use crate::variables::Variables;
 use crate::{Document, MOST_ERRORS};
+
+/// The variables of this many statements are looked up ahead, together.
+const BLOCK: usize = 64;
 
 /// One problem of a [`Document`].
 #[derive(Debug)]
@@ -73,7 +77,15 @@ impl Problem {
         }
         scope.problem.rigids = rigids;
         let mut reader = Reader { scope, terms: TermReader::new(), pairs: Vec::new() };
-        let errors = first_errors(statements, |span| reader.statement(document.source(), span, keep(span)));
+        let mut blocks = statements.chunks(BLOCK).map(|block| Span { start: block[0].start, ..block[block.len() - 1] });
+        let mut fetched = 0;
+        let errors = first_errors(statements, |span| {
+            if span.start >= fetched && let Some(block) = blocks.next() {
+                reader.scope.by_name.prefetch(block);
+                fetched = block.end;
+            }
+            reader.statement(document.source(), span, keep(span))
+        });
         if errors.is_empty() {
             return Ok(reader.scope.problem);
         }
@@ -177,15 +189,15 @@ fn is_rigid_line(mut cursor: Cursor, signature: &Signature) -> bool {
 
 pub(crate) struct Scope<'a> {
     problem: Problem,
-    by_name: FxHashMap<&'a [u8], Type>,
+    by_name: Variables<'a>,
 }
 
-impl Scope<'_> {
+impl<'a> Scope<'a> {
     pub fn signature(&self) -> &Signature {
         self.problem.solver.signature()
     }
 
-    fn new(document: &Document, name: &str, statements: usize) -> Self {
+    fn new(document: &'a Document, name: &str, statements: usize) -> Self {
         let mut solver = Solver::new(document.signature());
         solver.set_recursive(document.is_recursive());
         document.features().iter().for_each(|&feature| solver.allow(feature));
@@ -200,7 +212,7 @@ impl Scope<'_> {
             rigids: Vec::new(),
             by_type: OnceLock::new(),
         };
-        Scope { problem, by_name: FxHashMap::with_capacity_and_hasher(statements, FxBuildHasher) }
+        Scope { problem, by_name: Variables::new(document.source().text().as_bytes(), statements) }
     }
 }
 
@@ -213,9 +225,10 @@ impl<'a> Target<'a> for Scope<'a> {
 
     #[inline(always)]
     fn variable(&mut self, name: &'a [u8], span: Span) -> Type {
-        *self.by_name.entry(name).or_insert_with(|| {
+        let span = Span { start: span.end - name.len() as u32, ..span };
+        self.by_name.named(span, || {
             let variable = self.problem.solver.fresh();
-            self.problem.variables.push((Span { start: span.end - name.len() as u32, ..span }, variable));
+            self.problem.variables.push((span, variable));
             variable
         })
     }

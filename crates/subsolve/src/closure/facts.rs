@@ -394,6 +394,18 @@ impl Trail {
         Cursor { at: self[node].edges[way as usize], link: way as usize }
     }
 
+    #[inline]
+    pub fn prefetch(&self, fact: FactId) {
+        prefetch_index(&self.facts, if fact == NONE { 0 } else { fact as usize });
+    }
+
+    /// Fetches the first fact of each of a node's lists.
+    #[inline]
+    pub fn prefetch_lists(&self, node: Id) {
+        let Node { edges: [up, down], bounds, cut, .. } = self[node];
+        [up, down, bounds, cut].into_iter().for_each(|fact| self.prefetch(fact));
+    }
+
     /// Like `edges`, after the dead have been taken out of the list. No cursor may be in it.
     pub fn living_edges(&mut self, node: Id, way: Way) -> Cursor {
         self[node].edges[way as usize] = self.unlink_dead(self.edges(node, way));

@@ -4,6 +4,7 @@
 use std::collections::{BinaryHeap, VecDeque};
 use std::ops::Range;
 
+use prefetch_index::prefetch_index;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::preferences::Wish;
@@ -13,6 +14,9 @@ use crate::closure::facts::{Cursor, FactId, OPEN, mark};
 use crate::graph::NONE;
 use crate::handle::Id;
 use crate::head::{Label, Way};
+
+/// What the variables this far ahead in a queue will need is fetched now.
+const LOOK_AHEAD: usize = 4;
 
 #[derive(Default)]
 pub(super) struct Agenda {
@@ -126,7 +130,12 @@ impl Search<'_> {
 
     pub fn schedule_all(&mut self) {
         self.woken.clear();
-        (0..self.trail.nodes.len()).for_each(|slot| self.schedule(Id::at(slot)));
+        for slot in 0..self.trail.nodes.len() {
+            if let Some(later) = self.trail.nodes.get(slot + 4 * LOOK_AHEAD).filter(|later| later.state == OPEN) {
+                self.trail.prefetch(if later.cut == NONE { later.bounds } else { later.cut });
+            }
+            self.schedule(Id::at(slot));
+        }
     }
 
     #[inline]
@@ -196,6 +205,9 @@ impl Search<'_> {
                 None => {
                     let mut ranks = self.agenda.ranks.iter_mut().enumerate();
                     let (rank, variable) = ranks.find_map(|(rank, queue)| Some((rank, queue.pop_front()?)))?;
+                    let queue = &self.agenda.ranks[rank];
+                    queue.get(2 * LOOK_AHEAD).inspect(|later| prefetch_index(&self.trail.nodes, later.index()));
+                    queue.get(LOOK_AHEAD).inspect(|&&later| self.trail.prefetch_lists(later));
                     match self.is_open(variable).then(|| self.rank(variable)).flatten() {
                         Some(now) if now > rank => self.schedule(variable),
                         Some(_) => {
@@ -223,6 +235,7 @@ impl Search<'_> {
                 trail[variable].visit = done + 1 + open.len() as u32;
                 *visits = (*visits).max(trail[variable].visit);
                 open.push(variable);
+                trail.prefetch_lists(variable);
                 path.push((variable, way, trail.edges(variable, way)));
             }
             let Some((variable, way, edges)) = path.last_mut() else { break };
