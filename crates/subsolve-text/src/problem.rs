@@ -80,7 +80,9 @@ impl Problem {
         let mut blocks = statements.chunks(BLOCK).map(|block| Span { start: block[0].start, ..block[block.len() - 1] });
         let mut fetched = 0;
         let errors = first_errors(statements, |span| {
-            if span.start >= fetched && let Some(block) = blocks.next() {
+            if span.start >= fetched
+                && let Some(block) = blocks.next()
+            {
                 reader.scope.by_name.prefetch(block);
                 fetched = block.end;
             }

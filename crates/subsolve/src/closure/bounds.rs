@@ -7,7 +7,7 @@
 use smallvec::SmallVec;
 
 use super::domains::{Set, constructor, head_of, is_below, length_of};
-use super::facts::{FactId, Kind, OPEN, Why, flag, mark};
+use super::facts::{FactId, Kind, Node, OPEN, Why, flag, mark};
 use super::{Propagator, Purpose};
 use crate::graph::NONE;
 use crate::handle::Id;
@@ -75,12 +75,35 @@ impl Propagator<'_> {
                 self.narrow(above, set, [edge, cut]);
             }
         }
+        self.assign_forced(variable, self.trail[variable].bounds);
+    }
+
+    /// Gives a variable the one constant that the problem itself leaves between its cut and this bound, if there is one.
+    /// Nothing passes through it from then on.
+    #[inline]
+    fn assign_forced(&mut self, variable: Id, bound: FactId) -> bool {
+        let (Node { born, cut, .. }, signature) = (self.trail[variable], self.signature);
+        let Some(head) = self.lower_set(variable).and_then(Set::single) else { return false };
+        let is_met = bound != NONE && self.trail[bound].b == head.into();
+        let why = [born, cut, if is_met { bound } else { NONE }];
+        let is_forced = (self.purpose == Purpose::Search && self.rules.is_plain() && !self.has_rigids[1])
+            && (is_met || signature.layer.is_last(constructor(head), Way::Up))
+            && signature.is_constant(constructor(head))
+            && (self.is_followed(cut) && self.trail[variable].state == OPEN)
+            && why.iter().all(|&reason| self.trail.level(reason) == 0);
+        if is_forced {
+            self.assign(variable, head.into(), why, 0);
+        }
+        is_forced
     }
 
     #[inline]
     pub(super) fn follow_bound(&mut self, bound: FactId) {
         let (variable, term) = (self.trail[bound].a, self.trail[bound].b);
-        if self.trail[variable].state != OPEN || self.is_wiped_out(variable, Some(term)) {
+        if self.trail[variable].state != OPEN
+            || self.is_wiped_out(variable, Some(term))
+            || self.assign_forced(variable, bound)
+        {
             return;
         }
         let mut edges = self.trail.edges(variable, Way::Down);
