@@ -52,7 +52,9 @@ pub struct Position {
 #[derive(Clone, Debug)]
 pub struct Source(Arc<Contents>);
 
+/// It is aligned so that threads which read it share no cache line with its reference count.
 #[derive(Debug)]
+#[repr(align(128))]
 struct Contents {
     name: String,
     text: String,

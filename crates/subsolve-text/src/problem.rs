@@ -67,7 +67,7 @@ impl Problem {
         scope.problem.solver.reserve(statements.len());
         scope.problem.variables.reserve(statements.len() / 2);
         let is_rigid = |&span: &Span| {
-            document.source().text()[span.start as usize..].starts_with("rigid")
+            document.source().text().as_bytes()[span.start as usize..].starts_with(b"rigid")
                 && is_rigid_line(cursor(span), document.signature())
         };
         let rigids: Vec<Span> = statements.iter().copied().filter(is_rigid).collect();

@@ -1,6 +1,7 @@
 //! `subsolve solve`.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use rayon::prelude::*;
@@ -112,13 +113,17 @@ fn load(document: &Document, path: &Path, args: &Args, colour: bool) -> Result<V
     let count = document.problem_names().len();
     let task = |problem| try_early(problem, args, colour, (count > 1 && !last_start.is_cancelled()).then_some(&early));
     // Errors are costly to word, and only the first are shown. After any, the file is read again in order.
-    let tasks: Option<Vec<Task>> =
-        (0..count).into_par_iter().map(|index| document.problem(index).ok().map(task)).collect();
-    let tasks = tasks.map_or_else(|| document.problems().map(|all| all.into_iter().map(task).collect()), Ok)?;
+    let failed = OnceLock::new();
+    let read = |index| document.problem(index).inspect_err(|_| _ = failed.set(())).ok();
+    let tasks: Vec<Option<Task>> =
+        (0..count).into_par_iter().map(|index| failed.get().map_or_else(|| read(index), |()| None).map(task)).collect();
+    if failed.get().is_some() {
+        document.problems()?;
+    }
     let mut ready = Said::remarks(document.warnings().to_vec());
     let empty = || Diagnostic::new(format!("{} has no constraints", path.display())).severity(Severity::Warning);
     ready.remarks.extend((count == 0).then(empty));
-    let mut tasks = tasks.into_iter().peekable();
+    let mut tasks = tasks.into_iter().flatten().peekable();
     while let Some(Task::Answered(said)) = tasks.next_if(|task| matches!(task, Task::Answered(_))) {
         ready.outcome = ready.outcome.max(said.outcome);
         ready.results += &said.results;

@@ -146,10 +146,14 @@ impl Declarations {
 
     #[inline]
     pub fn find(&self, name: &str) -> Option<Head> {
-        self.layers().find_map(|layer| match layer.names.get(name) {
-            Some(symbol) => Some(Head((layer.first_head + symbol.to_usize()) as u32)),
-            None => Some(Head(Head::FIRST_ALIAS + (layer.first_alias + layer.aliases.get_index_of(name)?) as u32)),
-        })
+        for layer in self.layers() {
+            if let Some(symbol) = layer.names.get(name) {
+                return Some(Head((layer.first_head + symbol.to_usize()) as u32));
+            } else if let Some(alias) = layer.aliases.get_index_of(name) {
+                return Some(Head(Head::FIRST_ALIAS + (layer.first_alias + alias) as u32));
+            }
+        }
+        None
     }
 
     /// The constructor of this name, which is declared if it is new.

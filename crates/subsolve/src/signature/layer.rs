@@ -13,7 +13,9 @@ use crate::head::{Features, Head, Label, Way};
 
 pub(crate) type Heads = SmallVec<[Head; 4]>;
 
+/// It is aligned so that threads which read it share no cache line with its reference count.
 #[derive(Debug)]
+#[repr(align(128))]
 pub(crate) struct Layer {
     pub declared: Declarations,
     pub base: Arc<Base>,

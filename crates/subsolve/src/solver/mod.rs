@@ -230,7 +230,7 @@ impl<O> Solver<O> {
     }
 
     /// The node of a type, if it is one of this solver's.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn id(&self, ty: Type) -> Option<Id> {
         (self.signature.holds(&self.terms, ty.id) && self.stamps.fits(ty)).then_some(ty.id)
     }
