@@ -42,14 +42,7 @@ pub(crate) fn encode(problem: &Problem, budget: &Budget) -> Result<String, Diagn
     }
     let mut shapes = Shapes::new(problem)?;
     writeln!(out, "# Tiuryn and Wand's flat system: 'x[w] is the head of 'x at the path w.")?;
-    let fault = match shapes.unify(solver) {
-        Err(line) => Some(format!("the sides of line {} cannot have one shape", problem.source.line(line.start))),
-        Ok(()) if !solver.is_recursive() && !shapes.are_finite() => {
-            Some("a finite type would contain itself".to_owned())
-        }
-        Ok(()) => None,
-    };
-    if let Some(fault) = fault {
+    if let Err(fault) = shapes.unify(problem) {
         writeln!(out, "type lo <: hi\n\nproblem {}\n# {fault}\nhi <: 'shape[] <: lo", quoted(&problem.name))?;
         return Ok(out.text);
     }

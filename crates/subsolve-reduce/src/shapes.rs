@@ -1,4 +1,4 @@
-//! The shapes of a structural problem's solutions, by unification (Tiuryn and Wand, 1993, section 6.1).
+//! The shapes of a structural problem's solutions, as classes of numbered types (Tiuryn and Wand, 1993, section 6.1).
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -17,7 +17,7 @@ pub(crate) struct Shapes {
     pub types: IndexSet<Type, FxBuildHasher>,
     /// `None` for a variable.
     pub terms: Vec<Option<Term>>,
-    /// A class is named by one of its types, which is a term if any of them is.
+    /// For each type, one term of its class. A variable in a class without any stands for itself.
     class_of: Vec<usize>,
 }
 
@@ -59,36 +59,22 @@ impl Shapes {
         self.terms[class].iter().flat_map(|term| &term.args).map(|&(arg, variance)| (self.class(arg), variance))
     }
 
-    /// All constants have one shape, as in the paper. The error is the first line whose sides cannot have one.
-    pub fn unify(&mut self, solver: &Solver<Span>) -> Result<(), Span> {
-        for (low, high, &line) in solver.constraints() {
-            let mut todo = vec![(self.number(low), self.number(high))];
-            while let Some((a, b)) = todo.pop() {
-                let (a, b) = (self.find(a), self.find(b));
-                if let (Some(this), Some(that), true) = (&self.terms[a], &self.terms[b], a != b) {
-                    let is_linked = this.args.is_empty() || solver.signature().are_linked(this.head, that.head);
-                    if !is_linked || this.args.len() != that.args.len() {
-                        return Err(line);
-                    }
-                    todo.extend(this.args.iter().zip(&that.args).map(|(this, that)| (this.0, that.0)));
-                }
-                let (absorbed, kept) = if self.terms[a].is_some() { (b, a) } else { (a, b) };
-                self.class_of[absorbed] = kept;
-            }
+    /// The error says why there are no shapes.
+    pub fn unify(&mut self, problem: &Problem) -> Result<(), String> {
+        let (solver, mut shapes) = (&problem.solver, subsolve::Shapes::default());
+        if let Some((.., line)) =
+            solver.constraints().find(|&(low, high, _)| shapes.equate(solver, low, high).is_some())
+        {
+            return Err(format!("the sides of line {} cannot have one shape", problem.source.line(line.start)));
+        } else if !solver.is_recursive() && !shapes.are_finite() {
+            return Err("a finite type would contain itself".to_owned());
         }
-        (0..self.class_of.len()).for_each(|number| self.class_of[number] = self.find(number));
+        let class = |&ty: &Type| self.number(shapes.terms(solver, ty).first().copied().unwrap_or(ty));
+        self.class_of = self.types.iter().map(class).collect();
         Ok(())
     }
 
-    fn find(&mut self, mut number: usize) -> usize {
-        while self.class_of[number] != number {
-            self.class_of[number] = self.class_of[self.class_of[number]];
-            number = self.class_of[number];
-        }
-        number
-    }
-
-    pub fn classes(&self) -> impl Iterator<Item = usize> {
+    fn classes(&self) -> impl Iterator<Item = usize> {
         (0..self.class_of.len()).filter(|&number| self.class(number) == number)
     }
 
@@ -99,20 +85,6 @@ impl Shapes {
             self.children(class).for_each(|(child, _)| parents.entry(child).or_default().push(class));
         }
         parents
-    }
-
-    /// The occurs check: peeling leaves off must use up every class.
-    pub fn are_finite(&self) -> bool {
-        let mut waiting: Vec<usize> = (0..self.terms.len()).map(|number| self.children(number).count()).collect();
-        let (parents, mut ready): (_, Vec<usize>) =
-            (self.parents(), self.classes().filter(|&class| waiting[class] == 0).collect());
-        while let Some(class) = ready.pop() {
-            for &parent in parents.get(&class).into_iter().flatten() {
-                waiting[parent] -= 1;
-                ready.extend((waiting[parent] == 0).then_some(parent));
-            }
-        }
-        self.classes().all(|class| waiting[class] == 0)
     }
 }
 

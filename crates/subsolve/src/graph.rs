@@ -182,16 +182,16 @@ impl Graph {
     }
 }
 
-/// Disjoint sets, with union by size and path halving.
+/// Disjoint sets, with union by size. No path is ever shortened, so that a union can be undone.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct UnionFind {
-    /// A parent, or minus the size of the set at a root.
-    links: Vec<i32>,
+    /// Each node's parent, or `NONE` at a root, and the size of its tree.
+    links: Vec<(u32, u32)>,
 }
 
 impl UnionFind {
     pub fn new(nodes: usize) -> UnionFind {
-        UnionFind { links: vec![-1; nodes] }
+        UnionFind { links: vec![(NONE, 1); nodes] }
     }
 
     pub fn len(&self) -> usize {
@@ -200,19 +200,16 @@ impl UnionFind {
 
     /// A new set of one node.
     pub fn add(&mut self) -> u32 {
-        self.links.push(-1);
+        self.links.push((NONE, 1));
         self.links.len() as u32 - 1
     }
 
     #[inline]
-    pub fn find(&mut self, node: u32) -> u32 {
-        let mut node = node as usize;
-        while let Ok(parent) = usize::try_from(self.links[node]) {
-            let Ok(grandparent) = usize::try_from(self.links[parent]) else { return parent as u32 };
-            self.links[node] = grandparent as i32;
-            node = grandparent;
+    pub fn find(&self, mut node: u32) -> u32 {
+        while self.links[node as usize].0 != NONE {
+            node = self.links[node as usize].0;
         }
-        node as u32
+        node
     }
 
     /// Joins two sets. If they were apart, gives the root that stays and the one that it absorbed.
@@ -222,14 +219,25 @@ impl UnionFind {
         if a == b {
             return None;
         }
-        let (kept, absorbed) = if self.links[a as usize] <= self.links[b as usize] { (a, b) } else { (b, a) };
-        self.links[kept as usize] += self.links[absorbed as usize];
-        self.links[absorbed as usize] = kept as i32;
+        let (kept, absorbed) = if self.links[a as usize].1 >= self.links[b as usize].1 { (a, b) } else { (b, a) };
+        self.links[kept as usize].1 += self.links[absorbed as usize].1;
+        self.links[absorbed as usize].0 = kept;
         Some((kept, absorbed))
     }
 
+    /// Undoes the last union, which absorbed this root.
+    pub fn split(&mut self, absorbed: u32) {
+        let kept = std::mem::replace(&mut self.links[absorbed as usize].0, NONE);
+        self.links[kept as usize].1 -= self.links[absorbed as usize].1;
+    }
+
+    /// Forgets all but this many nodes. The others must be sets of one.
+    pub fn truncate(&mut self, nodes: usize) {
+        self.links.truncate(nodes);
+    }
+
     /// Numbers the sets in the order of their first members. Gives each node's number, and how many there are.
-    pub fn numbering(&mut self) -> (Vec<u32>, usize) {
+    pub fn numbering(&self) -> (Vec<u32>, usize) {
         let mut numbers = vec![NONE; self.len()];
         let mut count = 0;
         for node in 0..self.len() {

@@ -64,6 +64,7 @@ mod solution;
 mod solver;
 mod system;
 mod terms;
+mod unifier;
 mod view;
 
 pub use budget::{Budget, Unknown};
@@ -72,7 +73,7 @@ pub use declare::{RigidBounds, SignatureBuilder, SignatureError, SignatureFault}
 pub use handle::Type;
 pub use head::{Feature, Head, Variance};
 pub use print::{Layout, Notation, Printer, SubNotation, TypeRef, quoted};
-pub use queries::{Alternatives, Answer, Entailment, Overload, Rejection};
+pub use queries::{Alternatives, Answer, Entailment, Overload, Rejection, Shapes};
 pub use scheme::{Exposed, Generalise, Generality, Level, Quantify, Scheme, Simplify};
 pub use signature::{Classification, Gap, Obstacle, OrderKind, Pattern, Signature};
 pub use solution::{Node, Optimality, Solution};

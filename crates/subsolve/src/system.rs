@@ -294,6 +294,19 @@ impl Terms {
         model.values.iter().copied().map(moved).collect()
     }
 
+    /// Adds a copy of each node of a sibling, and gives the copies. Variables are new, unless `replace` gives a type.
+    pub fn push_copies(&mut self, from: &Terms, replace: impl Fn(Id) -> Option<Id>) -> Vec<Id> {
+        let mut copies = Vec::with_capacity(from.len());
+        for ty in from.all() {
+            let args = from.args(ty).iter().map(|arg| Arg { ty: arg.ty.through(&copies), ..*arg });
+            copies.push(match from.head(ty) {
+                Some(head) => self.push(head, args),
+                None => replace(ty).unwrap_or_else(|| self.variable()),
+            });
+        }
+        copies
+    }
+
     /// Arguments from another arena, with this one's labels. Supertypes can bring in fields that only one has seen.
     pub fn relabelled(&mut self, from: &Terms, head: Head, args: impl Iterator<Item = Arg>) -> Vec<Arg> {
         let own = |arg: Arg| {

@@ -143,3 +143,76 @@ fn a_solution_from_outside_is_held_against_instances() {
         assert_eq!(verify(low, high), Err(Rejection::Violates("use")), "{low}, {high}");
     }
 }
+
+/// `bool`, and `int` below `real`.
+fn numbers() -> (Solver, [Head; 3]) {
+    let mut builder = Signature::builder();
+    let heads = ["bool", "int", "real"].map(|name| builder.constant(name));
+    builder.order(heads[1], heads[2]);
+    (Solver::new(&builder.build().unwrap()), heads)
+}
+
+#[test]
+fn instances_combine_with_records_and_unions() {
+    let (mut solver, [bool, int, real]) = numbers();
+    let (whole, field) = (solver.fresh(), solver.fresh());
+    let (asked, getter) = (solver.record([("x", field)]), solver.function(whole, field));
+    solver.subtype(whole, asked, ());
+    let either = solver.union([bool, real]);
+    for (given, result) in [(int, either), (bool, bool.into())] {
+        let argument = solver.record([("x", given.into()), ("y", real.into())]);
+        let used = solver.function(argument, result);
+        solver.instance(getter, used, ());
+    }
+    let Answer::Sat(solution) = solver.solve(&Budget::default()) else { panic!() };
+    assert_eq!(solution.display(getter), "{x: '_1} -> '_1");
+}
+
+#[test]
+fn instances_combine_with_recursive_types() {
+    let (mut solver, [bool, int, real]) = numbers();
+    solver.set_recursive(true);
+    let stream_of = |solver: &mut Solver, item: Type| {
+        let stream = solver.fresh();
+        let cell = solver.tuple([item, stream]);
+        solver.equal(stream, cell, ());
+        solver.function(stream, item)
+    };
+    let item = solver.fresh();
+    let first = stream_of(&mut solver, item);
+    for item in [bool, int, real] {
+        let used = stream_of(&mut solver, item.into());
+        solver.instance(first, used, ());
+    }
+    let Answer::Sat(solution) = solver.solve(&Budget::default()) else { panic!() };
+    assert_eq!(solution.display(item), "'_1");
+}
+
+#[test]
+fn a_rigid_variable_is_its_only_instance() {
+    let (mut solver, [bool, int, real]) = numbers();
+    let rigid = solver.rigid("T", &[], |_| vec![int.into()]).unwrap();
+    let (above, pair) = (solver.fresh(), solver.tuple([bool, bool]));
+    solver.instance(rigid, above, ());
+    solver.instance(above, real, ());
+    assert!(solver.solve(&Budget::default()).is_sat());
+    solver.instance(above, pair, ());
+    assert!(solver.solve(&Budget::default()).is_unsat());
+}
+
+#[test]
+fn a_chain_of_uses_that_must_all_be_ground_takes_linear_work() {
+    let steps = |length: usize| {
+        let (mut solver, [_, int, real]) = numbers();
+        let mut used = solver.function(real, int);
+        for _ in 0..length {
+            let (a, b) = (solver.fresh(), solver.fresh());
+            let twice = solver.function(a, b);
+            solver.subtype(b, a, ());
+            solver.instance(twice, std::mem::replace(&mut used, twice), ());
+        }
+        let Answer::Sat(solution) = solver.solve(&Budget::default()) else { panic!() };
+        solution.steps()
+    };
+    assert!(steps(300) < 15 * steps(30));
+}

@@ -6,9 +6,9 @@ use subsolve::{Level, Quantify, Scheme, Simplify, Type};
 use subsolve_source::Span;
 
 use super::build::Types;
+use super::equations::Mark;
 use super::pattern::{Bound, Matching};
 use super::promise::Promise;
-use super::unifier::Mark;
 use super::{Checked, Checker, Pass, PlainLet, Role, Stop};
 use crate::Lets;
 use crate::declare::{Meaning, Value};
@@ -28,7 +28,7 @@ pub(super) fn quantify(has_scheme: bool, is_value: bool) -> Quantify {
 /// The start of a bound term.
 pub(super) struct Start {
     level: Level,
-    unifier: Mark,
+    equations: Mark,
     constraints: usize,
     size: usize,
     sites: (usize, usize),
@@ -86,7 +86,7 @@ impl<'a> Checker<'a, '_> {
             sites: self.sites.as_ref().map_or((0, 0), |sites| sites.mark()),
             monomorphic: self.monomorphic,
             plain_lets: self.plain_lets.len(),
-            unifier: self.unifier.mark(&self.solver),
+            equations: self.equations.mark(&self.solver),
             level: self.solver.enter_level(),
             span,
         }
@@ -293,7 +293,7 @@ impl<'a> Checker<'a, '_> {
         // Only a scheme can say that the level was contradictory.
         types.extend(bound.is_empty().then(|| self.basic("unit", &[])));
         self.sites.iter_mut().for_each(|sites| sites.lend(start.sites, &types, &mut options));
-        self.unifier.forget(start.unifier);
+        self.equations.forget(start.equations);
         let schemes =
             self.solver.generalise_all(start.level, &types, &mut options, self.budget).map_err(Stop::Unknown)?;
         self.sites.iter_mut().for_each(|sites| {

@@ -22,7 +22,7 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn known_types(&mut self, hint: Option<Type>, past_variables: bool) -> Vec<TypeId> {
         let mut near: Vec<Type> = hint.into_iter().collect();
         if let Some(variable) = hint.filter(|&ty| past_variables && self.solver.view(ty) == View::Variable) {
-            near = self.unified(variable).into_vec();
+            near = self.unified(variable);
             if !self.known.is_discrete {
                 // Sharing a supertype says nothing of a type that is ordered; only a bound does.
                 let signature = self.solver.signature();

@@ -4,7 +4,6 @@ use rustc_hash::FxHashSet;
 use subsolve::{Conflict, ConflictKind, Type, View};
 use subsolve_source::{Diagnostic, Span};
 
-use super::unifier::Unifier;
 use super::{Checker, Origin, Role};
 use crate::syntax::ast::{Expr, ExprKind};
 
@@ -55,7 +54,8 @@ impl<'a> Checker<'a, '_> {
         let story = conflict.explain(|_| None).steps;
         // Where no two bounds meet at one place, the types that disagree lie deeper.
         let is_vague = found.len() + wanted.len() < 2 && conflict.kind() != ConflictKind::Infinite;
-        let clash = is_vague.then(|| Unifier::clash(&self.solver, story.iter().map(|step| (step.low, step.high))));
+        let mut shapes = subsolve::Shapes::default();
+        let clash = is_vague.then(|| story.iter().find_map(|step| shapes.equate(&self.solver, step.low, step.high)));
         let headline = match clash.map(|clash| clash.map(|types| show(&types))) {
             Some(Some(types)) => format!("{} must be related, and are not", types.join(" and ")),
             Some(None) => NO_CHOICE.to_owned(),

@@ -7,6 +7,7 @@ mod cases;
 mod choice;
 mod coercions;
 mod data;
+mod equations;
 mod explain;
 mod expr;
 mod extremes;
@@ -18,7 +19,6 @@ mod pattern;
 mod promise;
 mod recursion;
 mod toplevel;
-mod unifier;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -28,11 +28,11 @@ use subsolve_source::{Diagnostic, Span};
 pub(crate) use self::alias::Alias;
 use self::choice::Owner;
 use self::coercions::Sites;
+use self::equations::Equations;
 use self::explain::Stamp;
 use self::fields::Fields;
 use self::output::Output;
 use self::recursion::Watch;
-use self::unifier::Unifier;
 use crate::declare::{Declarations, Fault};
 use crate::draft::Probe;
 use crate::program::Loaded;
@@ -149,7 +149,7 @@ pub(crate) struct Checker<'a, 'r> {
     /// Whether the present bound term may do something, and so is no value.
     is_expansive: bool,
     watch: Watch,
-    unifier: Unifier,
+    equations: Equations,
     fields: Fields<'a>,
     /// Whether the type of formats has been used. Until then no variable can stand for it.
     has_formats: bool,
@@ -221,7 +221,7 @@ impl<'a, 'r> Checker<'a, 'r> {
             given_variables: FxHashMap::default(),
             is_expansive: false,
             watch: Watch::default(),
-            unifier: Unifier::default(),
+            equations: Equations::default(),
             fields: Fields::default(),
             has_formats: false,
             inline_place: Span::default(),

@@ -95,7 +95,7 @@ impl<'a> Checker<'a, '_> {
     fn checked_definition(&mut self, bindings: &'a Let<'a>) -> Checked<Option<Vec<(Name<'a>, Value<'a>)>>> {
         let (all, scope, size) = (bindings.bindings, self.declared.scope.mark(), self.size);
         let span = all[0].pattern.span.to(all[all.len() - 1].value.span);
-        let (snapshot, unifier) = (self.solver.snapshot(), self.unifier.mark(&self.solver));
+        let (snapshot, equations) = (self.solver.snapshot(), self.equations.mark(&self.solver));
         self.contradictory_let = None;
         let values = match self.let_bindings(bindings, true) {
             Err(Stop::Conflict) => None,
@@ -106,7 +106,7 @@ impl<'a> Checker<'a, '_> {
             return values.map(Some).ok_or(Stop::Unknown(subsolve::Unknown::Rejected));
         };
         self.solver.rollback(snapshot);
-        self.unifier.forget(unifier);
+        self.equations.forget(equations);
         self.declared.scope.restore(scope);
         self.size = size;
 
@@ -121,7 +121,7 @@ impl<'a> Checker<'a, '_> {
         };
         self.errors.push(told.unwrap_or(rough));
         self.solver.rollback(snapshot);
-        self.unifier.forget(unifier);
+        self.equations.forget(equations);
         self.declared.faults.truncate(faults);
         self.stamps.clear();
         (self.explaining, self.size) = (None, size);

@@ -7,12 +7,9 @@ use crate::closure::{Closure, Propagator, Purpose};
 use crate::decide::decide;
 use crate::graph::UnionFind;
 use crate::groups::Groups;
-use crate::incidence::{Incidence, independent_parts};
-use crate::shrink::{Core, SHRINKING_STEPS};
+use crate::incidence::independent_parts;
+use crate::shrink::{Core, locate, refute, steps_for};
 use crate::system::{Refutation, System, Verdict};
-
-/// Shrinking may take this many more steps for each constraint of a large system.
-const STEPS_PER_CONSTRAINT: u64 = 200;
 
 /// Finds cores that are made of whole groups.
 pub(crate) struct Cores<'a> {
@@ -23,16 +20,21 @@ pub(crate) struct Cores<'a> {
 impl Cores<'_> {
     /// Running out of steps or being cancelled gives a core that is not minimal.
     pub fn of(&self, refutation: Refutation, meter: &Meter) -> Core {
-        let mut core = Core { constraints: self.groups.whole(locate(self.system, refutation, meter)), minimal: true };
+        let mut core =
+            Core { constraints: self.groups.whole(locate(self.system, refutation, meter, decide)), minimal: true };
         let units = self.units(&core.constraints);
-        core.shrink(units, (meter, steps_for(self.system)), |rest, meter| self.refute(rest, meter));
+        core.shrink(units, (meter, steps_for(self.system)), |rest, meter| {
+            Ok(refute(self.system, rest, meter, decide)?.map(|used| self.groups.whole(used)))
+        });
         core
     }
 
     /// The same, for the refutation of a part that has these constraints.
     pub fn of_part(&self, (part, constraints): (&System, &[u32]), refutation: Refutation, meter: &Meter) -> Core {
         self.of(
-            Refutation::Among(locate(part, refutation, meter).into_iter().map(|at| constraints[at as usize]).collect()),
+            Refutation::Among(
+                locate(part, refutation, meter, decide).into_iter().map(|at| constraints[at as usize]).collect(),
+            ),
             meter,
         )
     }
@@ -89,19 +91,6 @@ impl Cores<'_> {
         Ok(())
     }
 
-    /// If these constraints have no solution, the groups that the refutation used.
-    fn refute(&self, constraints: &[u32], meter: &Meter) -> Metered<Option<Vec<u32>>> {
-        let part = self.system.part(constraints.iter().copied());
-        meter.tick(100 + 4 * part.system.size())?;
-        Ok(match decide(&part.system, meter)? {
-            Verdict::Unsat(Refutation::Among(used)) => {
-                Some(self.groups.whole(used.iter().map(|&at| constraints[at as usize])))
-            }
-            Verdict::Unsat(Refutation::Near(_)) => Some(self.groups.whole(constraints.iter().copied())),
-            _ => None,
-        })
-    }
-
     /// The core's groups, with those of a plain chain as one unit.
     ///
     /// A variable that stands only in `s <: 'x` and `'x <: t` can satisfy either alone. So both are needed or neither
@@ -141,32 +130,4 @@ impl Cores<'_> {
         units.sort_unstable();
         units
     }
-}
-
-fn steps_for(system: &System) -> u64 {
-    SHRINKING_STEPS + STEPS_PER_CONSTRAINT * system.size() as u64
-}
-
-/// Some constraints without a solution. It tries ever larger neighbourhoods of a fault, so the cost follows its extent.
-fn locate(system: &System, refutation: Refutation, meter: &Meter) -> Vec<u32> {
-    let nodes = match refutation {
-        Refutation::Among(constraints) => return constraints,
-        Refutation::Near(nodes) => nodes,
-    };
-    let incidence = Incidence::of(&system.terms, &system.pairs);
-    let (mut walk, mut near) = (incidence.walk(&system.terms, &system.pairs), Vec::new());
-    nodes.into_iter().for_each(|node| walk.seed_type(node));
-    let found = meter.within(steps_for(system), |meter| {
-        while let Some(next) = walk.next() {
-            near.push(next);
-            near.extend(walk.by_ref().take(8 + 3 * near.len()));
-            match decide(&system.part(near.iter().copied()).system, meter) {
-                Ok(Verdict::Unsat(_)) => return Ok(true),
-                Ok(_) | Err(Unknown::Limit(_)) => {}
-                Err(stop) => return Err(stop),
-            }
-        }
-        Ok(false)
-    });
-    if found == Ok(Some(true)) { near } else { (0..system.pairs.len() as u32).collect() }
 }

@@ -10,12 +10,12 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::decide;
 use crate::budget::{Meter, Metered, Unknown};
-use crate::exact::unifier::Unifier;
 use crate::handle::Id;
 use crate::head::Way;
 use crate::incidence::{Incidence, User};
 use crate::system::{Model, Part, Refutation, Rules, System, Verdict};
 use crate::terms::{Args, Terms};
+use crate::unifier::Unifier;
 
 /// A region may be this fraction of the system. Beyond that, it costs less to solve the whole.
 const LARGEST_SHARE: usize = 8;
@@ -62,7 +62,7 @@ impl History {
     pub fn rollback(&mut self, terms: &Terms, pairs: &[(Id, Id)], extent: (usize, usize, usize)) {
         let Ok(Some(state)) = self.0.get_mut() else { return };
         state.incidence.truncate(terms, pairs, (extent.0, extent.1));
-        state.shapes.truncate((extent.0, extent.1));
+        state.shapes.truncate(extent.1);
         let is_beyond = |version: &mut Version| {
             version.extent.0 > extent.0 || version.extent.1 > extent.1 || version.extent.2 > extent.2
         };

@@ -12,7 +12,6 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::choice::Choice;
 use super::inhabit::Inhabitants;
 use super::sat::{Lit, Sat};
-use super::shapes::Shapes;
 use super::states::{State, States};
 use crate::budget::{Metered, Unknown};
 use crate::decompose::decompose;
@@ -22,6 +21,7 @@ use crate::head::Head;
 use crate::head::Label;
 use crate::system::{Model, System};
 use crate::terms::Arg;
+use crate::unifier::Unifier;
 
 /// How far below a variable folds are undone before the search gives up, beyond the problem's own size.
 const DEEPEST_UNFOLDING: usize = 40;
@@ -52,9 +52,7 @@ pub(super) struct Fold<'a, 'b> {
     states: &'b mut States<'a>,
     inhabitants: &'b mut Inhabitants,
     /// Supertypes with arguments can relate types of different classes, so a generic problem has none.
-    shapes: Option<&'b Shapes>,
-    /// The classes in which a term or a constant stands. Any one type does for all places of the others.
-    occupied: FxHashSet<u32>,
+    shapes: Option<&'b Unifier>,
     sat: Sat<'a>,
     places: FxHashMap<Id, Place>,
     children: FxHashMap<(Id, Option<Head>, Label), Id>,
@@ -71,10 +69,9 @@ impl<'a, 'b> Fold<'a, 'b> {
         system: &'b System<'a>,
         states: &'b mut States<'a>,
         inhabitants: &'b mut Inhabitants,
-        shapes: Option<&'b Shapes>,
+        shapes: Option<&'b Unifier>,
     ) -> Fold<'a, 'b> {
         Fold {
-            occupied: shapes.iter().flat_map(|shapes| shapes.occupants(system)).map(|(class, _)| class).collect(),
             sat: Sat::new(states.meter),
             system,
             states,
@@ -93,7 +90,7 @@ impl<'a, 'b> Fold<'a, 'b> {
     /// A model, or `None` if there is none. Gives up once folds have failed `patience` times.
     pub fn solve(mut self, mut patience: usize) -> Metered<Option<Model>> {
         for ty in self.system.terms.all().filter(|&ty| self.system.terms.is_variable(ty)) {
-            let class = self.shapes.map_or(NONE, |shapes| shapes.class_of[ty.index()]);
+            let class = self.shapes.map_or(NONE, |shapes| shapes.class(ty));
             let state = self.states.of(ty)?;
             self.places
                 .insert(ty, Place { state, class, depth: 0, fold: None, head: None, labels: IndexMap::default() });
@@ -176,8 +173,10 @@ impl<'a, 'b> Fold<'a, 'b> {
         Ok(())
     }
 
+    /// Any one type does for all places of a class in which no term or constant stands.
     fn is_free(&self, ty: Id) -> bool {
-        self.shapes.is_some() && self.places.get(&ty).is_some_and(|place| !self.occupied.contains(&place.class))
+        let class = self.shapes.zip(self.places.get(&ty).map(|place| place.class));
+        class.is_some_and(|(shapes, class)| class == NONE || shapes.occupants(class).is_empty())
     }
 
     /// The place that stands for this one, and the assumption under which it does.
@@ -330,7 +329,7 @@ impl<'a, 'b> Fold<'a, 'b> {
         }
         let Place { state, class, depth, .. } = self.places[&parent];
         let state = self.states.child(state, head, label)?;
-        let class = self.shapes.and_then(|shapes| shapes.child(class, label)).unwrap_or(NONE);
+        let class = self.shapes.filter(|_| class != NONE).and_then(|shapes| shapes.child(class, label)).unwrap_or(NONE);
         let child = self.states.terms.variable();
         let first = *self.first_alike.entry((state, class)).or_insert(child);
         let fold = (first != child).then(|| (self.sat.literal(Some(true)), first));

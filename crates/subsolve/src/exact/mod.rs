@@ -12,15 +12,12 @@ pub(crate) mod sets;
 pub(crate) mod shapes;
 pub(crate) mod states;
 mod structural;
-pub(crate) mod unifier;
 
 use std::borrow::Cow;
 
 use self::fold::Fold;
 use self::inhabit::Inhabitants;
-use self::shapes::Shapes;
 use self::states::States;
-use self::unifier::Labels;
 use crate::budget::{Meter, Metered, Unknown};
 use crate::closure::{Closure, Purpose};
 use crate::handle::Id;
@@ -28,6 +25,7 @@ use crate::head::Head;
 use crate::signature::Signature;
 use crate::system::{Refutation, System, Verdict};
 use crate::terms::Terms;
+use crate::unifier::{Labels, Unifier};
 
 /// How often folding may fail on a structural problem before the game, which always ends, takes over.
 const FOLDS_BEFORE_THE_GAME: usize = 8;
@@ -125,9 +123,10 @@ fn decide_ranked(system: &System, meter: &Meter) -> Metered<Verdict> {
     } else if !system.is_structural() {
         return fold(system, terms, &closure, usize::MAX, meter);
     }
-    let shapes = Shapes::new(system, Labels::All, meter)?;
+    let (mut shapes, _) = Unifier::of(system, Labels::All, meter)?;
+    let is_acyclic = shapes.cycle(meter)?.is_none();
     let game = || Ok(Verdict::of(system, structural::solve(system, &shapes, meter)?));
-    if structural::suits_the_game(system) && shapes.is_acyclic() {
+    if structural::suits_the_game(system) && is_acyclic {
         match game() {
             Err(Unknown::Limit(_)) => {}
             decided => return decided,
@@ -161,6 +160,6 @@ fn fold(system: &System, terms: Terms, closure: &Closure, patience: usize, meter
     if !system.is_structural() && shapes::fault_of_closure(system, &mut states, closure, meter)?.is_some() {
         return Ok(Verdict::of(system, None));
     }
-    let shapes = (!system.is_generic()).then(|| Shapes::new(system, Labels::All, meter)).transpose()?;
+    let shapes = (!system.is_generic()).then(|| Unifier::of(system, Labels::All, meter)).transpose()?.map(|all| all.0);
     Ok(Verdict::of(system, Fold::new(system, &mut states, &mut inhabitants, shapes.as_ref()).solve(patience)?))
 }

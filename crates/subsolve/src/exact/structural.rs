@@ -9,13 +9,13 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::game::{self, Arena, Class, Move, Position};
-use super::shapes::Shapes;
 use crate::budget::{Meter, Metered, Unknown};
 use crate::handle::Id;
 use crate::head::Label;
 use crate::head::{Head, Variance, Way};
 use crate::system::{Model, System};
 use crate::terms::Arg;
+use crate::unifier::Unifier;
 
 /// The game has a literal for each node and head.
 const MOST_HEADS: usize = 256;
@@ -48,7 +48,7 @@ pub(super) fn suits_the_game(system: &System) -> bool {
 }
 
 /// The shapes must unify. Gives `None` if there is no solution.
-pub(super) fn solve(system: &System, shapes: &Shapes, meter: &Meter) -> Metered<Option<Model>> {
+pub(super) fn solve(system: &System, shapes: &Unifier, meter: &Meter) -> Metered<Option<Model>> {
     let mut board = Board { system, layers: layers(system, shapes), classes: IndexSet::default() };
     let (order, terms) = (system.signature.order(), &*system.terms);
     let (mut starts, mut start_of) = (Vec::new(), FxHashMap::default());
@@ -72,22 +72,20 @@ pub(super) fn solve(system: &System, shapes: &Shapes, meter: &Meter) -> Metered<
     strategy.map(|strategy| model(&board, shapes, &strategy, &start_of, meter)).transpose()
 }
 
-fn layers(system: &System, shapes: &Shapes) -> Vec<Layer> {
+fn layers(system: &System, shapes: &Unifier) -> Vec<Layer> {
     let mut layers: Vec<Layer> = std::iter::repeat_with(Layer::default).take(shapes.len()).collect();
-    system.terms.all().for_each(|ty| _ = layers[shapes.class_of[ty.index()] as usize].members.insert(ty));
-    for (class, ty) in shapes.occupants(system) {
-        layers[class as usize].members.insert(ty);
-        layers[class as usize].occupant = Some(ty);
+    for node in 0..shapes.len() as u32 {
+        let layer = &mut layers[shapes.find(node) as usize];
+        layer.members.insert(shapes.ty(node));
+        layer.occupant = shapes.occupants(node).first().copied();
     }
     for &(low, high) in system.pairs.iter() {
-        let Some(slot) = low.slot().or(high.slot()) else { continue };
-        let layer = &mut layers[shapes.class_of[slot] as usize];
+        let Some(node) = shapes.node(low).or(shapes.node(high)) else { continue };
+        let layer = &mut layers[shapes.find(node) as usize];
         let [low, high] = [low, high].map(|ty| layer.members.insert_full(ty).0 as u32);
         layer.edges.push((low, high));
     }
-    for class in 0..shapes.len() as u32 {
-        shapes.children(class).iter().for_each(|&(label, child)| layers[child as usize].parents.push((class, label)));
-    }
+    shapes.links().for_each(|(class, label, child)| layers[child as usize].parents.push((class, label)));
     layers
 }
 
@@ -117,7 +115,7 @@ impl Board<'_> {
     /// Those tables are most of the memory, so `T` is the narrowest type that holds a head's number.
     fn model<T: Copy + Default + Eq + std::hash::Hash + TryFrom<u32> + Into<u32>>(
         &self,
-        shapes: &Shapes,
+        shapes: &Unifier,
         strategy: &[Position],
         start_of: &FxHashMap<u32, usize>,
         meter: &Meter,
@@ -144,7 +142,7 @@ impl Board<'_> {
         };
         let mut roots = Vec::with_capacity(terms.len());
         for ty in terms.all() {
-            let class = shapes.class_of[ty.index()];
+            let class = shapes.class(ty);
             let (node, positions) =
                 (self.layers[class as usize].members.get_index_of(&ty).unwrap_or(0), &at_layer[class as usize]);
             meter.tick(1 + positions.len() / 4)?;

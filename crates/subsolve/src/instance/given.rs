@@ -10,7 +10,7 @@ use crate::system::{Model, System};
 /// The system, with each `instance` constraint replaced by one that always holds.
 pub(crate) fn without<'a>(system: &System<'a>) -> System<'a> {
     let mut rest = system.clone();
-    for Instance { pair, general } in instances_of(system) {
+    for Instance { pair, general, .. } in instances_of(system) {
         rest.pairs.to_mut()[pair as usize] = (general, general);
     }
     rest
@@ -18,7 +18,7 @@ pub(crate) fn without<'a>(system: &System<'a>) -> System<'a> {
 
 /// The pair of the first `instance` constraint for which no substitution exists. Every type must have its value.
 pub(crate) fn first_broken(system: &System, model: &Model, meter: &Meter) -> Metered<Option<usize>> {
-    for Instance { pair, general } in instances_of(system) {
+    for Instance { pair, general, .. } in instances_of(system) {
         let (mut terms, mut pairs, mut signature) = (model.graph.sibling(), Vec::new(), system.signature.clone());
         let [low, high] =
             [general, system.pairs[pair as usize].1].map(|ty| model.graph.excerpt([ty.through(&model.values)]));

@@ -3,34 +3,42 @@
 //! Each is kept as an ordinary pair `image <: U`, where the new variable `image` has `T` as its general type. So
 //! whatever reads only the pairs sees a relaxation, and its refutations stand.
 
+mod cases;
 mod given;
-mod search;
+mod lemmas;
+mod refine;
 mod shapes;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::cases::Cases;
 pub(crate) use self::given::{first_broken, without};
+use self::refine::Refinement;
 use self::shapes::Shapes;
 use crate::budget::{Meter, Metered, Unknown};
-use crate::check::check;
-use crate::engine;
 use crate::exact::Ranked;
 use crate::handle::Id;
 use crate::system::{Model, Rules, System, Verdict};
-use crate::terms::{Arg, Terms};
+use crate::terms::Terms;
+use crate::unifier::Labels;
 
+/// How far below a shape variable a solution is looked for.
+const MOST_GROWTH: u32 = 12;
+/// Where shapes say little, the cases get this many steps, and this many more for each node and constraint.
+const BLIND_STEPS: (u64, u64) = (1_000_000, 2_000);
 /// The relaxation copies the system for each instance if that stays below this size.
 const LARGEST_RELAXATION: usize = 1_000_000;
 
-/// The lower side of pair number `pair` is an instance of `general`.
+/// The lower side of pair number `pair` is `image`, an instance of `general`.
 #[derive(Clone, Copy, Debug)]
 struct Instance {
     pair: u32,
     general: Id,
+    image: Id,
 }
 
 fn instances_of(system: &System) -> Vec<Instance> {
-    let instance = |(pair, sides): (u32, &(Id, Id))| Some(Instance { pair, general: system.terms.general(sides.0)? });
+    let instance = |(pair, &(image, _))| Some(Instance { pair, general: system.terms.general(image)?, image });
     (0..).zip(system.pairs.iter()).filter_map(instance).collect()
 }
 
@@ -38,68 +46,66 @@ fn instances_of(system: &System) -> Vec<Instance> {
 pub(crate) fn decide(system: &System, meter: &Meter) -> Metered<Verdict> {
     let instances = instances_of(system);
     // The core reads the pairs alone, and says which of them are to blame.
-    if let (refuted @ Verdict::Unsat(_), _) = engine::decide(system, &[], meter)? {
-        return Ok(refuted);
+    let hints = match refine::decide(system, meter)? {
+        Verdict::Sat(model) => model,
+        Verdict::Omitted => Model::free(&system.terms),
+        refuted => return Ok(refuted),
+    };
+    let shapes = match Shapes::unify(system, &instances, Labels::All, meter) {
+        Ok(shapes) => shapes,
+        Err(limit @ Unknown::Limit(_)) => return approximate(system, &instances, meter)?.ok_or(limit),
+        Err(stop) => return Err(stop),
+    };
+    let ranked = Ranked::of(system);
+    let plain = ranked.as_ref().map(|ranked| ranked.system(system));
+    if let Some(plain) = plain.as_ref().filter(|_| shapes.have_fault())
+        && Shapes::unify(plain, &instances_of(plain), Labels::Shared, meter)?.have_fault()
+    {
+        return Ok(Verdict::of(system, None));
     }
-    let mut why = Unknown::Limit("with `instance`, only finite types over a structural order can be searched in full");
-    if let Some(ranked) = Ranked::of(system) {
-        let plain = &ranked.system(system);
-        // The search finds the finite solutions in which related types have one shape.
-        let is_complete = !plain.rules.recursive && plain.is_structural();
-        let shapes = Shapes::unify(plain, &instances, meter);
-        match shapes
-            .and_then(|shapes| shapes.map_or(Ok(None), |shapes| search::solve(plain, &instances, shapes, meter)))
-        {
-            Ok(Some(mut model)) => {
-                ranked.restore(&mut model.graph, model.values.iter_mut());
-                let mut model = model.minimised();
-                if check(system, &mut model, meter)?.is_ok()
-                    && instances.iter().all(|instance| matches(system, &model, instance))
-                {
-                    return Ok(Verdict::Sat(model));
-                } else if is_complete {
-                    return Err(Unknown::Rejected);
-                }
-            }
-            Ok(None) if is_complete => return Ok(Verdict::of(system, None)),
-            Ok(None) => {}
-            Err(limit @ Unknown::Limit(_)) => why = limit,
-            Err(stop) => return Err(stop),
-        }
+    let is_blind = !shapes.fit() || plain.is_none();
+    let are_exhaustive = !is_blind && plain.is_some_and(|plain| plain.is_structural());
+    let last_step =
+        if is_blind { meter.used() + BLIND_STEPS.0 + BLIND_STEPS.1 * system.size() as u64 } else { u64::MAX };
+    let cases = Cases::new(system, &instances, (shapes, hints), are_exhaustive, meter)?;
+    let mut refinement = Refinement { system, instances: &instances, cases, doubts: 0, last_step, meter };
+    // Few solutions need growth, and where the cases are only guesses it can refute nothing.
+    match refinement.run(if are_exhaustive { MOST_GROWTH } else { 0 }) {
+        Err(limit @ Unknown::Limit(_)) => match approximate(system, &instances, meter)? {
+            None if !are_exhaustive => refinement.run(MOST_GROWTH),
+            verdict => verdict.ok_or(limit),
+        },
+        decided => decided,
     }
+}
+
+/// A solution in which each substitution is the identity, or a refutation of the relaxation.
+fn approximate(system: &System, instances: &[Instance], meter: &Meter) -> Metered<Option<Verdict>> {
     let mut identities = system.clone();
-    for &Instance { pair, general } in &instances {
-        let image = system.pairs[pair as usize].0;
-        identities.pairs.to_mut().extend([(general, image), (image, general)]);
+    identities.pairs.to_mut().extend(instances.iter().flat_map(|at| [(at.general, at.image), (at.image, at.general)]));
+    match refine::decide(&identities, meter) {
+        Ok(Verdict::Sat(model)) => return Ok(Some(Verdict::Sat(Model::new(model.values, model.graph)))),
+        Ok(Verdict::Unsat(_)) | Err(Unknown::Limit(_)) => {}
+        other => return other.map(Some),
     }
-    match engine::decide(&identities, &[], meter)?.0 {
-        Verdict::Sat(model) => Ok(Verdict::Sat(Model::new(model.values, model.graph))),
-        Verdict::Omitted => Ok(Verdict::Omitted),
-        Verdict::Unsat(_) if is_refuted(&relaxed(system, &instances, meter)?, meter)? => Ok(Verdict::of(system, None)),
-        Verdict::Unsat(_) => Err(why),
+    match is_refuted(&relaxed(system, instances, meter)?, meter) {
+        Err(Unknown::Limit(_)) => Ok(None),
+        refuted => Ok(refuted?.then(|| Verdict::of(system, None))),
     }
 }
 
 fn is_refuted(system: &System, meter: &Meter) -> Metered<bool> {
-    Ok(matches!(engine::decide(system, &[], meter)?.0, Verdict::Unsat(_)))
+    Ok(matches!(refine::decide(system, meter)?, Verdict::Unsat(_)))
 }
 
 /// A substitution turns a solution of the pairs into another. So each image is its general type in some solution.
 fn relaxed<'a>(system: &System<'a>, instances: &[Instance], meter: &Meter) -> Metered<System<'a>> {
     let mut relaxed = System { rules: Rules { has_instances: false, ..system.rules }, ..system.clone() };
     let affordable = LARGEST_RELAXATION / system.size().max(1);
-    for &Instance { pair, general } in instances.iter().take(affordable) {
+    for &Instance { general, image, .. } in instances.iter().take(affordable) {
         meter.tick(system.size())?;
-        let terms = relaxed.terms.to_mut();
-        let mut copies: Vec<Id> = Vec::with_capacity(system.terms.len());
-        for ty in system.terms.all() {
-            let args = system.terms.args(ty).iter().map(|arg| Arg { ty: arg.ty.through(&copies), ..*arg });
-            copies.push(match system.terms.head(ty) {
-                Some(head) => terms.push(head, args),
-                None => terms.variable(),
-            });
-        }
-        let (copy, image) = (general.through(&copies), system.pairs[pair as usize].0);
+        let copies = relaxed.terms.to_mut().push_copies(&system.terms, |_| None);
+        let copy = general.through(&copies);
         let pairs = system.pairs.iter().map(|(low, high)| (low.through(&copies), high.through(&copies)));
         relaxed.pairs.to_mut().extend(pairs.chain([(copy, image), (image, copy)]));
     }
@@ -107,10 +113,9 @@ fn relaxed<'a>(system: &System<'a>, instances: &[Instance], meter: &Meter) -> Me
 }
 
 /// The checker's part: one substitution turns the general type into the image. Equal types are one node here.
-fn matches(system: &System, model: &Model, instance: &Instance) -> bool {
+fn matches(model: &Model, instance: &Instance) -> bool {
     let graph: &Terms = &model.graph;
-    let image = system.pairs[instance.pair as usize].0;
-    let mut todo = vec![(instance.general.through(&model.values), image.through(&model.values))];
+    let mut todo = vec![(instance.general.through(&model.values), instance.image.through(&model.values))];
     let (mut substitution, mut seen) = (FxHashMap::default(), FxHashSet::default());
     while let Some((general, special)) = todo.pop() {
         let (these, those) = (graph.args(general), graph.args(special));

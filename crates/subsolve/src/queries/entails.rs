@@ -84,14 +84,8 @@ impl<O> Solver<O> {
 
 /// A copy of an arena's nodes, in which some variables are replaced.
 fn substituted(from: &Terms, replace: impl Fn(Id) -> Option<Id>) -> (Terms, Vec<Id>) {
-    let (mut terms, mut copies) = (from.sibling(), Vec::with_capacity(from.len()));
-    for ty in from.all() {
-        let args = from.args(ty).iter().map(|arg| Arg { ty: arg.ty.through(&copies), ..*arg });
-        copies.push(match from.head(ty) {
-            Some(head) => terms.push(head, args),
-            None => replace(ty).unwrap_or_else(|| terms.variable()),
-        });
-    }
+    let mut terms = from.sibling();
+    let copies = terms.push_copies(from, replace);
     (terms, copies)
 }
 

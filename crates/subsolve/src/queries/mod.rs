@@ -4,6 +4,7 @@ mod alternatives;
 mod entails;
 mod lattice;
 mod overloads;
+mod shapes;
 mod verify;
 
 use std::sync::Arc;
@@ -13,6 +14,7 @@ use rustc_hash::FxHashMap;
 pub use self::alternatives::Alternatives;
 pub use self::entails::Entailment;
 pub use self::overloads::Overload;
+pub use self::shapes::Shapes;
 pub use self::verify::Rejection;
 use crate::best;
 use crate::budget::{Budget, Meter, Metered, Unknown};

@@ -159,7 +159,7 @@ impl<'a> Workspace<'a> {
                 groups.union(low as u32, high as u32);
             }
         }
-        let mut group_of = |edge| open_ends(edge).into_iter().flatten().next().map(|end| groups.find(end as u32));
+        let group_of = |edge| open_ends(edge).into_iter().flatten().next().map(|end| groups.find(end as u32));
         let owners: Vec<u32> = self.edges.iter().map(|edge| group_of(edge).unwrap_or(count as u32)).collect();
         (groups, Graph::new(count + 1, owners.iter().copied().zip(0..)))
     }

@@ -40,8 +40,8 @@ impl Workspace<'_> {
         let mut dropped = vec![false; self.edges.len()];
         hidden.chunks(1).for_each(|alone| self.replace_together(bounds, alone, &mut dropped));
         if !dropped.contains(&true) {
-            let mut owner = |ty: &Id| tied.find(ty.index() as u32);
-            hidden.sort_by_cached_key(&mut owner);
+            let owner = |ty: &Id| tied.find(ty.index() as u32);
+            hidden.sort_by_cached_key(owner);
             let groups = hidden.chunk_by(|a, b| owner(a) == owner(b));
             groups.filter(|group| group.len() > 1).for_each(|group| self.replace_together(bounds, group, &mut dropped));
         }

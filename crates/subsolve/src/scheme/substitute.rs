@@ -1,14 +1,18 @@
 //! Rules that give a variable its value. All but the twins' hold over any order.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashMap;
 
 use super::bounds::{Bounds, Polarity};
 use super::workspace::{Edge, Workspace, on_cycles};
-use crate::graph::{Graph, UnionFind};
+use crate::graph::Graph;
 use crate::handle::Id;
 use crate::head::{Head, Way};
 use crate::minimise::equal_nodes;
+use crate::system::System;
 use crate::terms::Arg;
+use crate::unifier::{Labels, Unifier};
 
 impl Workspace<'_> {
     /// A variable that may move one way, and has one bound that way, becomes that bound (Fuh and Mishra's S rule).
@@ -88,37 +92,31 @@ impl Workspace<'_> {
 
     /// A variable that is tied to a constructor which is ordered with no other has that constructor.
     pub fn expand_shapes(&mut self, bounds: &Bounds, _: Way) -> bool {
-        let order = self.signature.order();
-        let is_alone = |head| [Way::Up, Way::Down].iter().all(|&way| order.neighbours(head, way).len() == 0);
-        let is_rigid = |ty: Id| {
-            let has_fixed_labels = |head| head != Head::RECORD && head != Head::VARIANT && is_alone(head);
-            !self.terms.args(ty).is_empty() && self.terms.head(ty).is_some_and(has_fixed_labels)
-        };
-        if !self.edges.iter().any(|edge| is_rigid(edge.low) || is_rigid(edge.high)) {
+        if !self.edges.iter().any(|edge| self.has_fixed_shape(edge.low) || self.has_fixed_shape(edge.high)) {
             return false;
         }
-        let mut classes = UnionFind::new(self.terms.len());
-        let mut shapes: Vec<Option<Id>> = self.terms.all().map(|ty| is_rigid(ty).then_some(ty)).collect();
-        let mut todo: Vec<(Id, Id)> = self.edges.iter().map(|edge| (edge.low, edge.high)).collect();
-        while let Some((a, b)) = todo.pop() {
-            let joined = a.slot().zip(b.slot()).and_then(|(a, b)| classes.union(a as u32, b as u32));
-            let Some((kept, absorbed)) = joined else { continue };
-            match (shapes[kept as usize], shapes[absorbed as usize]) {
-                (Some(a), Some(b)) if self.terms.head(a) != self.terms.head(b) => self.clash = true,
-                (Some(a), Some(b)) => todo.extend(self.args(a).zip(self.args(b)).map(|(a, b)| (a.ty, b.ty))),
-                (a, b) => shapes[kept as usize] = a.or(b),
-            }
-        }
+        self.apply_links();
+        let pairs = self.edges.iter().map(|edge| (self.find(edge.low), self.find(edge.high))).collect();
+        let system = System { signature: self.signature, terms: Cow::Borrowed(&self.terms), pairs, rules: self.rules };
+        let mut classes = Unifier::new(Labels::Shared);
+        self.clash |= system.pairs.iter().any(|&(low, high)| classes.equate(&system, low, high).is_some());
         // A shape that contains itself would be expanded for ever. Among finite types it cannot be at all.
-        let mut parts = self.argument_links();
-        parts.retain(|&(whole, _)| self.rules.recursive || is_rigid(Id::at(whole as usize)));
-        parts.iter_mut().for_each(|link| *link = (classes.find(link.0), classes.find(link.1)));
-        let cyclic = on_cycles(&Graph::new(self.terms.len(), parts.iter().copied()));
+        let mut parts: Vec<(u32, u32)> = classes.links().map(|(whole, _, part)| (whole, part)).collect();
+        for (whole, part) in if self.rules.recursive { self.argument_links() } else { Vec::new() } {
+            let [whole, part] = [whole, part].map(|node| classes.enter(&system, Id(node)));
+            parts.push((classes.find(whole), classes.find(part)));
+        }
+        let cyclic = on_cycles(&Graph::new(classes.len(), parts.iter().copied()));
         self.clash |= !self.rules.recursive && cyclic.contains(&true);
+        if self.clash {
+            return true;
+        }
         let before = self.terms.len();
         for &variable in &bounds.variables {
-            let class = classes.find(variable.index() as u32) as usize;
-            let Some(shape) = shapes[class].filter(|_| !cyclic[class] && self.terms.len() < self.most_nodes) else {
+            let class = classes.class(variable);
+            let may_grow = !cyclic[class as usize] && self.terms.len() < self.most_nodes;
+            let Some(&shape) = classes.occupants(class).first().filter(|&&ty| may_grow && self.has_fixed_shape(ty))
+            else {
                 continue;
             };
             let mut args: Vec<Arg> = self.terms.args(shape).to_vec();
@@ -127,7 +125,24 @@ impl Workspace<'_> {
             self.nicknames.extend(self.nicknames.get(&shape).map(|&name| (expansion, name)));
             self.link(variable, expansion);
         }
-        self.clash || self.terms.len() > before
+        self.terms.len() > before
+    }
+
+    /// Whether this is a term with arguments, and all types that are related to it have its head and its labels.
+    fn has_fixed_shape(&self, ty: Id) -> bool {
+        let order = self.signature.order();
+        let is_alone = |head| [Way::Up, Way::Down].iter().all(|&way| order.neighbours(head, way).len() == 0);
+        let has_fixed_labels = |head| head != Head::RECORD && head != Head::VARIANT && is_alone(head);
+        !self.terms.args(ty).is_empty() && self.terms.head(ty).is_some_and(has_fixed_labels)
+    }
+
+    /// Writes the substitution into the arguments of the terms, for those who read the arena alone.
+    fn apply_links(&mut self) {
+        for ty in self.terms.all() {
+            for position in 0..self.terms.args(ty).len() {
+                self.terms.args_mut(ty)[position].ty = self.find(self.terms.args(ty)[position].ty);
+            }
+        }
     }
 
     /// A variable that may move one way, and that nothing stops, goes as far as the order does.
@@ -188,11 +203,7 @@ impl Workspace<'_> {
         if !self.rules.recursive && !self.edges.iter().any(|edge| is_compound(edge.low) || is_compound(edge.high)) {
             return false;
         }
-        for ty in self.terms.all() {
-            for position in 0..self.terms.args(ty).len() {
-                self.terms.args_mut(ty)[position].ty = self.find(self.terms.args(ty)[position].ty);
-            }
-        }
+        self.apply_links();
         let mut changed = false;
         for (ty, first) in self.terms.all().zip(equal_nodes(&self.terms)) {
             let (ty, first) = (self.find(ty), self.find(Id::at(first as usize)));

@@ -1,14 +1,12 @@
 //! A private copy of one level's constraints, and the loop that rewrites it.
 
-use std::cell::Cell;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::Bounds;
 use super::{Generalise, Level, Simplify};
 use crate::budget::{Meter, Metered};
 use crate::decompose::{Needs, decompose};
-use crate::graph::Graph;
+use crate::graph::{Graph, UnionFind};
 use crate::handle::{Id, Stamps, Type};
 use crate::head::{Features, Way};
 use crate::signature::{OrderFacts, Signature};
@@ -52,8 +50,10 @@ pub(super) struct Workspace<'a> {
     pub may_forget: bool,
     /// May have cycles, through `links`.
     pub terms: Terms,
-    /// The substitution so far. A node that is past its end stands for itself.
-    links: Vec<Cell<Id>>,
+    /// The substitution so far: the nodes that stand for one type, and by their root that type. A node that is past its
+    /// end stands for itself.
+    links: UnionFind,
+    values: Vec<Id>,
     pub nicknames: FxHashMap<Id, u32>,
     /// For each loaded node, the solver's node.
     pub sources: Vec<Type>,
@@ -89,7 +89,8 @@ impl<'a> Workspace<'a> {
             discrete: options.discrete,
             may_forget: options.simplify == Simplify::Fully,
             terms: solver.terms.sibling(),
-            links: Vec::new(),
+            links: UnionFind::default(),
+            values: Vec::new(),
             nicknames: FxHashMap::default(),
             sources: Vec::new(),
             first_origins: Vec::new(),
@@ -283,20 +284,16 @@ impl<'a> Workspace<'a> {
 
     /// What the node stands for now.
     #[inline]
-    pub fn find(&self, mut ty: Id) -> Id {
-        let link = |ty: Id| ty.slot().and_then(|slot| self.links.get(slot));
-        while let Some(own) = link(ty).filter(|own| own.get() != ty) {
-            ty = link(own.get()).map_or(own.get(), Cell::get);
-            own.set(ty);
-        }
-        ty
+    pub fn find(&self, ty: Id) -> Id {
+        ty.slot().filter(|&slot| slot < self.values.len()).map_or(ty, |_| self.values[self.links.find(ty.0) as usize])
     }
 
     /// Substitutes `to` for a node that stands for itself.
     pub fn link(&mut self, from: Id, to: Id) {
         let to = self.find(to);
-        self.links.extend((self.links.len()..self.terms.len()).map(|slot| Cell::new(Id::at(slot))));
-        self.links[from.index()].set(to);
+        self.values.resize_with(self.terms.len(), || Id(self.links.add()));
+        to.slot().into_iter().for_each(|slot| _ = self.links.union(slot as u32, from.0));
+        self.values[self.links.find(from.0) as usize] = to;
     }
 
     /// A term's arguments, as they stand now.
