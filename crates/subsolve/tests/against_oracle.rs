@@ -259,7 +259,8 @@ fn flat_orders_are_classified_as_their_definitions_say() {
             let common: Vec<usize> = world.declared().filter(|&c| beyond(a, c) && beyond(b, c)).collect();
             (!common.is_empty()).then(|| common.iter().any(|&c| common.iter().all(|&d| beyond(c, d))))
         };
-        let linked = pairs().filter(|&(a, b)| world.signature.are_linked(world.head(a), world.head(b)));
+        // Linked heads form lattices exactly if those with a bound on either side have both.
+        let linked = pairs().filter(|&pair| bounds(pair, true).or(bounds(pair, false)).is_some());
         let wanted = if linked.clone().all(|pair| bounds(pair, true) == Some(true) && bounds(pair, false) == Some(true))
         {
             OrderKind::Lattices

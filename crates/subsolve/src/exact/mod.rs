@@ -116,14 +116,15 @@ fn decide_ranked(system: &System, meter: &Meter) -> Metered<Verdict> {
         return Ok(Verdict::Unsat(Refutation::Among(closure.trail.constraints_beneath(conflict))));
     } else if let Some(fault) = shapes::fault(system, meter)? {
         return Ok(Verdict::Unsat(Refutation::Near(fault.witnesses())));
-    } else if system.is_flat()
-        && let Some(verdict) = flat::solve(system, meter)?
+    }
+    let (mut shapes, _) = Unifier::of(system, Labels::All, meter)?;
+    if system.is_flat()
+        && let Some(verdict) = flat::solve(system, &shapes, meter)?
     {
         return Ok(verdict);
     } else if !system.is_structural() {
-        return fold(system, terms, &closure, usize::MAX, meter);
+        return fold(system, (terms, &closure), &shapes, usize::MAX, meter);
     }
-    let (mut shapes, _) = Unifier::of(system, Labels::All, meter)?;
     let is_acyclic = shapes.cycle(meter)?.is_none();
     let game = || Ok(Verdict::of(system, structural::solve(system, &shapes, meter)?));
     if structural::suits_the_game(system) && is_acyclic {
@@ -133,14 +134,20 @@ fn decide_ranked(system: &System, meter: &Meter) -> Metered<Verdict> {
         }
     }
     // Folding gives smaller types than the game, and for lattices it never fails.
-    match fold(system, terms, &closure, FOLDS_BEFORE_THE_GAME, meter) {
+    match fold(system, (terms, &closure), &shapes, FOLDS_BEFORE_THE_GAME, meter) {
         Err(Unknown::Limit(_)) => game(),
         decided => decided,
     }
 }
 
 /// `terms` is the arena in which `closure` has closed the system, without a conflict.
-fn fold(system: &System, terms: Terms, closure: &Closure, patience: usize, meter: &Meter) -> Metered<Verdict> {
+fn fold(
+    system: &System,
+    (terms, closure): (Terms, &Closure),
+    shapes: &Unifier,
+    patience: usize,
+    meter: &Meter,
+) -> Metered<Verdict> {
     let mut states = States::new(system, terms, closure, meter)?;
     let near = |variable| {
         Ok(Verdict::Unsat(Refutation::Near(Vec::from_iter(
@@ -160,6 +167,6 @@ fn fold(system: &System, terms: Terms, closure: &Closure, patience: usize, meter
     if !system.is_structural() && shapes::fault_of_closure(system, &mut states, closure, meter)?.is_some() {
         return Ok(Verdict::of(system, None));
     }
-    let shapes = (!system.is_generic()).then(|| Unifier::of(system, Labels::All, meter)).transpose()?.map(|all| all.0);
-    Ok(Verdict::of(system, Fold::new(system, &mut states, &mut inhabitants, shapes.as_ref()).solve(patience)?))
+    let shapes = (!system.is_generic()).then_some(shapes);
+    Ok(Verdict::of(system, Fold::new(system, &mut states, &mut inhabitants, shapes).solve(patience)?))
 }

@@ -4,6 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::budget::{Meter, Metered};
+use crate::graph::Graph;
 use crate::head::{Head, Way};
 use crate::signature::Order;
 use crate::signature::ranges::{self, Range};
@@ -84,11 +85,6 @@ impl<'a> Sets<'a> {
             Some((bound, Way::Up)) => self.order.is_below(bound, head),
             None => set == Set::ALL || ranges::contains(self.ranges(set), self.order.rank(head)),
         }
-    }
-
-    /// The one member of a set that has exactly one.
-    pub fn sole(&self, set: Set) -> Option<Head> {
-        if let [(start, end)] = *self.ranges(set) { (start + 1 == end).then(|| self.order.head(start)) } else { None }
     }
 
     fn store(&mut self, set: Vec<Range>) -> Set {
@@ -173,9 +169,8 @@ impl<'a> Sets<'a> {
     }
 
     /// Narrows each domain to the heads that have a partner across every edge. Gives a node left with none.
-    ///
-    /// `graphs` holds the edges upwards and downwards.
-    pub fn make_consistent(&mut self, graphs: [&crate::graph::Graph; 2], domains: &mut [Set]) -> Metered<Option<u32>> {
+    pub fn make_consistent(&mut self, upwards: &Graph, domains: &mut [Set]) -> Metered<Option<u32>> {
+        let graphs = [upwards, &upwards.reversed()];
         let mut queued: Vec<bool> = domains.iter().map(|&domain| domain != Set::ALL).collect();
         let mut todo: std::collections::VecDeque<u32> =
             (0..domains.len() as u32).filter(|&n| queued[n as usize]).collect();

@@ -86,7 +86,7 @@ impl<'a> States<'a> {
         let edges = closure.edges().filter(|&(low, high)| real(low) && real(high));
         let upwards =
             Graph::new(self.domains.len(), edges.map(|(low, high)| (low.index() as u32, high.index() as u32)));
-        let emptied = self.sets.make_consistent([&upwards, &upwards.reversed()], &mut self.domains)?;
+        let emptied = self.sets.make_consistent(&upwards, &mut self.domains)?;
         Ok(emptied.map(|node| Id::at(node as usize)))
     }
 

@@ -1,30 +1,38 @@
 //! Garbage collection of constraints (Pottier, 1998), which needs a lattice of recursive types.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::bounds::Polarity;
+use super::bounds::{Bounds, Polarity};
 use super::workspace::{Edge, Workspace};
-use crate::decompose::decompose;
+use crate::budget::{Meter, Metered};
+use crate::closure::{Closure, Purpose};
+use crate::handle::Id;
 use crate::head::Way;
+use crate::system::{Model, System};
 
 /// The closure is cubic, so it is tried on small systems only.
-const MOST_STEPS: usize = 50_000;
+const MOST_STEPS: u64 = 50_000;
 
 impl Workspace<'_> {
     /// A copy with the constraints closed, of which only those are kept that say where an input or output can flow.
-    pub fn closed_and_collected(&self) -> Option<Self> {
+    pub fn closed_and_collected(&self, meter: &Meter) -> Metered<Option<Self>> {
         let is_lattice = self.is_plain
             && self.facts.has_joins
             && [Way::Up, Way::Down].iter().all(|&way| self.facts.end(way).is_some());
-        if !(is_lattice && self.rules.recursive && self.may_forget && (1..MOST_STEPS).contains(&self.edges.len())) {
-            return None;
+        if !(is_lattice && self.rules.recursive && self.may_forget) || self.clash || self.edges.is_empty() {
+            return Ok(None);
         }
         let mut closed = self.clone();
-        let leading = closed.close()?;
+        closed.apply_links();
+        let Some(edges) = meter.within(MOST_STEPS, |meter| closed.consequences(meter))?.flatten() else {
+            return Ok(None);
+        };
+        closed.edges = edges;
+        let bounds = Bounds::of(&closed);
         let polarity = closed.polarities(std::iter::empty(), |ty, gained, todo| {
             for (way, kept) in [(Way::Down, Polarity::POSITIVE), (Way::Up, Polarity::NEGATIVE)] {
                 if !gained.may_move(way.opposite()) {
-                    let bounds = leading[ty.index()][way as usize].iter().map(|edge| edge.end(way));
+                    let bounds = bounds.beyond(&closed.edges, ty, way);
                     todo.extend(bounds.filter(|&bound| !closed.terms.is_variable(bound)).map(|bound| (bound, kept)));
                 }
             }
@@ -33,36 +41,37 @@ impl Workspace<'_> {
         let matters =
             |edge: &Edge, way| !terms.is_variable(edge.end(way)) || !polarity[edge.end(way).index()].may_move(way);
         closed.edges.retain(|edge| matters(edge, Way::Up) && matters(edge, Way::Down));
-        Some(closed)
+        Ok(Some(closed))
     }
 
-    /// Closes the edges under transitivity and decomposition. Gives those that lead up and down from each variable.
-    fn close(&mut self) -> Option<Vec<[Vec<Edge>; 2]>> {
-        let mut leading = vec![[Vec::<Edge>::new(), Vec::new()]; self.terms.len()];
-        let mut todo = std::mem::take(&mut self.edges);
-        let (mut seen, mut flows) = (FxHashSet::default(), Vec::new());
-        for _ in 0..MOST_STEPS {
-            let Some(edge) = todo.pop() else { return Some(leading) };
-            let edge = Edge { low: self.find(edge.low), high: self.find(edge.high), ..edge };
-            if edge.low == edge.high || !seen.insert((edge.low, edge.high)) {
-                continue;
-            }
-            decompose(self.signature, &mut self.terms, (edge.low, edge.high), &mut flows).ok()?;
-            todo.extend(flows.iter().map(|flow| Edge { low: flow.low, high: flow.high, ..edge }));
-            for way in [Way::Up, Way::Down] {
-                let from = edge.end(way.opposite());
-                if self.terms.is_variable(from) {
-                    let behind = leading[from.index()][way.opposite() as usize].iter();
-                    todo.extend(
-                        behind.map(|other| Edge::towards(way, other.end(way.opposite()), edge.end(way), edge.origin)),
-                    );
-                    leading[from.index()][way as usize].push(edge);
+    /// The core's closure of the edges, with an edge for each path in it. `None` if it has a conflict.
+    fn consequences(&self, meter: &Meter) -> Metered<Option<Vec<Edge>>> {
+        // The core takes no cycles of terms, so it gets a copy with equations in their place.
+        let (mut terms, mut pairs) = (self.terms.sibling(), Vec::new());
+        meter.tick(self.terms.len())?;
+        let copies = terms.embed(&Model::new(self.terms.all().collect(), self.terms.clone()), &mut pairs);
+        let originals: FxHashMap<Id, Id> = copies.iter().copied().zip(self.terms.all()).collect();
+        pairs.splice(..0, self.edges.iter().map(|edge| (edge.low.through(&copies), edge.high.through(&copies))));
+        let system = System { terms: std::borrow::Cow::Owned(terms), ..self.system(pairs) };
+        let (closure, terms) = Closure::of(&system, Purpose::Story, meter)?;
+        let mut edges = Vec::new();
+        for (start, way) in self.terms.variables().flat_map(|ty| [(ty, Way::Up), (ty, Way::Down)]) {
+            let (mut todo, mut seen) = (vec![start.through(&copies)], FxHashSet::default());
+            while let Some(node) = todo.pop() {
+                for fact in closure.trail.edges(node, way).iter(&closure.trail) {
+                    meter.tick(1)?;
+                    let next = closure.trail[fact].end(way);
+                    let end = next.slot().map_or(Some(next), |_| originals.get(&next).copied());
+                    if seen.insert(next) {
+                        let origin = self.edges.get(closure.trail.constraints_beneath(fact)[0] as usize);
+                        edges.extend(
+                            end.map(|end| Edge::towards(way, start, end, origin.unwrap_or(&self.edges[0]).origin)),
+                        );
+                        todo.extend(terms.is_variable(next).then_some(next));
+                    }
                 }
             }
-            if self.terms.is_variable(edge.low) || self.terms.is_variable(edge.high) {
-                self.edges.push(edge);
-            }
         }
-        None
+        Ok(closure.conflict().is_none().then_some(edges))
     }
 }

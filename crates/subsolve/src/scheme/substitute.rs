@@ -1,7 +1,5 @@
 //! Rules that give a variable its value. All but the twins' hold over any order.
 
-use std::borrow::Cow;
-
 use rustc_hash::FxHashMap;
 
 use super::bounds::{Bounds, Polarity};
@@ -10,7 +8,6 @@ use crate::graph::Graph;
 use crate::handle::Id;
 use crate::head::{Head, Way};
 use crate::minimise::equal_nodes;
-use crate::system::System;
 use crate::terms::Arg;
 use crate::unifier::{Labels, Unifier};
 
@@ -96,10 +93,9 @@ impl Workspace<'_> {
             return false;
         }
         self.apply_links();
-        let pairs = self.edges.iter().map(|edge| (self.find(edge.low), self.find(edge.high))).collect();
-        let system = System { signature: self.signature, terms: Cow::Borrowed(&self.terms), pairs, rules: self.rules };
+        let system = self.system(self.edges.iter().map(|edge| (edge.low, edge.high)).collect());
         let mut classes = Unifier::new(Labels::Shared);
-        self.clash |= system.pairs.iter().any(|&(low, high)| classes.equate(&system, low, high).is_some());
+        let has_clash = system.pairs.iter().any(|&(low, high)| classes.equate(&system, low, high).is_some());
         // A shape that contains itself would be expanded for ever. Among finite types it cannot be at all.
         let mut parts: Vec<(u32, u32)> = classes.links().map(|(whole, _, part)| (whole, part)).collect();
         for (whole, part) in if self.rules.recursive { self.argument_links() } else { Vec::new() } {
@@ -107,7 +103,7 @@ impl Workspace<'_> {
             parts.push((classes.find(whole), classes.find(part)));
         }
         let cyclic = on_cycles(&Graph::new(classes.len(), parts.iter().copied()));
-        self.clash |= !self.rules.recursive && cyclic.contains(&true);
+        self.clash |= has_clash || !self.rules.recursive && cyclic.contains(&true);
         if self.clash {
             return true;
         }
@@ -137,7 +133,7 @@ impl Workspace<'_> {
     }
 
     /// Writes the substitution into the arguments of the terms, for those who read the arena alone.
-    fn apply_links(&mut self) {
+    pub fn apply_links(&mut self) {
         for ty in self.terms.all() {
             for position in 0..self.terms.args(ty).len() {
                 self.terms.args_mut(ty)[position].ty = self.find(self.terms.args(ty)[position].ty);

@@ -1,5 +1,7 @@
 //! A private copy of one level's constraints, and the loop that rewrites it.
 
+use std::borrow::Cow;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::Bounds;
@@ -7,11 +9,11 @@ use super::{Generalise, Level, Simplify};
 use crate::budget::{Meter, Metered};
 use crate::decompose::{Needs, decompose};
 use crate::graph::{Graph, UnionFind};
-use crate::handle::{Id, Stamps, Type};
+use crate::handle::{Id, Type};
 use crate::head::{Features, Way};
 use crate::signature::{OrderFacts, Signature};
 use crate::solver::Solver;
-use crate::system::Rules;
+use crate::system::{Rules, System};
 use crate::terms::{Arg, Terms};
 
 /// Each rewrite costs a pass. Stopping after this many keeps the time linear; the scheme is right at any point.
@@ -81,54 +83,42 @@ impl<'a> Workspace<'a> {
         types: &[Id],
         options: &Generalise,
     ) -> Workspace<'a> {
-        let workspace = Workspace {
+        let (mut part, mut first_origins, mut edges) = (solver.system().part([]), Vec::new(), Vec::new());
+        for (origin, &(low, high)) in (0..).zip(solver.pairs.iter().skip(level.0.pairs)) {
+            edges.push(Edge { low: part.copy(&solver.terms, low), high: part.copy(&solver.terms, high), origin });
+            first_origins.resize(part.outer.len(), origin);
+        }
+        let roots = types.iter().map(|&ty| part.copy(&solver.terms, ty)).collect();
+        let [followed, held] = [&options.follow, &options.hold]
+            .map(|types| types.iter().map(|ty| part.copy(&solver.terms, ty.id)).collect());
+        first_origins.resize(part.outer.len(), 0);
+        let (System { terms, rules, .. }, sources) = (part.system, part.outer);
+        Workspace {
             signature,
             facts: OrderFacts::of(signature),
-            rules: solver.all_rules(),
-            is_plain: false,
+            is_plain: rules.is_plain() && signature.rigid_count() == 0,
+            rules,
             discrete: options.discrete,
             may_forget: options.simplify == Simplify::Fully,
-            terms: solver.terms.sibling(),
             links: UnionFind::default(),
             values: Vec::new(),
-            nicknames: FxHashMap::default(),
-            sources: Vec::new(),
-            first_origins: Vec::new(),
-            edges: Vec::new(),
-            roots: Vec::new(),
-            outer: Vec::new(),
-            followed: Vec::new(),
-            held: Vec::new(),
-            most_nodes: 0,
+            nicknames: terms
+                .all()
+                .filter(|&ty| !terms.is_variable(ty))
+                .filter_map(|ty| Some((ty, solver.terms.nickname(ty.through(&sources))?)))
+                .collect(),
+            outer: terms.variables().filter(|ty| sources[ty.index()].index() < level.0.terms).collect(),
+            sources: sources.into_iter().map(|ty| solver.handle(ty)).collect(),
+            most_nodes: 16 * terms.len() + 2_000,
+            terms: terms.into_owned(),
+            first_origins,
+            edges,
+            roots,
+            followed,
+            held,
             merges: 0,
             clash: false,
-        };
-        let young = vec![None; solver.terms.len().saturating_sub(level.0.terms)];
-        let mut loader = Loader {
-            from: &solver.terms,
-            stamps: &solver.stamps,
-            first_young: level.0.terms,
-            young,
-            old: FxHashMap::default(),
-            workspace,
-        };
-        for (origin, &(low, high)) in (0..).zip(solver.pairs.iter().skip(level.0.pairs)) {
-            let edge = Edge { low: loader.copy(low, origin), high: loader.copy(high, origin), origin };
-            loader.workspace.edges.push(edge);
         }
-        let ids = |types: &[Type]| types.iter().map(|ty| ty.id).collect::<Vec<_>>();
-        let mut copy_all = |types: &[Id]| types.iter().map(|&ty| loader.copy(ty, 0)).collect();
-        let (roots, followed, held) = (copy_all(types), copy_all(&ids(&options.follow)), copy_all(&ids(&options.hold)));
-        let Workspace { terms, rules, .. } = &loader.workspace;
-        // What is written elsewhere does not count, unless a variable may take it as its value.
-        let elsewhere = signature.features() | rules.written.only(Features::MARKED_RECORDS);
-        let own = |ty| signature.own_features(terms, ty).without(Features::VARIABLES);
-        let parts = terms.all().flat_map(|ty| terms.args(ty).iter().map(|arg| arg.ty).chain([ty]));
-        let ends = loader.workspace.edges.iter().flat_map(|edge| [edge.low, edge.high]);
-        let all = parts.chain(ends).take_while(|_| !rules.written.is_empty());
-        let rules = Rules { written: all.fold(elsewhere, |all, ty| all | own(ty)), ..*rules };
-        let (is_plain, most_nodes) = (rules.is_plain() && signature.rigid_count() == 0, 16 * terms.len() + 2_000);
-        Workspace { roots, followed, held, rules, is_plain, most_nodes, ..loader.workspace }
     }
 
     /// Rewrites until no rule applies. False means that the constraints contradict each other.
@@ -138,7 +128,7 @@ impl<'a> Workspace<'a> {
             std::mem::take(&mut self.edges).iter().for_each(|edge| _ = self.unify(edge.low, edge.high));
         }
         self.rewrite(meter)?;
-        if let Some(mut closed) = self.closed_and_collected().filter(|_| !self.clash) {
+        if let Some(mut closed) = self.closed_and_collected(meter)? {
             closed.rewrite(meter)?;
             if closed.edges.len() < self.edges.len() {
                 *self = closed;
@@ -282,6 +272,11 @@ impl<'a> Workspace<'a> {
             .is_some_and(|head| (head.has_members() || head.is_alias()) && !self.terms.args(ty).is_empty())
     }
 
+    /// These constraints on its arena, for the core to read.
+    pub fn system(&self, pairs: Vec<(Id, Id)>) -> System<'_> {
+        System { signature: self.signature, terms: Cow::Borrowed(&self.terms), pairs: pairs.into(), rules: self.rules }
+    }
+
     /// What the node stands for now.
     #[inline]
     pub fn find(&self, ty: Id) -> Id {
@@ -332,57 +327,4 @@ pub(super) fn on_cycles(graph: &Graph) -> Vec<bool> {
         cyclic[node as usize] = components.of(component).len() > 1 || graph.of(node).contains(&node);
     }
     cyclic
-}
-
-struct Loader<'a, 's> {
-    from: &'s Terms,
-    stamps: &'s Stamps,
-    first_young: usize,
-    young: Vec<Option<Id>>,
-    old: FxHashMap<Id, Id>,
-    workspace: Workspace<'a>,
-}
-
-impl Loader<'_, '_> {
-    fn known(&self, ty: Id) -> Option<Id> {
-        match ty.slot() {
-            None => Some(ty),
-            Some(slot) if slot >= self.first_young => self.young[slot - self.first_young],
-            Some(_) => self.old.get(&ty).copied(),
-        }
-    }
-
-    fn copy(&mut self, root: Id, origin: u32) -> Id {
-        if let Some(copy) = self.known(root) {
-            return copy;
-        }
-        let mut path: smallvec::SmallVec<[_; 8]> = smallvec::smallvec![(root, self.from.args(root).iter())];
-        while let Some((ty, rest)) = path.last_mut() {
-            if let Some(arg) = rest.find(|arg| self.known(arg.ty).is_none()) {
-                path.push((arg.ty, self.from.args(arg.ty).iter()));
-                continue;
-            }
-            let ty = *ty;
-            let copied = |arg: &Arg| Arg { ty: self.known(arg.ty).unwrap_or(arg.ty), ..*arg };
-            let args: smallvec::SmallVec<[Arg; 4]> = self.from.args(ty).iter().map(copied).collect();
-            let into = &mut self.workspace;
-            let copy = match self.from.head(ty) {
-                Some(head) => into.terms.push(head, args),
-                None => into.terms.variable(),
-            };
-            into.sources.push(self.stamps.handle(ty));
-            into.first_origins.push(origin);
-            if !self.from.is_variable(ty) {
-                into.nicknames.extend(self.from.nickname(ty).map(|name| (copy, name)));
-            }
-            if let Some(slot) = ty.index().checked_sub(self.first_young) {
-                self.young[slot] = Some(copy);
-            } else {
-                self.old.insert(ty, copy);
-                into.outer.extend(self.from.is_variable(ty).then_some(copy));
-            }
-            path.pop();
-        }
-        Id::at(self.workspace.terms.len() - 1)
-    }
 }

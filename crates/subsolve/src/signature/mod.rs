@@ -132,13 +132,8 @@ impl Signature {
         }
     }
 
-    /// Whether some chain of declarations, up or down, links two constructors. Types with unlinked heads are never
-    /// compared.
-    pub fn are_linked(&self, a: Head, b: Head) -> bool {
-        a.max(b).index() < self.declared().len() && self.order().component(a) == self.order().component(b)
-    }
-
-    /// Whether all the constructors linked to this one have the same labels, so that related types share a shape.
+    /// Whether all the constructors that chains of declarations, up or down, link to this one have the same labels, so
+    /// that related types share a shape.
     pub fn is_structural(&self, head: Head) -> bool {
         head.index() < self.declared().len() && self.component(head).structural
     }

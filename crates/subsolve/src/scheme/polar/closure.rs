@@ -1,10 +1,10 @@
 //! Each variable's own bounds, once every term below it has been compared with every term above.
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::budget::{Meter, Metered};
-use crate::decompose::{Needs, decompose};
+use crate::closure::{Closure, Purpose};
 use crate::handle::Id;
 use crate::head::{Head, Way};
 use crate::scheme::workspace::Workspace;
@@ -35,47 +35,42 @@ fn tie_equations(workspace: &mut Workspace) {
     }
 }
 
+/// Whether a type is `whole`, or one of the members that this operator makes it of.
+fn is_member(workspace: &Workspace, ty: Id, whole: Id, operator: Head) -> bool {
+    let (mut members, mut next) = (IndexSet::<Id, FxBuildHasher>::from_iter([whole]), 0);
+    while let Some(&member) = members.get_index(next) {
+        members.extend(
+            workspace.args(member).map(|arg| arg.ty).filter(|_| workspace.terms.head(member) == Some(operator)),
+        );
+        next += 1;
+    }
+    members.contains(&ty)
+}
+
 impl Closed {
-    /// Takes the workspace's edges. `None` if they clash, or leave a choice.
-    pub fn of(workspace: &mut Workspace, meter: &Meter) -> Metered<Option<Closed>> {
+    /// Takes the edges of a workspace that has just been loaded, and ties its recursive types, each of which is a
+    /// variable with its body. `None` if the edges clash, or leave a choice.
+    pub fn of(workspace: &mut Workspace, recursions: &[Id], meter: &Meter) -> Metered<Option<Closed>> {
+        let equations = recursions.chunks(2).flat_map(|pair| [(pair[0], pair[1]), (pair[1], pair[0])]);
+        let pairs = workspace.edges.iter().map(|edge| (edge.low, edge.high)).chain(equations).collect();
+        let (closure, terms) = Closure::of(&workspace.system(pairs), Purpose::Story, meter)?;
+        // No scheme can name a capture.
+        let has_captures = terms.all().any(|ty| terms.head(ty) == Some(Head::CAPTURE));
+        if closure.conflict().is_some() || !closure.choices.is_empty() || has_captures {
+            return Ok(None);
+        }
+        workspace.terms = terms;
+        recursions.chunks(2).for_each(|pair| workspace.link(pair[0], pair[1]));
         tie_equations(workspace);
-        let mut todo: Vec<_> = workspace.edges.drain(..).rev().map(|edge| (edge.low, edge.high, true)).collect();
-        let (mut closed, mut below) = (Closed::default(), FxHashMap::<Id, Vec<Id>>::default());
-        let (mut seen, mut flows) = (FxHashSet::default(), Vec::new());
-        while let Some((low, high, is_own)) = todo.pop() {
-            meter.tick(2)?;
-            let (low, high) = (workspace.find(low), workspace.find(high));
-            let heads = [low, high].map(|ty| workspace.terms.head(ty));
-            if low == high || !seen.insert((low, high, is_own)) {
+        workspace.edges.clear();
+        let mut closed = Closed::default();
+        for (low, high) in closure.edges().map(|(low, high)| (workspace.find(low), workspace.find(high))) {
+            // The closure has taken apart the body of each recursive type, and that says nothing.
+            if is_member(workspace, low, high, Head::UNION) || is_member(workspace, high, low, Head::INTERSECTION) {
                 continue;
             }
-            match heads {
-                [Some(Head::UNION), _] => todo.extend(workspace.args(low).map(|arg| (arg.ty, high, is_own))),
-                [_, Some(Head::INTERSECTION)] => todo.extend(workspace.args(high).map(|arg| (low, arg.ty, is_own))),
-                [Some(_), Some(_)] => {
-                    let needs = decompose(workspace.signature, &mut workspace.terms, (low, high), &mut flows);
-                    let mut sides = flows.iter().flat_map(|flow| [flow.low, flow.high]);
-                    if needs.is_err()
-                        || needs == Ok(Needs::Any)
-                        || sides.any(|ty| !workspace.terms.captures(ty).is_empty())
-                    {
-                        return Ok(None);
-                    }
-                    todo.extend(flows.iter().map(|flow| (flow.low, flow.high, true)));
-                }
-                [low_head, high_head] => {
-                    if is_own && high_head.is_none() {
-                        closed.bounds.entry((high, Way::Down)).or_default().push(low);
-                    }
-                    if low_head.is_some() {
-                        below.entry(high).or_default().push(low);
-                        todo.extend(closed.beyond(high, Way::Up).iter().map(|&higher| (low, higher, false)));
-                    } else {
-                        closed.bounds.entry((low, Way::Up)).or_default().push(high);
-                        todo.extend(below.get(&low).into_iter().flatten().map(|&lower| (lower, high, false)));
-                    }
-                }
-            }
+            closed.bounds.entry((low, Way::Up)).or_default().push(high);
+            closed.bounds.entry((high, Way::Down)).or_default().push(low);
         }
         Ok(Some(closed))
     }

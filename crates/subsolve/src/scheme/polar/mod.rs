@@ -71,8 +71,8 @@ impl<O: Clone> Solver<O> {
         let recursions = exposed.recursions.iter().flat_map(|(variable, body)| [variable.id, body.id]);
         let roots: Vec<_> = [exposed.ty.id].into_iter().chain(recursions).collect();
         let mut workspace = Workspace::load(self, &signature, &level, &roots, &Generalise::default());
-        workspace.roots.split_off(1).chunks(2).for_each(|pair| workspace.link(pair[0], pair[1]));
-        let Some(closed) = Closed::of(&mut workspace, meter)? else { return Ok(None) };
+        let recursions = workspace.roots.split_off(1);
+        let Some(closed) = Closed::of(&mut workspace, &recursions, meter)? else { return Ok(None) };
         let mut automaton = Automaton::of(&workspace, &closed, merges, meter)?;
         automaton.drop_implied_flows(&workspace, meter)?;
         automaton.write(&automaton.classes(meter)?, &mut workspace);
