@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::budget::{Meter, Metered, Unknown};
 use crate::closure::{Closure, Propagator, Purpose};
 use crate::decide::decide;
+use crate::exact;
 use crate::graph::UnionFind;
 use crate::groups::Groups;
 use crate::incidence::independent_parts;
@@ -22,7 +23,9 @@ impl Cores<'_> {
     pub fn of(&self, refutation: Refutation, meter: &Meter) -> Core {
         let mut core =
             Core { constraints: self.groups.whole(locate(self.system, refutation, meter, decide)), minimal: true };
-        let units = self.units(&core.constraints);
+        let part = self.system.part(core.constraints.iter().copied()).system;
+        let decide = if needs_sat(&part, meter) { exact::decide } else { decide };
+        let units = self.units(&part, &core.constraints);
         core.shrink(units, (meter, steps_for(self.system)), |rest, meter| {
             Ok(refute(self.system, rest, meter, decide)?.map(|used| self.groups.whole(used)))
         });
@@ -95,21 +98,19 @@ impl Cores<'_> {
     ///
     /// A variable that stands only in `s <: 'x` and `'x <: t` can satisfy either alone. So both are needed or neither
     /// is, and a path of any length costs one trial.
-    fn units(&self, core: &[u32]) -> Vec<Vec<u32>> {
-        let part = self.system.part(core.iter().copied());
-        let terms = &part.system.terms;
+    fn units(&self, part: &System, core: &[u32]) -> Vec<Vec<u32>> {
+        let terms = &part.terms;
         let group = |at: usize| core.get(at).map(|&constraint| self.groups.of(constraint as usize));
         let mut units = UnionFind::new(core.len());
         // For each variable, the only constraint in which it is the lower side, and the upper. `None` disqualifies it.
         let mut uses: Vec<Option<[Option<u32>; 2]>> = terms
             .all()
             .map(|ty| {
-                (terms.is_variable(ty) && terms.general(ty).is_none() && part.system.rules.is_plain())
-                    .then_some([None; 2])
+                (terms.is_variable(ty) && terms.general(ty).is_none() && part.rules.is_plain()).then_some([None; 2])
             })
             .collect();
         terms.all().flat_map(|ty| terms.args(ty)).filter_map(|arg| arg.ty.slot()).for_each(|slot| uses[slot] = None);
-        for (at, &(low, high)) in part.system.pairs.iter().enumerate() {
+        for (at, &(low, high)) in part.pairs.iter().enumerate() {
             let alone = group(at) != group(at + 1) && group(at) != group(at.wrapping_sub(1));
             if group(at) == group(at + 1) {
                 units.union(at as u32, at as u32 + 1);
@@ -130,4 +131,13 @@ impl Cores<'_> {
         units.sort_unstable();
         units
     }
+}
+
+/// Whether a core is flat, and propagation does not refute it. The search would then give up on most of its parts too,
+/// at many times the cost of the exact procedure.
+fn needs_sat(core: &System, meter: &Meter) -> bool {
+    core.is_flat()
+        && core.is_plain()
+        && !core.rules.has_instances
+        && Closure::of(core, Purpose::Check, meter).is_ok_and(|(closure, _)| closure.conflict().is_none())
 }
