@@ -18,7 +18,9 @@ use crate::head::{Head, Label};
 use crate::system::{Model, System};
 use crate::terms::{Arg, Args, Terms};
 
-const MOST_EQUATIONS: usize = 4_000_000;
+/// How many nodes, arguments and constraints the cases may add to a system.
+const MOST_ADDED: usize = 24_000_000;
+const TOO_LARGE: Unknown = Unknown::Limit("the search for instances grew past the limit on its size");
 
 /// A head with its labels.
 type Form = (Head, Rc<[Label]>);
@@ -70,6 +72,7 @@ pub(super) struct Expansion<'a> {
 pub(super) struct Cases<'a> {
     /// Each image is a copy of its general type here, with new variables.
     base: System<'a>,
+    largest: usize,
     roots: IndexMap<Id, Vec<(u32, Id)>, FxBuildHasher>,
     shapes: Shapes<'a>,
     is_open: Vec<bool>,
@@ -104,6 +107,7 @@ impl<'a> Cases<'a> {
         meter: &'a Meter,
     ) -> Metered<Cases<'a>> {
         let (mut base, mut roots) = (system.clone(), IndexMap::<_, Vec<_>, _>::default());
+        let largest = system.size() + MOST_ADDED;
         for (number, &Instance { general, image, .. }) in (0..).zip(instances) {
             let mut part = system.part([]);
             let root = part.copy(&system.terms, general);
@@ -113,6 +117,9 @@ impl<'a> Cases<'a> {
                 roots.entry(variable.through(&part.outer)).or_default().push((number, variable.through(&copies)));
             }
             base.pairs.to_mut().extend([(image, root.through(&copies)), (root.through(&copies), image)]);
+            if base.size() > largest {
+                return Err(TOO_LARGE);
+            }
         }
         let own: IndexSet<Form, FxBuildHasher> = system.terms.all().filter_map(|ty| form(&system.terms, ty)).collect();
         Ok(Cases {
@@ -123,6 +130,7 @@ impl<'a> Cases<'a> {
             sat: Sat::new(meter),
             frontier: IndexMap::default(),
             base,
+            largest,
             roots,
             shapes,
             hints,
@@ -195,8 +203,8 @@ impl<'a> Cases<'a> {
                 out.certain.extend(&pairs[out.reasons.len()..]);
             }
             out.reasons.resize(pairs.len(), literal);
-            if pairs.len() > self.base.pairs.len() + 2 * MOST_EQUATIONS {
-                return Err(Unknown::Limit("the search for instances grew past the limit on its size"));
+            if out.system.size() > self.largest {
+                return Err(TOO_LARGE);
             }
         }
         Ok((self.slots.len() == known).then_some(out))

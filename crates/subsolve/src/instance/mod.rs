@@ -51,25 +51,14 @@ pub(crate) fn decide(system: &System, meter: &Meter) -> Metered<Verdict> {
         Verdict::Omitted => Model::free(&system.terms),
         refuted => return Ok(refuted),
     };
-    let shapes = match Shapes::unify(system, &instances, Labels::All, meter) {
-        Ok(shapes) => shapes,
+    let mut refinement = match prepare(system, &instances, hints, meter) {
+        Ok(Some(refinement)) => refinement,
+        Ok(None) => return Ok(Verdict::of(system, None)),
         Err(limit @ Unknown::Limit(_)) => return approximate(system, &instances, meter)?.ok_or(limit),
         Err(stop) => return Err(stop),
     };
-    let ranked = Ranked::of(system);
-    let plain = ranked.as_ref().map(|ranked| ranked.system(system));
-    if let Some(plain) = plain.as_ref().filter(|_| shapes.have_fault())
-        && Shapes::unify(plain, &instances_of(plain), Labels::Shared, meter)?.have_fault()
-    {
-        return Ok(Verdict::of(system, None));
-    }
-    let is_blind = !shapes.fit() || plain.is_none();
-    let are_exhaustive = !is_blind && plain.is_some_and(|plain| plain.is_structural());
-    let last_step =
-        if is_blind { meter.used() + BLIND_STEPS.0 + BLIND_STEPS.1 * system.size() as u64 } else { u64::MAX };
-    let cases = Cases::new(system, &instances, (shapes, hints), are_exhaustive, meter)?;
-    let mut refinement = Refinement { system, instances: &instances, cases, doubts: 0, last_step, meter };
     // Few solutions need growth, and where the cases are only guesses it can refute nothing.
+    let are_exhaustive = refinement.cases.are_exhaustive;
     match refinement.run(if are_exhaustive { MOST_GROWTH } else { 0 }) {
         Err(limit @ Unknown::Limit(_)) => match approximate(system, &instances, meter)? {
             None if !are_exhaustive => refinement.run(MOST_GROWTH),
@@ -77,6 +66,28 @@ pub(crate) fn decide(system: &System, meter: &Meter) -> Metered<Verdict> {
         },
         decided => decided,
     }
+}
+
+/// `None` if the shapes alone rule out a solution.
+fn prepare<'a>(
+    system: &'a System<'a>,
+    instances: &'a [Instance],
+    hints: Model,
+    meter: &'a Meter,
+) -> Metered<Option<Refinement<'a>>> {
+    let (shapes, ranked) = (Shapes::unify(system, instances, Labels::All, meter)?, Ranked::of(system));
+    let plain = ranked.as_ref().map(|ranked| ranked.system(system));
+    if let Some(plain) = plain.as_ref().filter(|_| shapes.have_fault())
+        && Shapes::unify(plain, &instances_of(plain), Labels::Shared, meter)?.have_fault()
+    {
+        return Ok(None);
+    }
+    let is_blind = !shapes.fit() || plain.is_none();
+    let are_exhaustive = !is_blind && plain.is_some_and(|plain| plain.is_structural());
+    let last_step =
+        if is_blind { meter.used() + BLIND_STEPS.0 + BLIND_STEPS.1 * system.size() as u64 } else { u64::MAX };
+    let cases = Cases::new(system, instances, (shapes, hints), are_exhaustive, meter)?;
+    Ok(Some(Refinement { system, instances, cases, doubts: 0, last_step, meter }))
 }
 
 /// A solution in which each substitution is the identity, or a refutation of the relaxation.

@@ -1,6 +1,7 @@
 //! Giving one choice of cases after another to the core. Each refutation rules out the cases that it has used.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::cases::{Cases, Expansion};
 use super::{Instance, lemmas, matches};
@@ -139,7 +140,7 @@ impl Refinement<'_> {
         if cores.is_empty() {
             let mut core = Core { constraints: locate(system, refutation, self.meter, decide), minimal: true };
             core.constraints.sort_unstable();
-            let mut units = indexmap::IndexMap::<Lit, Vec<u32>, rustc_hash::FxBuildHasher>::default();
+            let mut units = IndexMap::<Lit, Vec<u32>, FxBuildHasher>::default();
             for (case, pair) in core.constraints.iter().filter_map(|&pair| Some((case_of(pair)?, pair))) {
                 units.entry(case).or_default().push(pair);
             }
