@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
-
 use super::bounds::Bounds;
 use super::workspace::{Edge, Workspace};
 use crate::handle::Id;
@@ -16,13 +14,6 @@ use crate::terms::Arg;
 const MOST_RECURSIVE_MERGES: usize = 8;
 /// Types may be cyclic or shared, so the search for a common bound stops this many levels down.
 const DEEPEST_COMPARISON: usize = 3;
-
-/// The new variables that stand for the join or meet of some arguments.
-#[derive(Default)]
-struct Parts {
-    known: FxHashMap<(Vec<Id>, Way), Id>,
-    todo: Vec<(Id, Vec<Id>, Way)>,
-}
 
 impl Workspace<'_> {
     pub fn merge_bounds(&mut self, bounds: &Bounds, side: Way) -> bool {
@@ -48,25 +39,14 @@ impl Workspace<'_> {
         dropped.contains(&true)
     }
 
-    /// A term with new variables that can be put between these terms and anything beyond them all.
-    fn combine(&mut self, terms: &[Id], way: Way) -> Option<Id> {
-        let mut parts = Parts::default();
-        let whole = self.combine_heads(terms, way, &mut parts)?;
-        while let Some((variable, args, way)) = parts.todo.pop() {
-            if let Some(part) = self.combine_heads(&args, way, &mut parts) {
-                self.link(variable, part);
-            }
-        }
-        Some(whole)
-    }
-
     /// The heads of these types, if all are constructors with no wildcard as an argument.
     fn constructors(&self, types: &[Id]) -> Option<Vec<Head>> {
         let is_plain = |ty| self.args(ty).all(|arg| !self.terms.head(arg.ty).is_some_and(Head::is_wildcard));
         types.iter().map(|&ty| self.terms.head(ty).filter(|head| head.is_declared() && is_plain(ty))).collect()
     }
 
-    fn combine_heads(&mut self, terms: &[Id], way: Way, parts: &mut Parts) -> Option<Id> {
+    /// A term with new variables that can be put between these terms and anything beyond them all.
+    fn combine(&mut self, terms: &[Id], way: Way) -> Option<Id> {
         let mut heads = self.constructors(terms)?;
         heads.sort_unstable();
         heads.dedup();
@@ -109,12 +89,10 @@ impl Workspace<'_> {
             if column.len() > 1 && !is_kept && !is_free && !self.have_common_bound(&column, label, inner, 0) {
                 return None;
             }
-            planned.push((label, column, inner));
+            planned.push((label, column));
         }
-        let args: Vec<Arg> = planned
-            .into_iter()
-            .map(|(label, column, inner)| Arg { label, ty: self.part(column, label, inner, parts) })
-            .collect();
+        let mut part = |column: Vec<Id>| if let [only] = column[..] { only } else { self.terms.variable() };
+        let args: Vec<Arg> = planned.into_iter().map(|(label, column)| Arg { label, ty: part(column) }).collect();
         Some(self.terms.push(head, args))
     }
 
@@ -141,20 +119,5 @@ impl Workspace<'_> {
                 && self.have_common_bound(column, label, inner, depth + 1)
         };
         matches!((head, way), (Head::RECORD, Way::Up) | (Head::VARIANT, Way::Down)) || columns.iter().all(meets)
-    }
-
-    fn part(&mut self, column: Vec<Id>, label: Label, way: Way, parts: &mut Parts) -> Id {
-        if let [only] = column[..] {
-            return only;
-        }
-        if !(self.is_plain && self.facts.has_joins) || label.is_invariant() {
-            return self.terms.variable();
-        }
-        // The best bound is unique here, so one node serves every place that needs it. That ties recursive types.
-        *parts.known.entry((column.clone(), way)).or_insert_with(|| {
-            let variable = self.terms.variable();
-            parts.todo.push((variable, column, way));
-            variable
-        })
     }
 }
