@@ -59,3 +59,12 @@ fn the_game_decides_a_formula_of_two_dozen_variables() {
         assert_eq!(solve(&["--no-solution"], reduced.out).code, code);
     }
 }
+
+#[test]
+fn the_core_of_a_formula_that_propagation_cannot_refute_is_minimal() {
+    let sign = |signs: u32, at: u32| if signs >> at & 1 == 1 { "-" } else { "" };
+    let clause = |signs| (0..4).map(|at| format!("{}{} ", sign(signs, at), at + 1)).collect::<String>() + "0\n";
+    let every_clause: String = (0..16).map(clause).collect();
+    let reduced = run(&["reduce", "-", "--to", "sub", "--crown", "3"], format!("p cnf 4 16\n{every_clause}"));
+    assert_eq!(solve(&["--json"], reduced.out).json()[0]["minimal"], true);
+}

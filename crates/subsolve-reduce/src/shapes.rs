@@ -66,7 +66,7 @@ impl Shapes {
             solver.constraints().find(|&(low, high, _)| shapes.equate(solver, low, high).is_some())
         {
             return Err(format!("the sides of line {} cannot have one shape", problem.source.line(line.start)));
-        } else if !solver.is_recursive() && !shapes.are_finite() {
+        } else if !solver.is_recursive() && !shapes.are_finite(solver) {
             return Err("a finite type would contain itself".to_owned());
         }
         let class = |&ty: &Type| self.number(shapes.terms(solver, ty).first().copied().unwrap_or(ty));

@@ -363,3 +363,26 @@ fn over_lattices_a_solution_that_is_too_large_is_omitted() {
     let solution = solved(&solver);
     assert!(solution.omitted().is_some() && solution.get(tree).is_none());
 }
+
+#[test]
+fn shapes_pass_the_occurs_check_again_after_a_rollback() {
+    let (signature, [int, real, text, list]) = numbers();
+    let (mut solver, mut shapes): (Solver, _) = (Solver::new(&signature), subsolve::Shapes::default());
+    let [x, y] = [(); 2].map(|()| solver.fresh());
+    // A constant ties no two variables together.
+    for (variable, constant) in [(x, int), (y, int), (y, real)] {
+        assert_eq!(shapes.equate(&solver, variable, constant), None);
+    }
+    assert_eq!(shapes.terms(&solver, x), [int.into()]);
+
+    let trial = solver.snapshot();
+    let many = solver.apply(list, [x]);
+    assert_eq!(shapes.equate(&solver, x, many), Some([int.into(), many]));
+    assert!(!shapes.are_finite(&solver));
+    solver.rollback(trial);
+    assert!(shapes.are_finite(&solver));
+    let z = solver.fresh();
+    assert_eq!(shapes.equate(&solver, z, text), None);
+    assert_eq!(shapes.equate(&solver, many, text), None);
+    assert_eq!(shapes.terms(&solver, x), [int.into()]);
+}

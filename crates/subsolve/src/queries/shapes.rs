@@ -65,7 +65,8 @@ impl Shapes {
     }
 
     /// The occurs check: whether no class lies within itself.
-    pub fn are_finite(&mut self) -> bool {
+    pub fn are_finite<O>(&mut self, solver: &Solver<O>) -> bool {
+        self.follow_rollbacks(solver);
         matches!(self.unifier.cycle(&Meter::new(&Budget::unlimited())), Ok(None))
     }
 
