@@ -5,14 +5,12 @@ use rustc_hash::FxHashMap;
 use crate::budget::{Meter, Metered, Unknown};
 use crate::closure::{Closure, Propagator, Purpose};
 use crate::decide::decide;
+use crate::exact;
 use crate::graph::UnionFind;
 use crate::groups::Groups;
-use crate::incidence::{Incidence, independent_parts};
-use crate::shrink::{Core, SHRINKING_STEPS};
+use crate::incidence::independent_parts;
+use crate::shrink::{Core, locate, refute, steps_for};
 use crate::system::{Refutation, System, Verdict};
-
-/// Shrinking may take this many more steps for each constraint of a large system.
-const STEPS_PER_CONSTRAINT: u64 = 200;
 
 /// Finds cores that are made of whole groups.
 pub(crate) struct Cores<'a> {
@@ -23,16 +21,23 @@ pub(crate) struct Cores<'a> {
 impl Cores<'_> {
     /// Running out of steps or being cancelled gives a core that is not minimal.
     pub fn of(&self, refutation: Refutation, meter: &Meter) -> Core {
-        let mut core = Core { constraints: self.groups.whole(locate(self.system, refutation, meter)), minimal: true };
-        let units = self.units(&core.constraints);
-        core.shrink(units, (meter, steps_for(self.system)), |rest, meter| self.refute(rest, meter));
+        let mut core =
+            Core { constraints: self.groups.whole(locate(self.system, refutation, meter, decide)), minimal: true };
+        let part = self.system.part(core.constraints.iter().copied()).system;
+        let decide = if needs_sat(&part, meter) { exact::decide } else { decide };
+        let units = self.units(&part, &core.constraints);
+        core.shrink(units, (meter, steps_for(self.system)), |rest, meter| {
+            Ok(refute(self.system, rest, meter, decide)?.map(|used| self.groups.whole(used)))
+        });
         core
     }
 
     /// The same, for the refutation of a part that has these constraints.
     pub fn of_part(&self, (part, constraints): (&System, &[u32]), refutation: Refutation, meter: &Meter) -> Core {
         self.of(
-            Refutation::Among(locate(part, refutation, meter).into_iter().map(|at| constraints[at as usize]).collect()),
+            Refutation::Among(
+                locate(part, refutation, meter, decide).into_iter().map(|at| constraints[at as usize]).collect(),
+            ),
             meter,
         )
     }
@@ -89,38 +94,23 @@ impl Cores<'_> {
         Ok(())
     }
 
-    /// If these constraints have no solution, the groups that the refutation used.
-    fn refute(&self, constraints: &[u32], meter: &Meter) -> Metered<Option<Vec<u32>>> {
-        let part = self.system.part(constraints.iter().copied());
-        meter.tick(100 + 4 * part.system.size())?;
-        Ok(match decide(&part.system, meter)? {
-            Verdict::Unsat(Refutation::Among(used)) => {
-                Some(self.groups.whole(used.iter().map(|&at| constraints[at as usize])))
-            }
-            Verdict::Unsat(Refutation::Near(_)) => Some(self.groups.whole(constraints.iter().copied())),
-            _ => None,
-        })
-    }
-
     /// The core's groups, with those of a plain chain as one unit.
     ///
     /// A variable that stands only in `s <: 'x` and `'x <: t` can satisfy either alone. So both are needed or neither
     /// is, and a path of any length costs one trial.
-    fn units(&self, core: &[u32]) -> Vec<Vec<u32>> {
-        let part = self.system.part(core.iter().copied());
-        let terms = &part.system.terms;
+    fn units(&self, part: &System, core: &[u32]) -> Vec<Vec<u32>> {
+        let terms = &part.terms;
         let group = |at: usize| core.get(at).map(|&constraint| self.groups.of(constraint as usize));
         let mut units = UnionFind::new(core.len());
         // For each variable, the only constraint in which it is the lower side, and the upper. `None` disqualifies it.
         let mut uses: Vec<Option<[Option<u32>; 2]>> = terms
             .all()
             .map(|ty| {
-                (terms.is_variable(ty) && terms.general(ty).is_none() && part.system.rules.is_plain())
-                    .then_some([None; 2])
+                (terms.is_variable(ty) && terms.general(ty).is_none() && part.rules.is_plain()).then_some([None; 2])
             })
             .collect();
         terms.all().flat_map(|ty| terms.args(ty)).filter_map(|arg| arg.ty.slot()).for_each(|slot| uses[slot] = None);
-        for (at, &(low, high)) in part.system.pairs.iter().enumerate() {
+        for (at, &(low, high)) in part.pairs.iter().enumerate() {
             let alone = group(at) != group(at + 1) && group(at) != group(at.wrapping_sub(1));
             if group(at) == group(at + 1) {
                 units.union(at as u32, at as u32 + 1);
@@ -143,30 +133,11 @@ impl Cores<'_> {
     }
 }
 
-fn steps_for(system: &System) -> u64 {
-    SHRINKING_STEPS + STEPS_PER_CONSTRAINT * system.size() as u64
-}
-
-/// Some constraints without a solution. It tries ever larger neighbourhoods of a fault, so the cost follows its extent.
-fn locate(system: &System, refutation: Refutation, meter: &Meter) -> Vec<u32> {
-    let nodes = match refutation {
-        Refutation::Among(constraints) => return constraints,
-        Refutation::Near(nodes) => nodes,
-    };
-    let incidence = Incidence::of(&system.terms, &system.pairs);
-    let (mut walk, mut near) = (incidence.walk(&system.terms, &system.pairs), Vec::new());
-    nodes.into_iter().for_each(|node| walk.seed_type(node));
-    let found = meter.within(steps_for(system), |meter| {
-        while let Some(next) = walk.next() {
-            near.push(next);
-            near.extend(walk.by_ref().take(8 + 3 * near.len()));
-            match decide(&system.part(near.iter().copied()).system, meter) {
-                Ok(Verdict::Unsat(_)) => return Ok(true),
-                Ok(_) | Err(Unknown::Limit(_)) => {}
-                Err(stop) => return Err(stop),
-            }
-        }
-        Ok(false)
-    });
-    if found == Ok(Some(true)) { near } else { (0..system.pairs.len() as u32).collect() }
+/// Whether a core is flat, and propagation does not refute it. The search would then give up on most of its parts too,
+/// at many times the cost of the exact procedure.
+fn needs_sat(core: &System, meter: &Meter) -> bool {
+    core.is_flat()
+        && core.is_plain()
+        && !core.rules.has_instances
+        && Closure::of(core, Purpose::Check, meter).is_ok_and(|(closure, _)| closure.conflict().is_none())
 }

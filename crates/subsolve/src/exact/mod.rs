@@ -12,15 +12,12 @@ pub(crate) mod sets;
 pub(crate) mod shapes;
 pub(crate) mod states;
 mod structural;
-pub(crate) mod unifier;
 
 use std::borrow::Cow;
 
 use self::fold::Fold;
 use self::inhabit::Inhabitants;
-use self::shapes::Shapes;
 use self::states::States;
-use self::unifier::Labels;
 use crate::budget::{Meter, Metered, Unknown};
 use crate::closure::{Closure, Purpose};
 use crate::handle::Id;
@@ -28,6 +25,7 @@ use crate::head::Head;
 use crate::signature::Signature;
 use crate::system::{Refutation, System, Verdict};
 use crate::terms::Terms;
+use crate::unifier::{Labels, Unifier};
 
 /// How often folding may fail on a structural problem before the game, which always ends, takes over.
 const FOLDS_BEFORE_THE_GAME: usize = 8;
@@ -118,30 +116,38 @@ fn decide_ranked(system: &System, meter: &Meter) -> Metered<Verdict> {
         return Ok(Verdict::Unsat(Refutation::Among(closure.trail.constraints_beneath(conflict))));
     } else if let Some(fault) = shapes::fault(system, meter)? {
         return Ok(Verdict::Unsat(Refutation::Near(fault.witnesses())));
-    } else if system.is_flat()
-        && let Some(verdict) = flat::solve(system, meter)?
+    }
+    let (mut shapes, _) = Unifier::of(system, Labels::All, meter)?;
+    if system.is_flat()
+        && let Some(verdict) = flat::solve(system, &shapes, meter)?
     {
         return Ok(verdict);
     } else if !system.is_structural() {
-        return fold(system, terms, &closure, usize::MAX, meter);
+        return fold(system, (terms, &closure), &shapes, usize::MAX, meter);
     }
-    let shapes = Shapes::new(system, Labels::All, meter)?;
+    let is_acyclic = shapes.cycle(meter)?.is_none();
     let game = || Ok(Verdict::of(system, structural::solve(system, &shapes, meter)?));
-    if structural::suits_the_game(system) && shapes.is_acyclic() {
+    if structural::suits_the_game(system) && is_acyclic {
         match game() {
             Err(Unknown::Limit(_)) => {}
             decided => return decided,
         }
     }
     // Folding gives smaller types than the game, and for lattices it never fails.
-    match fold(system, terms, &closure, FOLDS_BEFORE_THE_GAME, meter) {
+    match fold(system, (terms, &closure), &shapes, FOLDS_BEFORE_THE_GAME, meter) {
         Err(Unknown::Limit(_)) => game(),
         decided => decided,
     }
 }
 
 /// `terms` is the arena in which `closure` has closed the system, without a conflict.
-fn fold(system: &System, terms: Terms, closure: &Closure, patience: usize, meter: &Meter) -> Metered<Verdict> {
+fn fold(
+    system: &System,
+    (terms, closure): (Terms, &Closure),
+    shapes: &Unifier,
+    patience: usize,
+    meter: &Meter,
+) -> Metered<Verdict> {
     let mut states = States::new(system, terms, closure, meter)?;
     let near = |variable| {
         Ok(Verdict::Unsat(Refutation::Near(Vec::from_iter(
@@ -161,6 +167,6 @@ fn fold(system: &System, terms: Terms, closure: &Closure, patience: usize, meter
     if !system.is_structural() && shapes::fault_of_closure(system, &mut states, closure, meter)?.is_some() {
         return Ok(Verdict::of(system, None));
     }
-    let shapes = (!system.is_generic()).then(|| Shapes::new(system, Labels::All, meter)).transpose()?;
-    Ok(Verdict::of(system, Fold::new(system, &mut states, &mut inhabitants, shapes.as_ref()).solve(patience)?))
+    let shapes = (!system.is_generic()).then_some(shapes);
+    Ok(Verdict::of(system, Fold::new(system, &mut states, &mut inhabitants, shapes).solve(patience)?))
 }
