@@ -60,3 +60,17 @@ fn a_search_that_gives_up_a_preference_starts_again_from_its_solution() {
     let Answer::Sat(solution) = problem.solver.solve(&Budget::steps(400_000)) else { panic!("no solution") };
     assert_ne!(solution.optimality(), Some(Optimality::Unproven));
 }
+
+#[test]
+fn copies_take_the_value_that_flows_into_them_and_stay_in_a_core() {
+    let lines = "'c <: 'd\n'b <: 'c\nlist(cat) <: 'a\n'a <: 'b\n'd <: 'a\ncat <: 'e <: 'f\n'g <: 'h <: pet\n'g <: dog";
+    let values = solved(lines, 20_000).1;
+    assert_eq!(values[..4], ["c", "d", "b", "a"].map(|name| format!("{name} = list(cat)")));
+    assert_eq!(values[4..], ["e = cat", "f = cat", "g = dog", "h = pet"]);
+    let source = Source::new("", format!("{CLASSES}'b <: 'c\n'a <: 'b\n'a <: 'd\ncat <: 'a\n'c <: dog"));
+    let problem = Document::parse(&source, None).unwrap().problem(0).unwrap();
+    let Answer::Unsat(conflict) = problem.solver.solve(&Budget::default()) else { panic!("it has no solution") };
+    let mut core: Vec<&str> = conflict.origins().iter().map(|span| &source.text()[span.range()]).collect();
+    core.sort_unstable();
+    assert_eq!(core, ["'a <: 'b", "'b <: 'c", "'c <: dog", "cat <: 'a"]);
+}

@@ -27,8 +27,8 @@ const TWO: &str = "type nat <: int <: real\ntype list(+elem)\nproblem p\nlist(in
 fn solutions_and_cores_are_checked() {
     let edits = [
         ("\"int\"", "\"nat\"", "p: wrong: the constraint on line 4 does not hold"),
-        ("\"args\":[2]", "\"args\":[0]", "p: wrong: a type is recursive"),
-        ("\"args\":[2]", "\"args\":[9]", "p: wrong: node 9 does not exist"),
+        ("\"args\":[1]", "\"args\":[0]", "p: wrong: a type is recursive"),
+        ("\"args\":[1]", "\"args\":[9]", "p: wrong: node 9 does not exist"),
         ("\"solution\":{", "\"solution\":{\"z\":0,", "p: wrong: the problem has no variable `'z`"),
         ("\"sat\"", "\"unsat\"", "p: wrong: the answer does not have the form"),
         ("[7,8]", "[7]", "q: wrong: the core has a solution"),

@@ -192,7 +192,7 @@ fn a_solve_can_be_cancelled_and_a_signature_shared() {
         let mut solver = Solver::new(&signature);
         (0..50_000).fold(Type::from(int), |low, _| {
             let high = solver.fresh();
-            solver.subtype(low, high, ());
+            solver.equal(low, high, ());
             high
         });
         solver

@@ -24,6 +24,7 @@ use crate::system::{Model, System, Verdict};
 
 /// Decides a system, and serves the wishes first. A model that is returned has passed the checker.
 pub(crate) fn decide(system: &System, wishes: &[Wish], meter: &Meter) -> Metered<(Verdict, Proof)> {
+    meter.tick(system.pairs.len())?;
     let copies = Copies::of(system, wishes);
     let reduced = copies.as_ref().map(|copies| copies.apply(system));
     let reduced = reduced.as_ref().unwrap_or(system);
