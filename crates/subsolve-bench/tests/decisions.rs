@@ -2,14 +2,17 @@
 
 use subsolve::{Answer, Budget, Optimality, Solution};
 use subsolve_source::Source;
-use subsolve_text::Document;
+use subsolve_text::{Document, Problem};
 
 const CLASSES: &str = "type cat, dog <: pet\ntype seq(+e), list(+e), cell(=e)\ntype list <: seq('e)\n";
 
+fn read(lines: &str) -> Problem {
+    Document::parse(&Source::new("decisions.sub", format!("{CLASSES}{lines}")), None).unwrap().problem(0).unwrap()
+}
+
 /// The solution, which may take this many steps, and its values.
 fn solved(lines: &str, steps: u64) -> (Solution, Vec<String>) {
-    let source = Source::new("decisions.sub", format!("{CLASSES}{lines}"));
-    let problem = Document::parse(&source, None).unwrap().problem(0).unwrap();
+    let problem = read(lines);
     let Answer::Sat(solution) = problem.solver.solve(&Budget::steps(steps)) else { panic!("no solution of {lines}") };
     let values = problem.variables().map(|(name, ty)| format!("{name} = {}", solution.display(ty))).collect();
     (solution, values)
@@ -67,10 +70,34 @@ fn copies_take_the_value_that_flows_into_them_and_stay_in_a_core() {
     let values = solved(lines, 20_000).1;
     assert_eq!(values[..4], ["c", "d", "b", "a"].map(|name| format!("{name} = list(cat)")));
     assert_eq!(values[4..], ["e = cat", "f = cat", "g = dog", "h = pet"]);
-    let source = Source::new("", format!("{CLASSES}'b <: 'c\n'a <: 'b\n'a <: 'd\ncat <: 'a\n'c <: dog"));
-    let problem = Document::parse(&source, None).unwrap().problem(0).unwrap();
+    let problem = read("'b <: 'c\n'a <: 'b\n'a <: 'd\ncat <: 'a\n'c <: dog");
     let Answer::Unsat(conflict) = problem.solver.solve(&Budget::default()) else { panic!("it has no solution") };
-    let mut core: Vec<&str> = conflict.origins().iter().map(|span| &source.text()[span.range()]).collect();
+    let mut core: Vec<&str> = conflict.origins().iter().map(|span| &problem.source.text()[span.range()]).collect();
     core.sort_unstable();
     assert_eq!(core, ["'a <: 'b", "'b <: 'c", "'c <: dog", "cat <: 'a"]);
+}
+
+#[test]
+fn a_join_or_a_meet_does_not_walk_the_hierarchy() {
+    let class = |at: usize| format!("type k{} <: k{at}\ntype j{at} <: k{at}\ntype l{at} <: a, b\n", at + 1);
+    let uses = |at: usize| format!("j{at} <: 'v{at}\nj{} <: 'v{at}\n'w{at} <: k{at}\n'w{at} <: end\n", 2999 - at);
+    let lines: String = (0..3000).map(class).chain((0..1000).map(uses)).collect();
+    let values = solved(&format!("type k3000 <: end\n{lines}'x <: a\n'x <: b"), 100_000).1;
+    assert_eq!(values[14..16], ["v7 = k7", "w7 = k3000"]);
+    assert_eq!(values[2000], "x = l0");
+}
+
+#[test]
+fn a_least_solution_that_is_exponential_gives_way_to_a_small_one() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let object = |at: usize| {
+        let [a, b, c, d] = [(); 4].map(|()| rng.usize(..400));
+        format!("{{a: 'v{a}, b: 'v{b}, c: cat}} <: 'v{at}\n'v{c} <: 'u{at} <: {{a: 'u{d}, c: pet}}\n")
+    };
+    let lines: String = (0..400).map(object).collect();
+    let Answer::Sat(solution) = read(&format!("types recursive\n{lines}")).solver.solve(&Budget::steps(20_000_000))
+    else {
+        panic!("no solution")
+    };
+    assert!(solution.steps() > 500_000, "the least solution was small after all");
 }

@@ -49,10 +49,11 @@ fn check_values(system: &System, model: &Model) -> Result<(), Fault> {
         return Err(Fault::Infinite);
     }
     let is_plain = |ty: Id| graph.features(ty).without(Features::VARIABLES).is_empty();
+    let is_plain_constant = |ty: Id| ty.constant().is_none() || is_plain(ty);
     if (rules.written | signature.features()).is_empty()
         && !signature.rigid_facts().has_scopes
-        && graph.all().all(|ty| is_plain(ty) && graph.args(ty).iter().all(|arg| is_plain(arg.ty)))
-        && system.terms.variables().all(|variable| is_plain(model.values[variable.index()]))
+        && graph.all().all(|ty| is_plain(ty) && graph.args(ty).iter().all(|arg| is_plain_constant(arg.ty)))
+        && system.terms.variables().all(|variable| is_plain_constant(model.values[variable.index()]))
     {
         return Ok(());
     }
@@ -67,13 +68,14 @@ fn check_values(system: &System, model: &Model) -> Result<(), Fault> {
         let mut todo = vec![(model.values[variable.index()], false)];
         while let Some((ty, is_at_invariant_label)) = todo.pop() {
             let Some(head) = graph.head(ty) else { continue };
-            if !signature.own_features(graph, ty).without(rules.allowed()).is_empty() {
+            let is_new = seen.insert(ty);
+            if is_new && !signature.own_features(graph, ty).without(rules.allowed()).is_empty() {
                 return Err(Fault::Value("a value holds a kind of type that no variable may be here"));
             } else if head.is_wildcard() && !is_at_invariant_label {
                 return Err(Fault::Value("a wildcard is not at an invariant label"));
             } else if signature.rigid(head).is_some_and(|rigid| system.terms.age(variable) < rigid.scope) {
                 return Err(Fault::Value("a rigid variable escapes its scope"));
-            } else if seen.insert(ty) {
+            } else if is_new {
                 let is_open = |arg: &Arg| head.is_declared() && !head.is_family() && arg.label.is_invariant();
                 todo.extend(graph.args(ty).iter().map(|arg| (arg.ty, is_open(arg))));
             }

@@ -140,6 +140,10 @@ impl Domains {
     /// The set of all that is at or beyond one of these heads.
     pub fn spanned(&mut self, signature: &Signature, mut heads: Heads, way: Way) -> Set {
         keep_nearest(signature, &mut heads, way);
+        self.listed(heads)
+    }
+
+    fn listed(&mut self, heads: Heads) -> Set {
         match heads[..] {
             [] => Set::EMPTY,
             [head] => Set::beyond(head),
@@ -164,11 +168,24 @@ impl Domains {
         if let Some(&known) = self.intersections.get(&(a, b, way)) {
             return known;
         }
-        let mut found = self.first_beyond(signature, self.nearest(a), way, |domains, head| {
-            Some(domains.contains(signature, b, way, head))
-        });
-        found.extend(self.nearest(b).into_iter().filter(|&head| self.contains(signature, a, way, head)));
-        let common = self.spanned(signature, found, way);
+        let (these, those) = (self.nearest(a), self.nearest(b));
+        let (mut found, others): (_, Heads) = match signature.layer.common([&these, &those], way) {
+            Some(found) => {
+                let later = these.iter().flat_map(|&head| signature.layer.later_beyond(head, way));
+                (found, later.chain(self.lengths.iter().map(|&length| tuple_of(length))).collect())
+            }
+            None => {
+                let is_in_both = |domains: &Domains, head| Some(domains.contains(signature, b, way, head));
+                let first = self.first_beyond(signature, these, way, is_in_both);
+                (Heads::new(), first.into_iter().chain(those).collect())
+            }
+        };
+        let exact = found.len();
+        self.steps += exact + others.len();
+        found.extend(
+            others.into_iter().filter(|&head| [a, b].iter().all(|&set| self.contains(signature, set, way, head))),
+        );
+        let common = if found.len() == exact { self.listed(found) } else { self.spanned(signature, found, way) };
         self.intersections.insert((a, b, way), common);
         common
     }

@@ -237,7 +237,10 @@ impl Search<'_> {
     /// The fields that all the records below share, or the tags that all the variants above do.
     fn optional_labels(&mut self, variable: Id, term: Id, side: Way, near: &Near) -> SmallVec<[Label; 8]> {
         let family = side.ordered(Head::VARIANT, Head::RECORD).0;
-        if self.terms.head(term) != Some(family) || self.trail[variable].is(mark::IN_WITNESS) {
+        if self.terms.head(term) != Some(family)
+            || self.trail[variable].is(mark::IN_WITNESS)
+            || self.keys.are_by_shape()
+        {
             return SmallVec::new();
         }
         let far = self.trail[variable].is(mark::PREFERRED).then(|| self.row_beyond(variable, family, side)).flatten();

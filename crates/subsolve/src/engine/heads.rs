@@ -177,11 +177,14 @@ impl Search<'_> {
         };
         let start = if own.is_all() { domains.ends(signature, way) } else { domains.nearest(own) };
         let others = if side == Way::Down { &uppers[..] } else { std::slice::from_ref(&lower) };
-        let mut found = domains.first_beyond(signature, start, way, |domains, head| {
+        let mut found = domains.first_beyond(signature, start.clone(), way, |domains, head| {
             let fits = others.iter().all(|&set| domains.contains(signature, set, side, head));
             fits.then(|| head != Head::TUPLE && lost.binary_search(&head).is_err())
         });
-        keep_nearest(signature, &mut found, way);
+        // Of those that it starts from, none lies beyond another.
+        if !found.iter().all(|head| start.binary_search(head).is_ok()) {
+            keep_nearest(signature, &mut found, way);
+        }
         found
     }
 

@@ -2,16 +2,19 @@
 //! chains, shares types that double, and ties recursive knots.
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::decisions::{MOST_GUESSES, Near};
 use super::search::Search;
+use crate::budget::{Meter, Metered};
 use crate::closure::domains::head_of;
 use crate::closure::facts::OPEN;
 use crate::graph::NONE;
 use crate::handle::Id;
 use crate::head::{Head, Way};
+use crate::system::System;
+use crate::unifier::{Labels, Unifier};
 
 /// A term that was made for more bounds than this counts only as itself.
 const LARGEST_BASE: usize = 32;
@@ -21,6 +24,22 @@ pub(super) struct Keys {
     /// Sets of terms, in which one that was made for a key counts as that key's set.
     bases: IndexSet<SmallVec<[Id; 4]>, FxBuildHasher>,
     made: IndexMap<Key, Made, FxBuildHasher>,
+    /// If given: for each of the problem's terms, the one of its shape class that it counts as.
+    classes: Vec<Id>,
+}
+
+impl Keys {
+    /// Keys by which all variables of one shape try one value first. That keeps a solution small, and not least.
+    pub fn by_shape(system: &System, meter: &Meter) -> Metered<Keys> {
+        let (shapes, _) = Unifier::of(system, Labels::All, meter)?;
+        let mut first = FxHashMap::default();
+        let classes = system.terms.all().map(|ty| *first.entry(shapes.class(ty)).or_insert(ty)).collect();
+        Ok(Keys { classes, ..Keys::default() })
+    }
+
+    pub fn are_by_shape(&self) -> bool {
+        !self.classes.is_empty()
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -41,6 +60,9 @@ pub(super) struct Made {
 
 impl Search<'_> {
     fn base_of(&self, term: Id) -> Option<&[Id]> {
+        if let Some(class) = self.keys.classes.get(term.0 as usize) {
+            return Some(std::slice::from_ref(class));
+        }
         let (key, _) = self.keys.made.get_index(self.trail.nodes.get(term.0 as usize)?.cut as usize)?;
         Some(&self.keys.bases[key.base as usize][..]).filter(|base| base.len() <= LARGEST_BASE)
     }
@@ -81,7 +103,8 @@ impl Search<'_> {
             size > 0 && self.trail.is_alive(born) && self.trail[self.trail[born].a].state == term
         });
         let twin = twin.map(|(term, [born, _])| (term, [self.trail[self.trail[born].a].value, NONE]));
-        let options: Near = near.iter().filter(is_alike).take(MOST_GUESSES).copied().chain(twin).collect();
+        let most = if self.keys.are_by_shape() { 0 } else { MOST_GUESSES };
+        let options: Near = near.iter().filter(is_alike).take(most).copied().chain(twin).collect();
         options.into_iter().any(|(term, why)| self.guess(variable, term, why))
     }
 

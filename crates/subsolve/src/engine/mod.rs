@@ -14,8 +14,9 @@ mod residue;
 mod search;
 
 use self::copies::Copies;
+use self::keys::Keys;
 pub(crate) use self::preferences::{Proof, Wish};
-use self::search::{Outcome, Search};
+use self::search::{Outcome, Search, Stop};
 use crate::budget::{Meter, Metered, Unknown};
 use crate::check::check;
 use crate::exact;
@@ -28,7 +29,7 @@ pub(crate) fn decide(system: &System, wishes: &[Wish], meter: &Meter) -> Metered
     let copies = Copies::of(system, wishes);
     let reduced = copies.as_ref().map(|copies| copies.apply(system));
     let reduced = reduced.as_ref().unwrap_or(system);
-    let (mut verdict, proof) = match Search::run(reduced, wishes, meter)? {
+    let (mut verdict, proof) = match Search::run(reduced, wishes, Keys::default(), meter)? {
         Outcome::Decided(verdict, proof) => (verdict, proof),
         Outcome::Stopped(_) if !wishes.is_empty() => return decide(system, &[], meter),
         Outcome::Stopped(why) => (decide_parts(reduced, why, meter)?, Proof::None),
@@ -40,18 +41,20 @@ pub(crate) fn decide(system: &System, wishes: &[Wish], meter: &Meter) -> Metered
     Ok((verdict, proof))
 }
 
-/// Keeps what has stopped the search to the parts that it concerns. `limit` is `None` if it made no headway.
-fn decide_parts(system: &System, limit: Option<Unknown>, meter: &Meter) -> Metered<Verdict> {
+/// Keeps what has stopped the search to the parts that it concerns.
+fn decide_parts(system: &System, stop: Stop, meter: &Meter) -> Metered<Verdict> {
     let parts = independent_parts(system);
     let (mut model, mut undecided) = (Some(Model::free(&system.terms)), None);
     for constraints in &parts {
         let part = system.part(constraints.iter().copied());
-        let outcome =
-            if parts.len() > 1 { Search::run(&part.system, &[], meter)? } else { Outcome::Stopped(limit.clone()) };
+        let outcome = if parts.len() > 1 {
+            Search::run(&part.system, &[], Keys::default(), meter)?
+        } else {
+            Outcome::Stopped(stop.clone())
+        };
         let verdict = match outcome {
             Outcome::Decided(verdict, _) => Ok(verdict),
-            Outcome::Stopped(Some(limit)) => Err(limit),
-            Outcome::Stopped(None) => exact::decide_large(&part.system, meter),
+            Outcome::Stopped(stop) => decide_stopped(&part.system, stop, meter),
         };
         match verdict {
             Ok(Verdict::Sat(found)) => model.iter_mut().for_each(|model| model.absorb(&found, &part.outer)),
@@ -63,4 +66,19 @@ fn decide_parts(system: &System, limit: Option<Unknown>, meter: &Meter) -> Meter
         }
     }
     undecided.map_or_else(|| Ok(model.map_or(Verdict::Omitted, |model| Verdict::Sat(model.minimised()))), Err)
+}
+
+fn decide_stopped(system: &System, stop: Stop, meter: &Meter) -> Metered<Verdict> {
+    if let Stop::Limit(limit) = stop {
+        return Err(limit);
+    } else if let Some(verdict) = exact::decide_by_tiuryn(system, meter)? {
+        return Ok(verdict);
+    }
+    // The least solution may be exponential where another is small.
+    if matches!(stop, Stop::Outgrown)
+        && let Outcome::Decided(verdict, _) = Search::run(system, &[], Keys::by_shape(system, meter)?, meter)?
+    {
+        return Ok(verdict);
+    }
+    exact::decide_large(system, meter)
 }

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::decisions::EXISTING;
 use super::preferences::Proof;
-use super::search::{Outcome, Search};
+use super::search::{Outcome, Search, Stop};
 use crate::budget::{Metered, Unknown};
 use crate::closure::facts::{FactId, LIMIT_LEVEL, OPEN, UNPREFERRED, flag};
 use crate::exact;
@@ -69,9 +69,11 @@ impl Search<'_> {
             return Ok(None);
         }
         if !self.rules.is_plain() {
-            return Ok(Some(Outcome::Stopped(Some(Unknown::Limit(NO_EXACT_ENGINE)))));
+            return Ok(Some(Outcome::Stopped(Stop::Limit(Unknown::Limit(NO_EXACT_ENGINE)))));
         }
-        let Some((constraints, inner)) = self.residue(conflict) else { return Ok(Some(Outcome::Stopped(None))) };
+        let Some((constraints, inner)) = self.residue(conflict) else {
+            return Ok(Some(Outcome::Stopped(Stop::NoHeadway)));
+        };
         let part = self.system.part(constraints.iter().copied());
         self.meter.tick(4 * part.system.size())?;
         let failures = self.residues.failures.last_mut().expect("the residue is the newest");
@@ -99,8 +101,8 @@ impl Search<'_> {
             Ok(Verdict::Unsat(refutation)) => {
                 return Ok(Some(Outcome::Decided(Verdict::Unsat(refutation.beyond(&part, &constraints)), Proof::None)));
             }
-            Ok(Verdict::Omitted) => return Ok(Some(Outcome::Stopped(None))),
-            Err(limit @ Unknown::Limit(_)) => return Ok(Some(Outcome::Stopped(Some(limit)))),
+            Ok(Verdict::Omitted) => return Ok(Some(Outcome::Stopped(Stop::NoHeadway))),
+            Err(limit @ Unknown::Limit(_)) => return Ok(Some(Outcome::Stopped(Stop::Limit(limit)))),
             Err(stop) => return Err(stop),
         }
         Ok(None)

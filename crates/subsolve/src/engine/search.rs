@@ -29,8 +29,15 @@ const MOST_KEPT: usize = 1 << 14;
 
 pub(super) enum Outcome {
     Decided(Verdict, Proof),
-    /// At a limit, or with `None` because it makes no headway.
-    Stopped(Option<Unknown>),
+    Stopped(Stop),
+}
+
+#[derive(Clone)]
+pub(super) enum Stop {
+    Limit(Unknown),
+    /// The values that it makes are far larger than the problem.
+    Outgrown,
+    NoHeadway,
 }
 
 pub(super) struct Search<'a> {
@@ -74,7 +81,7 @@ thread_local! {
 }
 
 impl Search<'_> {
-    pub fn run(system: &System, wishes: &[Wish], meter: &Meter) -> Metered<Outcome> {
+    pub fn run(system: &System, wishes: &[Wish], keys: Keys, meter: &Meter) -> Metered<Outcome> {
         meter.tick(1)?;
         let mut spare = SPARE.take().unwrap_or_default();
         let (mut closure, mut terms, mut agenda) = std::mem::take(&mut *spare);
@@ -90,7 +97,7 @@ impl Search<'_> {
             system,
             meter,
             agenda,
-            keys: Keys::default(),
+            keys,
             users: Users::default(),
             no_goods: FxHashMap::default(),
             conflicts_of: FxHashMap::default(),
@@ -125,7 +132,7 @@ impl Search<'_> {
                 most_facts = GROWTH * (self.trail.facts.len() + self.trail.nodes.len()) + FREE_GROWTH;
                 self.schedule_all();
             } else if self.trail.facts.len() > most_facts {
-                return Ok(Outcome::Stopped(None));
+                return Ok(Outcome::Stopped(Stop::Outgrown));
             } else if !self.decide_next() && !self.offer_late_labels() && !self.find_late_conflicts() {
                 let (proof, model) = (self.proof(wishes), self.model()?);
                 return self.pay(meter).map(|()| Outcome::Decided(Verdict::Sat(model), proof));

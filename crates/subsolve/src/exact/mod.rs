@@ -37,19 +37,20 @@ pub(crate) fn decide_large(system: &System, meter: &Meter) -> Metered<Verdict> {
         let endless = occurs::endless_variable(system, meter)?.ok_or(limit)?;
         return Ok(Verdict::Unsat(Refutation::Near(vec![endless])));
     }
-    // Tiuryn (1992), Theorems 5 and 8.
-    if system.signature.rigid_count() == 0
-        && system.is_structural()
-        && system.signature.has_lattices_at(system.heads(), meter)?
-    {
-        let (closure, _) = Closure::of(system, Purpose::Check, meter)?;
-        return Ok(match closure.conflict() {
-            Some(conflict) => Verdict::Unsat(Refutation::Among(closure.trail.constraints_beneath(conflict))),
-            None => shapes::fault(system, meter)?
-                .map_or(Verdict::Omitted, |fault| Verdict::Unsat(Refutation::Near(fault.witnesses()))),
-        });
-    }
     decide(system, meter)
+}
+
+/// Tiuryn (1992), Theorems 5 and 8. `None` unless the order is a structural union of lattices.
+pub(crate) fn decide_by_tiuryn(system: &System, meter: &Meter) -> Metered<Option<Verdict>> {
+    if !(system.is_plain() && system.is_structural() && system.signature.has_lattices_at(system.heads(), meter)?) {
+        return Ok(None);
+    }
+    let (closure, _) = Closure::of(system, Purpose::Check, meter)?;
+    Ok(Some(match closure.conflict() {
+        Some(conflict) => Verdict::Unsat(Refutation::Among(closure.trail.constraints_beneath(conflict))),
+        None => shapes::fault(system, meter)?
+            .map_or(Verdict::Omitted, |fault| Verdict::Unsat(Refutation::Near(fault.witnesses()))),
+    }))
 }
 
 /// Polynomial refutations first, then search.

@@ -2,6 +2,7 @@
 //!
 //! The first layer ranks its heads. A later one only adds heads below and beside those, and ranks each by its number.
 
+use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
@@ -146,6 +147,42 @@ impl Layer {
             found.extend((self.base.order.len() as u32..self.declared.len() as u32).map(Head));
         }
         found
+    }
+
+    /// The nearest heads of the first layer that lie beyond one of each list, sorted. `None` unless the lists are of
+    /// that layer. The cost follows the number of ranges, however many heads those hold.
+    pub fn common(&self, lists: [&[Head]; 2], way: Way) -> Option<Heads> {
+        let order = &self.base.order;
+        let all_beyond = |heads: &[Head]| match *heads {
+            _ if !heads.iter().all(|&head| self.is_in_base(head)) => None,
+            [head] => Some(Cow::Borrowed(order.beyond(head, way))),
+            _ => Some(
+                ranges::normalised(heads.iter().flat_map(|&head| order.beyond(head, way)).copied().collect()).into(),
+            ),
+        };
+        let (mut found, common) = (Heads::new(), ranges::intersection(&all_beyond(lists[0])?, &all_beyond(lists[1])?));
+        for &(mut start, mut end) in &common {
+            while start < end {
+                let head = order.head(if way == Way::Up { start } else { end - 1 });
+                let beyond = order.beyond(head, way);
+                // A head has few parents, and may have any number of children.
+                let is_covered = match way {
+                    Way::Up => found.iter().any(|&lower| order.is_below(lower, head)),
+                    Way::Down => order.neighbours(head, Way::Up).any(|up| ranges::contains(&common, order.rank(up))),
+                };
+                found.extend((!is_covered).then_some(head));
+                // Its own rank comes first of those above it, and last of those below.
+                if way == Way::Up { start = beyond[0].1 } else { end = beyond[beyond.len() - 1].0 }
+            }
+        }
+        found.sort_unstable();
+        Some(found)
+    }
+
+    /// The heads of later layers that may lie beyond one of the first.
+    pub fn later_beyond(&self, head: Head, way: Way) -> impl Iterator<Item = Head> + use<> {
+        let (first, end) = (self.base.order.len() as u32, self.declared.len() as u32);
+        (first..if way == Way::Down || self.is_later_below(head, Head(first)) { end } else { first }).map(Head)
     }
 
     /// Whether no head lies beyond this one.
