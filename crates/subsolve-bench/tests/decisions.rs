@@ -94,10 +94,16 @@ fn a_least_solution_that_is_exponential_gives_way_to_a_small_one() {
         let [a, b, c, d] = [(); 4].map(|()| rng.usize(..400));
         format!("{{a: 'v{a}, b: 'v{b}, c: cat}} <: 'v{at}\n'v{c} <: 'u{at} <: {{a: 'u{d}, c: pet}}\n")
     };
-    let lines: String = (0..400).map(object).collect();
-    let Answer::Sat(solution) = read(&format!("types recursive\n{lines}")).solver.solve(&Budget::steps(20_000_000))
-    else {
-        panic!("no solution")
+    let objects: String = (0..400).map(object).collect();
+    let function = |at: usize| {
+        let [a, b, c, d] = [(); 4].map(|()| rng.usize(..400));
+        format!("'p{at} -> 'v{a} <: 'v{at}\n'v{b} <: 'v{c} -> 'r{at}\n'r{at} <: 'v{d}\n")
     };
-    assert!(solution.steps() > 500_000, "the least solution was small after all");
+    for lines in [objects, (0..400).map(function).collect()] {
+        let Answer::Sat(solution) = read(&format!("types recursive\n{lines}")).solver.solve(&Budget::steps(20_000_000))
+        else {
+            panic!("no solution")
+        };
+        assert!(solution.steps() > 500_000, "the least solution was small after all");
+    }
 }

@@ -1,5 +1,5 @@
-//! The order of decisions: labels, choices, witnesses and preferences first, and then each variable after those that
-//! it takes its value from.
+//! The order of decisions: labels, choices, witnesses and preferences first; then the variables that have failed; and then
+//! each variable after those that it takes its value from.
 
 use std::collections::{BinaryHeap, VecDeque};
 use std::ops::Range;
@@ -42,8 +42,6 @@ pub(super) struct Agenda {
     members: Vec<Id>,
     /// Counts retractions, since one may reopen what a planned variable waits for.
     pub retractions: u32,
-    /// The facts before this one have been searched for cycles.
-    pub checked: usize,
     path: Vec<(Id, Way, Cursor)>,
     roots: Vec<u32>,
     open: Vec<Id>,
@@ -70,7 +68,7 @@ impl Agenda {
         self.last_conflicts.clear();
         self.failing.clear();
         self.plan.clear();
-        (self.next_choice, self.checked) = (0, 0);
+        self.next_choice = 0;
     }
 }
 

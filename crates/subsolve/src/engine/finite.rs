@@ -59,13 +59,8 @@ impl Search<'_> {
     /// Among recursive types, only a cycle outside any constructor counts.
     fn find_cycles(&mut self) {
         let (on_path, done) = (self.new_visit(1), self.new_visit(0));
+        // A field's argument is a new variable, so every new cycle runs through a new value.
         let mut starts = std::mem::take(&mut self.assigned);
-        // A term's field may be newer than the value that holds it.
-        let fields = self.trail.facts[self.agenda.checked..]
-            .iter()
-            .filter(|fact| fact.kind == Kind::Field && !fact.is(flag::DEAD));
-        starts.extend(fields.map(|field| field.b));
-        self.agenda.checked = self.trail.facts.len();
         // A term to enter, with the reasons for the step to it; or `OPEN`, to leave the last.
         let (mut todo, mut path) =
             (SmallVec::<[(Id, [FactId; 2]); 16]>::new(), SmallVec::<[(Id, [FactId; 2]); 16]>::new());

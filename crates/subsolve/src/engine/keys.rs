@@ -71,6 +71,17 @@ impl Search<'_> {
         let mut base = SmallVec::<[Id; 4]>::new();
         near.iter().for_each(|(term, _)| base.extend_from_slice(self.base_of(*term).unwrap_or(&[*term])));
         self.steps += base.len();
+        if self.keys.are_by_shape() {
+            // Summaries have no class, and would make every key new.
+            let root = self.keys.classes.get(self.trail.root(variable).index());
+            base = base
+                .iter()
+                .find(|term| (term.0 as usize) < self.keys.classes.len())
+                .or(root)
+                .copied()
+                .into_iter()
+                .collect();
+        }
         base.sort_unstable();
         base.dedup();
         let is_given = base.first().is_some_and(|term| (term.0 as usize) < self.system.terms.len());

@@ -28,11 +28,11 @@ pub(crate) fn decide(system: &System, wishes: &[Wish], meter: &Meter) -> Metered
     meter.tick(system.pairs.len())?;
     let copies = Copies::of(system, wishes);
     let reduced = copies.as_ref().map(|copies| copies.apply(system));
-    let reduced = reduced.as_ref().unwrap_or(system);
+    let (reduced, before) = (reduced.as_ref().unwrap_or(system), meter.used());
     let (mut verdict, proof) = match Search::run(reduced, wishes, Keys::default(), meter)? {
         Outcome::Decided(verdict, proof) => (verdict, proof),
         Outcome::Stopped(_) if !wishes.is_empty() => return decide(system, &[], meter),
-        Outcome::Stopped(why) => (decide_parts(reduced, why, meter)?, Proof::None),
+        Outcome::Stopped(why) => (decide_parts(reduced, why, meter.used() - before, meter)?, Proof::None),
     };
     copies.inspect(|copies| copies.restore(system, &mut verdict));
     if let Verdict::Sat(model) = &mut verdict {
@@ -41,17 +41,21 @@ pub(crate) fn decide(system: &System, wishes: &[Wish], meter: &Meter) -> Metered
     Ok((verdict, proof))
 }
 
-/// Keeps what has stopped the search to the parts that it concerns.
-fn decide_parts(system: &System, stop: Stop, meter: &Meter) -> Metered<Verdict> {
-    let parts = independent_parts(system);
-    let (mut model, mut undecided) = (Some(Model::free(&system.terms)), None);
-    for constraints in &parts {
+/// Keeps what has stopped the search, after `steps`, to the parts that it concerns.
+fn decide_parts(system: &System, stop: Stop, steps: u64, meter: &Meter) -> Metered<Verdict> {
+    let (mut parts, before) = (independent_parts(system), meter.used());
+    parts.sort_by_key(Vec::len);
+    let (mut model, mut undecided, mut has_stopped) = (Some(Model::free(&system.terms)), None, false);
+    for (at, constraints) in parts.iter().enumerate() {
         let part = system.part(constraints.iter().copied());
-        let outcome = if parts.len() > 1 {
-            Search::run(&part.system, &[], Keys::default(), meter)?
-        } else {
+        // If the others have been easy, the largest would only be stopped again.
+        let is_cause = at + 1 == parts.len() && !has_stopped && meter.used() - before <= steps / 8;
+        let outcome = if is_cause {
             Outcome::Stopped(stop.clone())
+        } else {
+            Search::run(&part.system, &[], Keys::default(), meter)?
         };
+        has_stopped |= matches!(outcome, Outcome::Stopped(_));
         let verdict = match outcome {
             Outcome::Decided(verdict, _) => Ok(verdict),
             Outcome::Stopped(stop) => decide_stopped(&part.system, stop, meter),

@@ -19,8 +19,8 @@ use crate::handle::Id;
 use crate::system::{System, Verdict};
 use crate::terms::Terms;
 
-/// Decisions may bring this many facts for each one that the problem did, and this many more.
-const GROWTH: usize = 40;
+/// Decisions may bring this many facts for each node, argument and constraint of the problem, and this many more.
+const GROWTH: usize = 50;
 const FREE_GROWTH: usize = 1 << 19;
 /// Few problems have more facts for each constraint.
 const USUAL_FACTS: usize = 12;
@@ -129,7 +129,7 @@ impl Search<'_> {
                 self.woken.clear();
                 self.add_constraint(pairs);
             } else if most_facts == usize::MAX {
-                most_facts = GROWTH * (self.trail.facts.len() + self.trail.nodes.len()) + FREE_GROWTH;
+                most_facts = self.trail.facts.len() + GROWTH * self.system.size() + FREE_GROWTH;
                 self.schedule_all();
             } else if self.trail.facts.len() > most_facts {
                 return Ok(Outcome::Stopped(Stop::Outgrown));
