@@ -82,12 +82,14 @@ impl Propagator<'_> {
     /// Nothing passes through it from then on.
     #[inline]
     fn assign_forced(&mut self, variable: Id, bound: FactId) -> bool {
+        if self.purpose != Purpose::Search || !self.rules.is_plain() || self.has_rigids[1] {
+            return false;
+        }
         let (Node { born, cut, .. }, signature) = (self.trail[variable], self.signature);
         let Some(head) = self.lower_set(variable).and_then(Set::single) else { return false };
         let is_met = bound != NONE && self.trail[bound].b == head.into();
         let why = [born, cut, if is_met { bound } else { NONE }];
-        let is_forced = (self.purpose == Purpose::Search && self.rules.is_plain() && !self.has_rigids[1])
-            && (is_met || signature.layer.is_last(constructor(head), Way::Up))
+        let is_forced = (is_met || signature.layer.is_last(constructor(head), Way::Up))
             && signature.is_constant(constructor(head))
             && (self.is_followed(cut) && self.trail[variable].state == OPEN)
             && why.iter().all(|&reason| self.trail.level(reason) == 0);
