@@ -77,14 +77,9 @@ impl Problem {
         }
         scope.problem.rigids = rigids;
         let mut reader = Reader { scope, terms: TermReader::new(), pairs: Vec::new() };
-        let mut blocks = statements.chunks(BLOCK).map(|block| Span { start: block[0].start, ..block[block.len() - 1] });
-        let mut fetched = 0;
-        let errors = first_errors(statements, |span| {
-            if span.start >= fetched
-                && let Some(block) = blocks.next()
-            {
-                reader.scope.by_name.prefetch(block);
-                fetched = block.end;
+        let errors = first_errors(statements, |at, span| {
+            if at % BLOCK == 0 {
+                reader.scope.by_name.prefetch(span.to(statements[statements.len().min(at + BLOCK) - 1]));
             }
             reader.statement(document.source(), span, keep(span))
         });
@@ -99,15 +94,15 @@ impl Problem {
         let mut reader =
             RegularReader { scope: Scope::new(document, name, statements.len()), set, numbers: FxHashMap::default() };
         let errors =
-            first_errors(statements, |span| if keep(span) { reader.statement(&mut cursor(span)) } else { Ok(()) });
+            first_errors(statements, |_, span| if keep(span) { reader.statement(&mut cursor(span)) } else { Ok(()) });
         if errors.is_empty() { Ok(Problem { regular: Some(reader.set), ..reader.scope.problem }) } else { Err(errors) }
     }
 }
 
-fn first_errors(statements: &[Span], mut read: impl FnMut(Span) -> Parsed<()>) -> Vec<Diagnostic> {
+fn first_errors(statements: &[Span], mut read: impl FnMut(usize, Span) -> Parsed<()>) -> Vec<Diagnostic> {
     let mut errors = Vec::new();
-    for &span in statements {
-        if let Err(error) = read(span) {
+    for (at, &span) in statements.iter().enumerate() {
+        if let Err(error) = read(at, span) {
             errors.push(*error);
             if errors.len() == MOST_ERRORS {
                 break;

@@ -171,7 +171,7 @@ impl Domains {
         let (these, those) = (self.nearest(a), self.nearest(b));
         let (mut found, others): (_, Heads) = match signature.layer.common([&these, &those], way) {
             Some(found) => {
-                let later = these.iter().flat_map(|&head| signature.layer.later_beyond(head, way));
+                let later = signature.layer.later_beyond(&these, way);
                 (found, later.chain(self.lengths.iter().map(|&length| tuple_of(length))).collect())
             }
             None => {

@@ -22,9 +22,9 @@ pub(super) struct Copies {
 impl Copies {
     /// `None` if there are none.
     pub fn of(system: &System, wishes: &[Wish]) -> Option<Copies> {
-        let (terms, pairs, signature) = (&*system.terms, &*system.pairs, system.signature);
+        let (terms, pairs) = (&*system.terms, &*system.pairs);
         // Otherwise a value may have to differ from its only bound.
-        if !system.rules.is_plain() || signature.rigid_count() > 0 || signature.declared().has_literals() {
+        if !system.is_plain() || system.signature.declared().has_literals() {
             return None;
         }
         let (mut below, mut is_fed) = (vec![NONE; terms.len()], vec![false; terms.len()]);

@@ -179,10 +179,11 @@ impl Layer {
         Some(found)
     }
 
-    /// The heads of later layers that may lie beyond one of the first.
-    pub fn later_beyond(&self, head: Head, way: Way) -> impl Iterator<Item = Head> + use<> {
+    /// The heads of later layers that may lie beyond some of the first.
+    pub fn later_beyond(&self, heads: &[Head], way: Way) -> impl Iterator<Item = Head> + use<> {
         let (first, end) = (self.base.order.len() as u32, self.declared.len() as u32);
-        (first..if way == Way::Down || self.is_later_below(head, Head(first)) { end } else { first }).map(Head)
+        let may_be_beyond = way == Way::Down || heads.iter().any(|&head| self.is_later_below(head, Head(first)));
+        (first..if may_be_beyond { end } else { first }).map(Head)
     }
 
     /// Whether no head lies beyond this one.
