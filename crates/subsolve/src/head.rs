@@ -112,7 +112,7 @@ impl Variance {
 }
 
 /// A direction in the order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Way {
     Up,
     Down,

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::heads::Attempt;
+use super::decisions::EXISTING;
+use super::heads::{Attempt, Facts};
 use super::preferences::Proof;
 use super::search::{Outcome, Search};
 use crate::budget::Metered;
@@ -45,7 +46,7 @@ impl Search<'_> {
             return Ok(None);
         }
         let culprit = self.culprit(conflict);
-        let Fact { a: subject, b: option, kind, next, .. } = self.trail[culprit];
+        let Fact { a: subject, b: option, kind, .. } = self.trail[culprit];
         // A guess need not be the newest decision beneath the conflict, so it teaches nothing, and is not made again.
         let is_forgotten = self.trail[culprit].is(flag::GUESS) && !self.learns_from_guesses();
         let (rest, flags) = if is_forgotten { (NONE, 0) } else { self.rest_of(conflict, culprit) };
@@ -65,22 +66,44 @@ impl Search<'_> {
                 return self.hand_over(conflict);
             }
         }
-        // Decisions that came after a guess go with it, or they would be the older ones when the conflict returns.
-        let mut gone = if is_forgotten { self.decisions_beneath(conflict) } else { vec![culprit] };
-        gone.retain(|&decision| decision >= culprit);
-        self.retract(gone);
-        match kind {
-            Kind::Bound => _ = self.summarised.insert(subject),
-            Kind::Field => self.add_no_good(subject, Attempt { what: Id(next[1]), kind: 0 }, rest),
-            Kind::Value if next[0] != super::decisions::EXISTING => {
-                let head = head_of(&self.terms, option).or(self.terms.head(option)).unwrap_or(Head::TUPLE);
-                self.add_no_good(subject, Attempt { what: head.into(), kind: next[0] }, rest);
-                self.trail.facts.last_mut().into_iter().for_each(|no_good| no_good.flags |= flags);
-            }
-            Kind::Value => self.add_no_good(subject, Attempt { what: option, kind: next[0] }, rest),
-            _ => self.add_no_good(subject, Attempt { what: option, kind: 0 }, rest),
+        if is_forgotten {
+            self.drop_guesses(conflict, culprit);
+        } else {
+            self.retract(vec![culprit]);
+            self.rule_out(culprit, rest, flags);
         }
         Ok(None)
+    }
+
+    /// Retracts the newest guess beneath a conflict for good; or all of them, if it runs through a variable that has
+    /// lost one before. Otherwise a conflict along a path of harmless guesses would come back once for each.
+    fn drop_guesses(&mut self, conflict: FactId, newest: FactId) {
+        let mut gone = self.decisions_beneath(conflict);
+        let values = || gone.iter().copied().filter(|&decision| self.trail[decision].kind == Kind::Value);
+        let is_back = values().any(|value| self.no_goods(self.trail[value].a).any(|(_, lost)| lost.kind == EXISTING));
+        let is_older_guess = |&value: &FactId| is_back && value < newest && self.trail[value].is(flag::GUESS);
+        let guesses: Facts = values().filter(is_older_guess).chain([newest]).collect();
+        // Later decisions go too, or they would be the older ones when the conflict returns.
+        let oldest = guesses.iter().copied().fold(newest, FactId::min);
+        gone.retain(|&decision| decision >= oldest);
+        self.retract(gone);
+        guesses.into_iter().for_each(|guess| self.rule_out(guess, NONE, 0));
+    }
+
+    /// Keeps a retracted decision from being made again, as long as the reason holds.
+    fn rule_out(&mut self, decision: FactId, why: FactId, flags: u16) {
+        let Fact { a: subject, b: option, kind, next, .. } = self.trail[decision];
+        match kind {
+            Kind::Bound => _ = self.summarised.insert(subject),
+            Kind::Field => self.add_no_good(subject, Attempt { what: Id(next[1]), kind: 0 }, why),
+            Kind::Value if next[0] != EXISTING => {
+                let head = head_of(&self.terms, option).or(self.terms.head(option)).unwrap_or(Head::TUPLE);
+                self.add_no_good(subject, Attempt { what: head.into(), kind: next[0] }, why);
+                self.trail.facts.last_mut().into_iter().for_each(|no_good| no_good.flags |= flags);
+            }
+            Kind::Value => self.add_no_good(subject, Attempt { what: option, kind: EXISTING }, why),
+            _ => self.add_no_good(subject, Attempt { what: option, kind: 0 }, why),
+        }
     }
 
     /// Where most values are guesses, they must be cases like any other, or one bad choice would use them all up.
@@ -177,7 +200,7 @@ impl Search<'_> {
     pub fn retract(&mut self, facts: Vec<FactId>) {
         self.index_users(facts.iter().copied().min().unwrap_or(NONE).min(self.trail.facts.len() as FactId - 1));
         self.agenda.retractions += 1;
-        let (mut todo, mut touched, mut spares) = (facts, Vec::new(), Vec::new());
+        let (mut todo, mut touched, mut rows, mut spares) = (facts, Vec::new(), Vec::new(), Vec::new());
         while let Some(id) = todo.pop() {
             let fact = self.trail[id];
             if fact.is(flag::DEAD) {
@@ -196,9 +219,11 @@ impl Search<'_> {
                 link = older;
             }
             match fact.kind {
-                Kind::Value | Kind::Cut | Kind::Bound => touched.push((fact.a, None)),
-                Kind::Field => touched.push((fact.a, Some(fact.label()))),
-                Kind::Lack => touched.push((fact.a, Some(Label(fact.b.0)))),
+                Kind::Cut => touched.push((fact.a, Way::Down)),
+                Kind::Bound if !fact.is(flag::SUMMARY) => touched.push((fact.a, Way::Up)),
+                Kind::Value | Kind::Bound => touched.extend([(fact.a, Way::Up), (fact.a, Way::Down)]),
+                Kind::Field => rows.push((fact.a, fact.label())),
+                Kind::Lack => rows.push((fact.a, Label(fact.b.0))),
                 Kind::Way => self.agenda.reopened.extend(fact.a.constant().map(|number| number.0)),
                 Kind::NoGood if self.trail.has_mark(fact.a, mark::GROWS) => {
                     self.agenda.labels.push((fact.a, Label(fact.b.0)))
@@ -219,25 +244,29 @@ impl Search<'_> {
         }
         touched.sort_unstable();
         touched.dedup();
-        for (node, label) in touched {
-            self.trail.drop_dead_bounds(node);
-            match label {
-                Some(label) if self.trail.is_alive(self.trail[node].born) => self.ask_again(node, label),
-                None if self.is_open(node) => self.revisit(node),
-                _ => {}
+        touched.into_iter().for_each(|(variable, side)| self.revisit(variable, side));
+        rows.sort_unstable();
+        rows.dedup();
+        for (term, label) in rows {
+            self.trail.drop_dead_bounds(term);
+            if self.trail.is_alive(self.trail[term].born) {
+                self.ask_again(term, label);
             }
         }
     }
 
-    /// Has a variable that has lost facts learn again from its neighbours.
-    fn revisit(&mut self, variable: Id) {
-        let closure = &mut self.core.closure;
-        for way in [Way::Up, Way::Down] {
-            let edges = closure.trail.living_edges(variable, way);
-            closure.again.extend(edges.iter(&closure.trail));
+    /// Has a variable learn again from its neighbours on the side from which it has lost facts.
+    fn revisit(&mut self, variable: Id, side: Way) {
+        if side == Way::Up {
+            self.trail.drop_dead_bounds(variable);
         }
-        closure.again.extend(closure.trail.cuts(variable).next(&closure.trail));
-        closure.woken.push(variable);
+        if self.is_open(variable) {
+            let closure = &mut self.core.closure;
+            let edges = closure.trail.living_edges(variable, side);
+            closure.again.extend(edges.iter(&closure.trail));
+            closure.again.extend(closure.trail.cuts(variable).next(&closure.trail).filter(|_| side == Way::Down));
+            closure.woken.push(variable);
+        }
     }
 }
 

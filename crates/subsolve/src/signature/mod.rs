@@ -240,8 +240,13 @@ impl Signature {
 
     fn rigid_entry(&self, head: Head) -> Option<(&str, &Rigid)> {
         let rigids = self.rigids.as_ref().filter(|_| head.is_rigid())?;
-        let at = rigids.binary_search_by_key(&head, |_, rigid| rigid.head).ok()?;
-        rigids.get_index(at).map(|(name, rigid)| (&**name, rigid))
+        // Heads rise, so the first and the last leave one place, unless another signature drew some between them.
+        let (after, before) =
+            (head.0.checked_sub(rigids.first()?.1.head.0)?, rigids.last()?.1.head.0.checked_sub(head.0)?);
+        let places = rigids
+            .get_range((rigids.len() - 1).saturating_sub(before as usize)..rigids.len().min(after as usize + 1))?;
+        let at = places.binary_search_by_key(&head, |_, rigid| rigid.head).ok()?;
+        places.get_index(at).map(|(name, rigid)| (&**name, rigid))
     }
 
     /// Forgets all but this many rigid variables.
