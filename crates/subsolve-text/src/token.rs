@@ -123,7 +123,7 @@ pub(crate) fn unquoted(token: &str) -> Option<Cow<'_, str>> {
     let Some(inner) = token.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) else {
         return Some(token.strip_prefix('“')?.strip_suffix('”')?.into());
     };
-    if inner.bytes().all(|byte| byte != b'"') {
+    if memchr::memchr(b'"', inner.as_bytes()).is_none() {
         return Some(inner.into());
     }
     let mut name = String::new();

@@ -18,6 +18,12 @@ const GIVEN: u32 = 1 << 31;
 /// A term keeps this many of its pairs in a list, where looking costs less than hashing.
 const PAIRS_LISTED: u8 = 6;
 
+/// Most pairs are new, and a Bloom filter of one word shows that without a walk along the list.
+#[inline]
+fn filter_bit(high: Id) -> u32 {
+    1 << (high.0.wrapping_mul(0x9E37_79B9) >> 27)
+}
+
 /// The reason that is a constraint of the problem.
 pub(crate) fn given(constraint: u32) -> FactId {
     constraint | GIVEN
@@ -85,17 +91,19 @@ pub(crate) const UNPREFERRED: u32 = 1 << 31;
 /// The reason for leaving out options that may not all fail.
 pub(crate) const DOUBT: FactId = 0;
 
+/// What a walk along a list reads comes first, so that it is mostly in one cache line.
 #[derive(Clone, Copy, Debug)]
+#[repr(C)]
 pub(crate) struct Fact {
     pub a: Id,
     pub b: Id,
-    pub why: Why,
     /// The next older fact in the lists that it is in.
     pub next: [FactId; 2],
-    /// The newest decision beneath it, or zero if it follows from the problem alone.
-    pub level: u32,
     pub flags: u16,
     pub kind: Kind,
+    /// The newest decision beneath it, or zero if it follows from the problem alone.
+    pub level: u32,
+    pub why: Why,
 }
 
 impl Fact {
@@ -150,7 +158,7 @@ pub(crate) struct Node {
     pub support: FactId,
     /// The edges or pairs that lead up, and those that lead down.
     pub edges: [FactId; 2],
-    /// A variable's bounds, or a growing term's fields.
+    /// A variable's bounds, or a growing term's fields. In any other term, each listed pair clears its `filter_bit`.
     pub bounds: FactId,
     /// A variable's newest cut. The search keeps the key of a term that it has made here.
     pub cut: FactId,
@@ -323,6 +331,7 @@ impl Trail {
             Some(node) if node.count < PAIRS_LISTED && !node.is(mark::GROWS) => {
                 next[0] = std::mem::replace(&mut node.edges[0], id);
                 node.count += 1;
+                node.bounds &= !filter_bit(b);
             }
             node => {
                 node.filter(|node| node.is(mark::GROWS))
@@ -441,7 +450,8 @@ impl Trail {
     #[inline]
     pub fn pair(&self, a: Id, b: Id) -> Option<FactId> {
         if let Some(node) = self.nodes.get(a.0 as usize).filter(|node| !node.is(mark::GROWS)) {
-            let listed = self.edges(a, Way::Up).iter(self).find(|&pair| self[pair].b == b);
+            let mut list = Cursor { at: if node.bounds & filter_bit(b) == 0 { node.edges[0] } else { NONE }, link: 0 };
+            let listed = std::iter::from_fn(|| list.next(self)).find(|&pair| self[pair].b == b);
             if listed.is_some() || node.count < PAIRS_LISTED {
                 return listed;
             }

@@ -236,7 +236,7 @@ impl<O> Solver<O> {
     }
 
     /// The node of a type that stands on its own. Otherwise notes the misuse, and gives a stand-in.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn own(&mut self, ty: Type) -> Id {
         match self.id(ty).map(|id| (id, self.terms.head(id))) {
             Some((id, head)) if head.is_none_or(Head::is_declared) => id,
