@@ -107,3 +107,21 @@ fn a_least_solution_that_is_exponential_gives_way_to_a_small_one() {
         assert!(solution.steps() > 500_000, "the least solution was small after all");
     }
 }
+
+#[test]
+fn a_conflict_along_many_guesses_does_not_come_back_for_each() {
+    let kinds = ["nat", "cat", "int", "dog", "text", "pet", "real"];
+    let object = |at: usize| {
+        let (class, earlier) = (at * 7919 % 61 % (at + 1), at * 104_729 % 67 % (at + 1));
+        format!(
+            "{{eq: 'c{at} -> text, get: 'g{at}, me: 'c{at}, m{}: nat}} <: 'c{at}\n{} <: 'g{at}\n\
+             'c{class} <: 'x{at}\n'x{earlier} <: 'x{at} <: {{me: 'y{at}}}\n'y{at} <: {{get: 'z{at}}}\n",
+            at % 20,
+            kinds[at % 7]
+        )
+    };
+    let order = "types recursive\ntype nat <: int <: real\ntype text\ntype _ <: top\n";
+    let (solution, values) = solved(&format!("{order}{}", (0..100).map(object).collect::<String>()), 50_000_000);
+    assert_eq!(values[1], "g0 = nat");
+    assert!(solution.steps() < 1, "{}", solution.steps());
+}

@@ -120,9 +120,13 @@ impl Meter {
         Ok(())
     }
 
+    pub fn left(&self) -> u64 {
+        self.budget.steps.saturating_sub(self.used.get())
+    }
+
     /// Runs `work` on at most `steps` of what is left. `None` means that those steps were not enough.
     pub fn within<T>(&self, steps: u64, work: impl FnOnce(&Meter) -> Metered<T>) -> Metered<Option<T>> {
-        let steps = steps.min(self.budget.steps.saturating_sub(self.used.get()));
+        let steps = steps.min(self.left());
         let inner = Meter::new(&Budget { steps, cancel: self.budget.cancel.clone() });
         let result = work(&inner);
         self.used.set(self.used.get().saturating_add(inner.used.get()));

@@ -7,7 +7,7 @@
 use smallvec::SmallVec;
 
 use super::domains::{Set, constructor, head_of, is_below, length_of};
-use super::facts::{FactId, Kind, Node, OPEN, Why, flag, mark};
+use super::facts::{FactId, Kind, OPEN, Why, flag, mark};
 use super::{Propagator, Purpose};
 use crate::graph::NONE;
 use crate::handle::Id;
@@ -75,24 +75,44 @@ impl Propagator<'_> {
                 self.narrow(above, set, [edge, cut]);
             }
         }
-        self.assign_forced(variable, self.trail[variable].bounds);
+        self.assign_forced(variable);
     }
 
-    /// Gives a variable the one constant that the problem itself leaves between its cut and this bound, if there is one.
-    /// Nothing passes through it from then on.
+    /// The cut and the bound by which a variable can have no other head than this.
     #[inline]
-    fn assign_forced(&mut self, variable: Id, bound: FactId) -> bool {
+    pub fn only_head(&self, variable: Id, head: Head) -> Option<[FactId; 2]> {
+        let lower = self.lower_set(variable);
+        if self.may_have_no_head(lower.unwrap_or(Set::ALL))
+            || !self.rules.allowed().only(Features::WILDCARDS | Features::MARKED_RECORDS).is_empty()
+        {
+            return None;
+        }
+        let is_last = |way| self.signature.layer.is_last(constructor(head), way);
+        let cut = if lower.and_then(Set::single) == Some(head) { self.trail[variable].cut } else { NONE };
+        if cut != NONE && is_last(Way::Up) {
+            return Some([cut, NONE]);
+        }
+        let mut bounds =
+            self.trail.bounds(variable).iter(&self.trail).take(if cut != NONE || is_last(Way::Down) { 4 } else { 0 });
+        Some([cut, bounds.find(|&bound| head_of(&self.terms, self.trail[bound].b) == Some(head))?])
+    }
+
+    /// Gives a variable the one constant that the problem itself leaves it, if there is one. Nothing passes through it
+    /// from then on.
+    #[inline]
+    fn assign_forced(&mut self, variable: Id) -> bool {
         if self.purpose != Purpose::Search || !self.rules.is_plain() || self.has_rigids[1] {
             return false;
         }
-        let (Node { born, cut, .. }, signature) = (self.trail[variable], self.signature);
-        let Some(head) = self.lower_set(variable).and_then(Set::single) else { return false };
-        let is_met = bound != NONE && self.trail[bound].b == head.into();
-        let why = [born, cut, if is_met { bound } else { NONE }];
-        let is_forced = (is_met || signature.layer.is_last(constructor(head), Way::Up))
-            && signature.is_constant(constructor(head))
-            && (self.is_followed(cut) && self.trail[variable].state == OPEN)
-            && why.iter().all(|&reason| self.trail.level(reason) == 0);
+        let head = self.lower_set(variable).and_then(Set::single);
+        let Some(head) = head.filter(|&head| self.signature.is_constant(constructor(head))) else { return false };
+        let Some([cut, bound]) = self.only_head(variable, head) else { return false };
+        let why = [self.trail[variable].born, cut, bound];
+        let is_forced = self.is_followed(cut)
+            && self.trail[variable].state == OPEN
+            && why.iter().all(|&reason| self.trail.level(reason) == 0)
+            // A bound that is still to be followed may rule the constant out.
+            && self.first_against(variable, head).is_none();
         if is_forced {
             self.assign(variable, head.into(), why, 0);
         }
@@ -102,9 +122,7 @@ impl Propagator<'_> {
     #[inline]
     pub(super) fn follow_bound(&mut self, bound: FactId) {
         let (variable, term) = (self.trail[bound].a, self.trail[bound].b);
-        if self.trail[variable].state != OPEN
-            || self.is_wiped_out(variable, Some(term))
-            || self.assign_forced(variable, bound)
+        if self.trail[variable].state != OPEN || self.is_wiped_out(variable, Some(term)) || self.assign_forced(variable)
         {
             return;
         }

@@ -217,7 +217,7 @@ impl Domains {
         found
     }
 
-    fn neighbours(&self, signature: &Signature, head: Head, way: Way) -> Heads {
+    pub fn neighbours(&self, signature: &Signature, head: Head, way: Way) -> Heads {
         let tuples = || self.lengths.iter().map(|&length| tuple_of(length));
         let mut next = match way {
             Way::Down if !head.is_declared() => return smallvec![Head::TUPLE],

@@ -57,8 +57,6 @@ pub(crate) enum Kind {
     NoGood,
     /// Types may repeat themselves `b` times below the variable `a`. No refutation may rest on this.
     Limit,
-    /// The variable `a` is a smallest type between some terms.
-    Witness,
     /// Just its reasons together.
     And,
 }
@@ -144,9 +142,8 @@ pub(crate) mod mark {
     pub const PREFERS_HIGH: u8 = 1 << 3;
     pub const PREFERRED: u8 = 1 << 4;
     pub const HAS_NO_GOODS: u8 = 1 << 5;
-    pub const IN_WITNESS: u8 = 1 << 6;
     /// Its `support` says that its value is above it, and not below.
-    pub const SUPPORTED_ABOVE: u8 = 1 << 7;
+    pub const SUPPORTED_ABOVE: u8 = 1 << 6;
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -486,7 +483,7 @@ impl Trail {
         self.maker(variable).map(|maker| self[maker].a)
     }
 
-    /// The variable of the problem, or the witness, that this one is a part of.
+    /// The variable of the problem that this one is a part of.
     pub fn root(&self, variable: Id) -> Id {
         std::iter::successors(Some(variable), |&part| self.owner(part)).last().unwrap_or(variable)
     }

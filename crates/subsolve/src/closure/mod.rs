@@ -168,18 +168,22 @@ impl Closure {
         self.trail.facts.iter().filter(|fact| fact.kind == Kind::Edge).map(|fact| (fact.a, fact.b))
     }
 
-    /// The types that are no variables and lie in one direction from `ty`, by a path through variables alone.
-    pub fn terms_beyond(&self, terms: &Terms, ty: Id, way: Way) -> Vec<Id> {
-        let (mut found, mut todo, mut seen) = (Vec::new(), vec![ty], FxHashSet::from_iter([ty]));
-        while let Some(node) = todo.pop() {
-            if !terms.is_variable(node) {
-                found.push(node);
-            } else if node.index() < self.trail.nodes.len() {
-                let ends = self.trail.edges(node, way).iter(&self.trail).map(|edge| self.trail[edge].end(way));
-                todo.extend(ends.filter(|&next| seen.insert(next)));
+    /// `ty`, and then what lies in one direction from it by a path through variables alone, each with the path's last edge.
+    pub fn beyond(&self, terms: &Terms, ty: Id, way: Way) -> Vec<(Id, FactId)> {
+        let (mut found, mut todo, mut seen) = (Vec::new(), vec![(ty, NONE)], FxHashSet::from_iter([ty]));
+        while let Some((node, edge)) = todo.pop() {
+            found.push((node, edge));
+            if terms.is_variable(node) && node.index() < self.trail.nodes.len() {
+                let ends = self.trail.edges(node, way).iter(&self.trail).map(|edge| (self.trail[edge].end(way), edge));
+                todo.extend(ends.filter(|&(next, _)| seen.insert(next)));
             }
         }
         found
+    }
+
+    /// Of those, the types that are no variables.
+    pub fn terms_beyond(&self, terms: &Terms, ty: Id, way: Way) -> Vec<Id> {
+        self.beyond(terms, ty, way).into_iter().map(|(end, _)| end).filter(|&end| !terms.is_variable(end)).collect()
     }
 }
 

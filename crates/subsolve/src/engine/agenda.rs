@@ -1,5 +1,5 @@
-//! The order of decisions: labels, choices, witnesses and preferences first; then the variables that have failed; and then
-//! each variable after those that it takes its value from.
+//! The order of decisions: labels, choices and preferences first; then the variables that have failed; and then each
+//! variable after those that it takes its value from.
 
 use std::collections::{BinaryHeap, VecDeque};
 use std::ops::Range;
@@ -17,6 +17,8 @@ use crate::head::{Label, Way};
 
 /// What the variables this far ahead in a queue will need is fetched now.
 const LOOK_AHEAD: usize = 4;
+/// A variable is ranked whenever it gains a bound, so that may read only this many of its edges.
+const MOST_EDGES_READ: usize = 32;
 
 #[derive(Default)]
 pub(super) struct Agenda {
@@ -25,14 +27,14 @@ pub(super) struct Agenda {
     /// The choices from this one on are new, and the listed ones have lost their way.
     next_choice: usize,
     pub reopened: Vec<u32>,
-    witnesses: VecDeque<Id>,
     /// The next is last.
     pub wishes: Vec<Wish>,
     pub wished: FxHashSet<Wish>,
     pub waived: FxHashSet<Id>,
-    /// Invariant heads come first, since they bring equations; then other heads with arguments, then constants. Among
-    /// the last two, a variable's own side comes before the other.
-    ranks: [VecDeque<Id>; 5],
+    /// Constants that wait for no other variable come first, so that joins are built on them; then invariant heads, since
+    /// they bring equations; then other heads with arguments, and other constants. Among the last two, a variable's own
+    /// side comes before the other.
+    ranks: [VecDeque<Id>; 6],
     /// Variables that keep failing, each with the time of its last conflict. The latest goes first (Gay et al., 2015).
     last_conflicts: FxHashMap<Id, FactId>,
     failing: BinaryHeap<(FactId, Id)>,
@@ -59,7 +61,6 @@ impl Agenda {
     pub fn reset(&mut self, wishes: &[Wish]) {
         self.labels.clear();
         self.reopened.clear();
-        self.witnesses.clear();
         self.wishes.clear();
         self.wishes.extend(wishes.iter().rev());
         self.wished.clear();
@@ -90,12 +91,6 @@ impl Search<'_> {
         } else if self.agenda.next_choice < self.choices.len() {
             self.agenda.next_choice += 1;
             self.decide_way(self.agenda.next_choice as u32 - 1);
-        } else if let Some(&variable) = self.agenda.witnesses.front() {
-            if !self.is_open(variable) {
-                self.agenda.witnesses.pop_front();
-            } else if !self.is_smaller_witness(variable) {
-                self.decide(variable, &[]);
-            }
         } else if !self.agenda.wishes.is_empty() {
             self.next_preferred().into_iter().for_each(|variable| self.decide(variable, &[]));
         } else if let Some(&(time, variable)) = self.agenda.failing.peek() {
@@ -139,11 +134,9 @@ impl Search<'_> {
     #[inline]
     pub fn schedule(&mut self, variable: Id) {
         let node = &self.trail[variable];
-        if node.is(mark::PREFERRED) && node.state != variable && !node.is(mark::IN_WITNESS) {
+        if node.is(mark::PREFERRED) && node.state != variable {
             self.agenda.wishes.push((variable, self.side(variable)));
         } else if node.state != OPEN {
-        } else if node.is(mark::IN_WITNESS) {
-            self.agenda.witnesses.push_back(variable);
         } else if let Some(&time) = self.agenda.last_conflicts.get(&variable) {
             self.agenda.failing.push((time, variable));
         } else if let Some(rank) = self.rank(variable) {
@@ -172,7 +165,7 @@ impl Search<'_> {
             if lower.single().is_some_and(|head| {
                 self.signature.label_ids(constructor(head)).iter().any(|label| label.is_invariant())
             }) {
-                return Some(0);
+                return Some(1);
             }
             let is_constant = |head| self.signature.is_constant(constructor(head));
             lower.single().map_or_else(|| self.domains.nearest(lower).into_iter().any(is_constant), is_constant)
@@ -182,7 +175,14 @@ impl Search<'_> {
             bounds.all(|bound| self.trail[bound].b.constant().is_some())
         };
         let is_other_side = (side == Way::Up) != self.trail[variable].is(mark::PREFERS_HIGH);
-        Some(1 + 2 * usize::from(is_flat) + usize::from(is_other_side))
+        let is_ready = || {
+            let mut below = self.trail.edges(variable, Way::Down).iter(&self.trail).enumerate();
+            below.all(|(at, edge)| at < MOST_EDGES_READ && self.trail.resolve(self.trail[edge].a).0 != OPEN)
+        };
+        if is_flat && side == Way::Down && !is_other_side && is_ready() {
+            return Some(0);
+        }
+        Some(2 + 2 * usize::from(is_flat) + usize::from(is_other_side))
     }
 
     #[inline]

@@ -32,10 +32,8 @@ impl Search<'_> {
         if self.trail[variable].is(mark::PREFERRED) && self.is_waived(variable) {
             return self.drop_preference(variable);
         }
-        let (side, is_free_to_guess) =
-            (self.side(variable), !self.trail[variable].is(mark::PREFERRED | mark::IN_WITNESS));
-        let may_guess =
-            is_free_to_guess || (!self.rules.values.is_empty() && !self.trail[variable].is(mark::IN_WITNESS));
+        let side = self.side(variable);
+        let may_guess = !self.trail[variable].is(mark::PREFERRED) || !self.rules.values.is_empty();
         if may_guess && let Some(&first) = cycle.first().filter(|&&first| first != variable) {
             let (term, why) = self.trail.resolve(first);
             if term != OPEN
@@ -152,7 +150,7 @@ impl Search<'_> {
     fn decide_arguments(&mut self, variable: Id, (head, side): (Head, Way), cycle: &[Id]) {
         let (mut near, node) = (self.near(variable, side, cycle), self.trail[variable]);
         near.retain(|&mut (term, _)| self.tells_of(term, head, side));
-        let may_guess = !node.is(mark::PREFERRED | mark::IN_WITNESS);
+        let may_guess = !node.is(mark::PREFERRED);
         if may_guess && let Some((term, bound)) = self.only_term(variable, head, &near) {
             let Some((mut why, flags)) = self.grounds(variable, (head, side)) else { return };
             why[0] = self.trail.all_of([why[0], bound]);
@@ -169,11 +167,7 @@ impl Search<'_> {
         let repeats = made
             .filter(|made| made.shallowest < self.trail.depth(variable))
             .map_or(0, |made| self.repeats(variable, key, made));
-        let may_tie = if self.rules.recursive {
-            may_guess || (repeats > 0 && !node.is(mark::IN_WITNESS))
-        } else {
-            may_guess && repeats == 0
-        };
+        let may_tie = if self.rules.recursive { may_guess || repeats > 0 } else { may_guess && repeats == 0 };
         if may_tie && self.guess_alike(variable, (head, key), &near) {
             return;
         }
@@ -186,8 +180,7 @@ impl Search<'_> {
             return self.remember(key, variable);
         }
         let Some((mut why, flags)) = self.grounds(variable, (head, side)) else { return };
-        let marks =
-            node.flags & (mark::PREFERRED | mark::IN_WITNESS) | if side == Way::Up { mark::PREFERS_HIGH } else { 0 };
+        let marks = node.flags & mark::PREFERRED | if side == Way::Up { mark::PREFERS_HIGH } else { 0 };
         let term = match self.summary(variable, head).filter(|_| may_guess) {
             Some(summary) => {
                 why[0] = self.trail.all_of([why[0], summary]);
@@ -237,10 +230,7 @@ impl Search<'_> {
     /// The fields that all the records below share, or the tags that all the variants above do.
     fn optional_labels(&mut self, variable: Id, term: Id, side: Way, near: &Near) -> SmallVec<[Label; 8]> {
         let family = side.ordered(Head::VARIANT, Head::RECORD).0;
-        if self.terms.head(term) != Some(family)
-            || self.trail[variable].is(mark::IN_WITNESS)
-            || self.keys.are_by_shape()
-        {
+        if self.terms.head(term) != Some(family) || self.keys.are_by_shape() {
             return SmallVec::new();
         }
         let far = self.trail[variable].is(mark::PREFERRED).then(|| self.row_beyond(variable, family, side)).flatten();

@@ -118,25 +118,6 @@ impl Search<'_> {
         })
     }
 
-    /// The cut and the bound by which a variable can have no other head than this.
-    #[inline]
-    pub fn only_head(&self, variable: Id, head: Head) -> Option<[FactId; 2]> {
-        let lower = self.lower_set(variable);
-        if self.may_have_no_head(lower.unwrap_or(Set::ALL))
-            || !self.rules.allowed().only(Features::WILDCARDS | Features::MARKED_RECORDS).is_empty()
-        {
-            return None;
-        }
-        let is_last = |way| self.signature.layer.is_last(constructor(head), way);
-        let cut = if lower.and_then(Set::single) == Some(head) { self.trail[variable].cut } else { NONE };
-        if cut != NONE && is_last(Way::Up) {
-            return Some([cut, NONE]);
-        }
-        let mut bounds =
-            self.trail.bounds(variable).iter(&self.trail).take(if cut != NONE || is_last(Way::Down) { 4 } else { 0 });
-        Some([cut, bounds.find(|&bound| head_of(&self.terms, self.trail[bound].b) == Some(head))?])
-    }
-
     /// Whether the upper bounds alone leave no head. Propagation tests a domain only against the lower ones.
     #[inline]
     pub fn has_no_common_subtype(&mut self, variable: Id) -> bool {

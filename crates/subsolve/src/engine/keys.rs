@@ -60,9 +60,6 @@ pub(super) struct Made {
 
 impl Search<'_> {
     fn base_of(&self, term: Id) -> Option<&[Id]> {
-        if let Some(class) = self.keys.classes.get(term.0 as usize) {
-            return Some(std::slice::from_ref(class));
-        }
         let (key, _) = self.keys.made.get_index(self.trail.nodes.get(term.0 as usize)?.cut as usize)?;
         Some(&self.keys.bases[key.base as usize][..]).filter(|base| base.len() <= LARGEST_BASE)
     }
@@ -73,14 +70,8 @@ impl Search<'_> {
         self.steps += base.len();
         if self.keys.are_by_shape() {
             // Summaries have no class, and would make every key new.
-            let root = self.keys.classes.get(self.trail.root(variable).index());
-            base = base
-                .iter()
-                .find(|term| (term.0 as usize) < self.keys.classes.len())
-                .or(root)
-                .copied()
-                .into_iter()
-                .collect();
+            let class = |ty: Id| self.keys.classes.get(ty.0 as usize).copied();
+            base = base.into_iter().chain([self.trail.root(variable)]).find_map(class).into_iter().collect();
         }
         base.sort_unstable();
         base.dedup();

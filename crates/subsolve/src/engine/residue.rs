@@ -38,15 +38,14 @@ pub(super) struct Residues {
 
 impl Search<'_> {
     /// Whether the exact engines are to take over from a variable that is stuck, and has last failed as this term.
-    pub fn may_hand_over(&self, root: Id, term: Id, conflicts: u32) -> bool {
+    pub fn may_hand_over(&self, term: Id, conflicts: u32) -> bool {
         let is_generic = || {
             self.terms.head(term).and_then(Head::in_order).is_some_and(|head| self.signature.component(head).generic)
         };
-        self.witness_of(root).is_some()
-            || (self.rules.is_plain() && (conflicts >= MOST_GENERIC_CONFLICTS || !is_generic()))
+        self.rules.is_plain() && (conflicts >= MOST_GENERIC_CONFLICTS || !is_generic())
     }
 
-    /// Most types that will not end fail the occurs check, which costs far less than a witness.
+    /// Holds the constraints beneath a conflict with a limit against the occurs check.
     pub fn occurs_check(&self, conflict: FactId) -> Metered<Option<Refutation>> {
         let constraints = self.trail.constraints_beneath(conflict);
         let part = self.system.part(constraints.iter().copied()).system;
@@ -59,15 +58,6 @@ impl Search<'_> {
     }
 
     pub fn hand_over(&mut self, conflict: FactId) -> Metered<Option<Outcome>> {
-        let facts = self.trail.beneath(conflict, |fact| fact.level > 0).into_iter().map(|fact| self.trail[fact]);
-        let witnesses: Vec<FactId> = facts
-            .filter(|fact| fact.kind == crate::closure::facts::Kind::Witness)
-            .filter_map(|fact| self.witness_of(fact.a))
-            .collect();
-        if !witnesses.is_empty() {
-            self.retract(witnesses);
-            return Ok(None);
-        }
         if !self.rules.is_plain() {
             return Ok(Some(Outcome::Stopped(Stop::Limit(Unknown::Limit(NO_EXACT_ENGINE)))));
         }

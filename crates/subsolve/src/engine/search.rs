@@ -7,7 +7,6 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::agenda::Agenda;
-use super::finite::Witnesses;
 use super::keys::Keys;
 use super::preferences::{Proof, Wish};
 use super::repair::Users;
@@ -53,7 +52,8 @@ pub(super) struct Search<'a> {
     pub conflicts_of: FxHashMap<Id, u32>,
     /// The growing terms whose every possible label has been tried, each with the row that limits those.
     pub complete_rows: IndexMap<Id, Id, FxBuildHasher>,
-    pub witnesses: Witnesses,
+    /// For each of the problem's variables, how often its parts may repeat themselves.
+    pub limits: FxHashMap<Id, FactId>,
     pub residues: Residues,
     /// The last number that a walk has left in a node.
     pub visits: u32,
@@ -102,7 +102,7 @@ impl Search<'_> {
             no_goods: FxHashMap::default(),
             conflicts_of: FxHashMap::default(),
             complete_rows: IndexMap::default(),
-            witnesses: Witnesses::default(),
+            limits: FxHashMap::default(),
             residues: Residues::default(),
             visits: 0,
         };

@@ -8,17 +8,17 @@
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::choice::Choice;
 use super::inhabit::Inhabitants;
 use super::sat::{Lit, Sat};
 use super::states::{State, States};
 use crate::budget::{Metered, Unknown};
-use crate::decompose::decompose;
+use crate::decompose::{Misfit, decompose};
 use crate::graph::{Graph, NONE};
 use crate::handle::Id;
-use crate::head::Head;
-use crate::head::Label;
+use crate::head::{Head, Label};
 use crate::system::{Model, System};
 use crate::terms::Arg;
 use crate::unifier::Unifier;
@@ -59,7 +59,7 @@ pub(super) struct Fold<'a, 'b> {
     first_alike: FxHashMap<(State, u32), Id>,
     folded: IndexMap<Lit, Id, FxBuildHasher>,
     pairs: FxHashMap<(Id, Id), Pair>,
-    written: FxHashSet<[Lit; 4]>,
+    written: FxHashSet<SmallVec<[Lit; 5]>>,
     /// The term that each place has in the model that was walked last.
     expansions: IndexMap<Id, Id, FxBuildHasher>,
 }
@@ -149,7 +149,7 @@ impl<'a, 'b> Fold<'a, 'b> {
             let ((low_fold, low_target), (high_fold, high_target)) = (self.resolve(low), self.resolve(high));
             if (low_target, high_target) != (low, high) {
                 let target = self.pair(low_target, high_target).holds;
-                self.imply([holds, low_fold, high_fold], target);
+                self.imply(&[holds, low_fold, high_fold], target);
                 todo.push((low_target, high_target));
                 continue;
             }
@@ -159,14 +159,25 @@ impl<'a, 'b> Fold<'a, 'b> {
             }
             self.carry_fields(low, high, holds);
             let (Some(below), Some(above)) = (self.expansion(low)?, self.expansion(high)?) else { continue };
-            if decompose(self.states.signature, &mut self.states.terms, (below, above), &mut flows).is_err() {
-                // The model is older than some clause of this walk, so there will be another.
+            // A class has the fields, tags or items of its supertype, and no literals for them.
+            let is_family = |term| self.states.terms.head(term).is_some_and(Head::is_family);
+            let heads = (!is_family(below) && is_family(above)).then(|| [low, high].map(|ty| self.chosen(ty)));
+            if let Err(misfit) = decompose(self.states.signature, &mut self.states.terms, (below, above), &mut flows) {
+                // Otherwise the model is older than some clause of this walk, so there will be another.
+                let Some([class, family]) = heads else { continue };
+                let remedy = match misfit {
+                    Misfit::Field(label) => !self.label(high, label, false),
+                    Misfit::Tag(label) => self.label(high, label, true),
+                    _ => !self.sat.truth,
+                };
+                self.imply(&[holds, class, family], remedy);
                 continue;
             }
             for (flow, label) in flows.iter().filter_map(|flow| Some((flow, flow.label?))) {
-                let conditions = [holds, self.has(low, below, label), self.has(high, above, label)];
+                let [own, family] = heads.unwrap_or_else(|| [self.has(low, below, label), self.sat.truth]);
+                let conditions = [holds, own, family, self.has(high, above, label)];
                 let child = self.pair(flow.low, flow.high).holds;
-                self.imply(conditions, child);
+                self.imply(&conditions, child);
                 todo.push((flow.low, flow.high));
             }
         }
@@ -188,9 +199,9 @@ impl<'a, 'b> Fold<'a, 'b> {
         self.pairs.entry((low, high)).or_insert_with(|| Pair { holds: self.sat.consequence(), heads_ordered: false })
     }
 
-    fn imply(&mut self, conditions: [Lit; 3], result: Lit) {
-        let clause = [!conditions[0], !conditions[1], !conditions[2], result];
-        if self.written.insert(clause) {
+    fn imply(&mut self, conditions: &[Lit], result: Lit) {
+        let clause: SmallVec<[Lit; 5]> = conditions.iter().map(|&condition| !condition).chain([result]).collect();
+        if self.written.insert(clause.clone()) {
             self.sat.add(clause);
         }
     }
@@ -206,7 +217,7 @@ impl<'a, 'b> Fold<'a, 'b> {
             Some(known) => known.clone(),
             None => self.open(ty)?,
         };
-        self.imply([compared, truth, truth], needed);
+        self.imply(&[compared], needed);
         Ok(choice)
     }
 
@@ -261,6 +272,12 @@ impl<'a, 'b> Fold<'a, 'b> {
         }
     }
 
+    /// The literal that says that a term or a place has the head, and the length, that it has in the model.
+    fn chosen(&self, ty: Id) -> Lit {
+        let choice = self.places.get(&ty).and_then(|place| place.head.as_ref());
+        choice.and_then(|(_, choice)| choice.chosen(&self.sat)).map_or(self.sat.truth, |option| option.literal)
+    }
+
     /// The literal under which `ty` has, at `label`, the argument that its present expansion has.
     fn has(&mut self, ty: Id, expansion: Id, label: Label) -> Lit {
         let Some(head) = self.states.terms.head(expansion).filter(|_| ty != expansion) else { return self.sat.truth };
@@ -284,9 +301,7 @@ impl<'a, 'b> Fold<'a, 'b> {
             for field in fields {
                 let demanded = self.label(from, field, false);
                 let supplied = self.label(to, field, self.sat.holds(demanded));
-                if self.written.insert([holds, both[0], demanded, supplied]) {
-                    self.sat.add([!holds, !both[0], !both[1], !demanded, supplied]);
-                }
+                self.imply(&[holds, both[0], both[1], demanded], supplied);
             }
         }
     }

@@ -2,6 +2,7 @@
 
 mod attempt;
 mod choice;
+pub(crate) mod descent;
 mod flat;
 mod fold;
 pub(crate) mod game;
@@ -165,7 +166,10 @@ fn fold(
             return near(variable);
         }
     }
-    if !system.is_structural() && shapes::fault_of_closure(system, &mut states, closure, meter)?.is_some() {
+    if !system.is_structural()
+        && (shapes::fault_of_closure(system, &mut states, closure, meter)?.is_some()
+            || descent::refutes(system, meter)?)
+    {
         return Ok(Verdict::of(system, None));
     }
     let shapes = (!system.is_generic()).then_some(shapes);

@@ -32,18 +32,13 @@ fn between_images(expansion: &Expansion, meter: &Meter) -> Metered<Vec<(Id, Id)>
     while std::mem::replace(&mut before, pairs.len()) < pairs.len() {
         for (low, images) in leaves {
             while closure.next_conflict(&pairs, meter)?.is_some() {}
-            let (mut todo, mut seen) = (vec![*low], FxHashSet::from_iter([*low]));
-            while let Some(node) = todo.pop() {
-                let above = closure.trail.edges(node, Way::Up).iter(&closure.trail).map(|edge| closure.trail[edge].b);
-                for high in above.filter(|&high| closure.terms.is_variable(high) && seen.insert(high)) {
-                    let others = images_of.get(&high).copied().unwrap_or_default();
-                    meter.tick(1 + others.len())?;
-                    let pair = |&(instance, other): &(u32, Id)| {
-                        Some((images[images.binary_search_by_key(&instance, |image| image.0).ok()?].1, other))
-                    };
-                    pairs.extend(others.iter().filter_map(pair).filter(|&pair| known.insert(pair)));
-                    todo.push(high);
-                }
+            for (high, _) in closure.beyond(&closure.terms, *low, Way::Up).into_iter().skip(1) {
+                let others = images_of.get(&high).copied().unwrap_or_default();
+                meter.tick(1 + others.len())?;
+                let pair = |&(instance, other): &(u32, Id)| {
+                    Some((images[images.binary_search_by_key(&instance, |image| image.0).ok()?].1, other))
+                };
+                pairs.extend(others.iter().filter_map(pair).filter(|&pair| known.insert(pair)));
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Garbage collection of constraints (Pottier, 1998), which needs a lattice of recursive types.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::bounds::{Bounds, Polarity};
 use super::workspace::{Edge, Workspace};
@@ -56,20 +56,12 @@ impl Workspace<'_> {
         let (closure, terms) = Closure::of(&system, Purpose::Story, meter)?;
         let mut edges = Vec::new();
         for (start, way) in self.terms.variables().flat_map(|ty| [(ty, Way::Up), (ty, Way::Down)]) {
-            let (mut todo, mut seen) = (vec![start.through(&copies)], FxHashSet::default());
-            while let Some(node) = todo.pop() {
-                for fact in closure.trail.edges(node, way).iter(&closure.trail) {
-                    meter.tick(1)?;
-                    let next = closure.trail[fact].end(way);
-                    let end = next.slot().map_or(Some(next), |_| originals.get(&next).copied());
-                    if seen.insert(next) {
-                        let origin = self.edges.get(closure.trail.constraints_beneath(fact)[0] as usize);
-                        edges.extend(
-                            end.map(|end| Edge::towards(way, start, end, origin.unwrap_or(&self.edges[0]).origin)),
-                        );
-                        todo.extend(terms.is_variable(next).then_some(next));
-                    }
-                }
+            for (next, edge) in closure.beyond(&terms, start.through(&copies), way).into_iter().skip(1) {
+                meter.tick(2)?;
+                let end = next.slot().map_or(Some(next), |_| originals.get(&next).copied());
+                let cause =
+                    self.edges.get(closure.trail.constraints_beneath(edge)[0] as usize).unwrap_or(&self.edges[0]);
+                edges.extend(end.map(|end| Edge::towards(way, start, end, cause.origin)));
             }
         }
         Ok(closure.conflict().is_none().then_some(edges))
