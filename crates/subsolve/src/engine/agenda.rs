@@ -29,6 +29,7 @@ pub(super) struct Agenda {
     pub reopened: Vec<u32>,
     /// The next is last.
     pub wishes: Vec<Wish>,
+    pub has_wishes: bool,
     pub wished: FxHashSet<Wish>,
     pub waived: FxHashSet<Id>,
     /// Constants that wait for no other variable come first, so that joins are built on them; then invariant heads, since
@@ -63,6 +64,7 @@ impl Agenda {
         self.reopened.clear();
         self.wishes.clear();
         self.wishes.extend(wishes.iter().rev());
+        self.has_wishes = !wishes.is_empty();
         self.wished.clear();
         self.waived.clear();
         self.ranks.iter_mut().for_each(VecDeque::clear);

@@ -20,6 +20,7 @@ use crate::system::{Model, Part, Refutation, Verdict};
 const MOST_GENERIC_CONFLICTS: u32 = 192;
 /// The steps that the exact engines get on a new residue.
 const FIRST_TURN: u64 = 200_000;
+const LAST_TURN_WITH_WISHES: u64 = 16 * FIRST_TURN;
 const NO_EXACT_ENGINE: &str = "no guess fits, and no exact procedure is known for these types";
 
 #[derive(Default)]
@@ -67,13 +68,18 @@ impl Search<'_> {
         let part = self.system.part(constraints.iter().copied());
         self.meter.tick(4 * part.system.size())?;
         let failures = self.residues.failures.last_mut().expect("the residue is the newest");
-        // While the search can go on, the two take turns.
-        let steps = if self.core.trail[conflict].level > LIMIT_LEVEL {
-            FIRST_TURN.saturating_mul(4u64.saturating_pow(*failures))
-        } else {
-            u64::MAX
+        // While the search can go on, the two take turns. Preferred variables make no guesses, so a search without
+        // preferences may succeed where this one has failed.
+        let can_go_on = self.core.trail[conflict].level > LIMIT_LEVEL;
+        let steps = match can_go_on {
+            true => FIRST_TURN.saturating_mul(4u64.saturating_pow(*failures)),
+            false if self.agenda.has_wishes => LAST_TURN_WITH_WISHES,
+            false => u64::MAX,
         };
         let Some(verdict) = self.meter.within(steps, |meter| exact::decide(&part.system, meter)).transpose() else {
+            if !can_go_on {
+                return Ok(Some(Outcome::Stopped(Stop::NoHeadway)));
+            }
             *failures += 1;
             // A larger residue would be no easier.
             self.residues.all.last_mut().into_iter().for_each(Vec::clear);
