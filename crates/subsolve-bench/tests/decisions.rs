@@ -121,7 +121,42 @@ fn a_conflict_along_many_guesses_does_not_come_back_for_each() {
         )
     };
     let order = "types recursive\ntype nat <: int <: real\ntype text\ntype _ <: top\n";
-    let (solution, values) = solved(&format!("{order}{}", (0..100).map(object).collect::<String>()), 50_000_000);
+    let (_, values) = solved(&format!("{order}{}", (0..100).map(object).collect::<String>()), 400_000);
     assert_eq!(values[1], "g0 = nat");
-    assert!(solution.steps() < 1, "{}", solution.steps());
+}
+
+#[test]
+fn a_join_gives_way_to_the_constants_that_it_is_made_of() {
+    let order = "type text\ntype _ <: top\ncat <: 'a\ntext <: 'b\n";
+    let values = solved(&format!("{order}'a -> cat <: 'x\n'b -> cat <: 'x"), 20_000).1;
+    assert_eq!(values, ["a = cat", "b = text", "x = top"]);
+    let values = solved(&format!("{order}{{f: 'a -> cat, g: dog}} <: 'x\n{{f: 'b -> cat, g: dog}} <: 'x"), 20_000).1;
+    assert_eq!(values, ["a = cat", "b = text", "x = {f: top, g: dog}"]);
+}
+
+#[test]
+fn a_constant_is_not_forced_past_a_bound_that_came_with_the_one_that_forces_it() {
+    assert!(read("pet <: 'x\n('x, 'x) <: (pet, cat)").solver.solve(&Budget::default()).is_unsat());
+}
+
+#[test]
+fn a_cycle_is_found_after_the_value_that_led_to_it_has_gone() {
+    let lines = "type bag(+e)\ntype _ <: top\n[b: 'a] <: 'w\n'd <: bag([b: 'b | c: 'c | a: 'd])\n'x <: bag(bag('b))\n\
+                 bag('c) <: 'x\n'c <: 'd\n'b <: 'a";
+    assert_eq!(solved(lines, 20_000).1[0], "a = top");
+}
+
+#[test]
+fn preferences_among_recursive_types_do_not_keep_the_verdict_waiting() {
+    let problems = [
+        "type ord(-o)\ntype pet <: ord(pet)\nord('b) <: 'w\n'a <: (ord('c), ('a, 'b))\nord('a) <: 'w\nprefer low 'a",
+        "type point <: (pet, pet)\n('b, 'a) <: 'w\n'a <: ('b, 'b)\n'a = 'b\nprefer low 'a",
+    ];
+    for lines in problems {
+        solved(&format!("types recursive\n{lines}"), 10_000_000);
+    }
+    let knots = "types recursive\ntype _ <: top\n('a -> 'b) -> 'b -> 'c <: ('c -> 'a) -> 'b -> 'b\n\
+                 ('c -> 'b) -> 'b <: ('c -> 'a) -> 'b -> 'b\n'c <: 'b -> 'a\n'a <: 'a -> 'a\n'b -> 'c -> 'b <: 'a\n\
+                 prefer high 'a";
+    assert_eq!(solved(knots, 500_000).0.optimality(), Some(Optimality::Extreme));
 }

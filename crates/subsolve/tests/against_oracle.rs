@@ -49,7 +49,7 @@ fn verdicts_solutions_and_cores_are_right() {
         }
     }
     let [sat, unsat, unknown] = counts;
-    assert!(sat > unsat / 4 && unsat > sat / 4 && unknown * 200 < sat + unsat, "{counts:?}");
+    assert!(sat > unsat / 4 && unsat > sat / 4 && unknown * 1000 < sat + unsat, "{counts:?}");
 }
 
 #[test]

@@ -1,0 +1,92 @@
+//! Many tiny problems with few variables, most of which hold themselves. They reach the rare paths of the search.
+
+use fastrand::Rng;
+use subsolve::{Answer, Budget, ConflictKind, Unknown};
+use subsolve_source::Source;
+use subsolve_text::Document;
+
+/// Each order declares `nat`, `int`, `text`, `list`, `seq`, `ord` and `cell`.
+const COMMON: &str = "type nat <: int\ntype text, list(+e), seq(+i), ord(-o), cell(=c)\n";
+const GENERIC: &str = "type char\ntype list <: seq('e)\ntype text <: seq(char), ord(text)\ntype int <: ord(int)\n";
+const STRUCTURES: &str = "type list <: {a: 'e, b: nat}\ntype seq <: (int, 'i)\ntype text <: (nat, int)\n";
+
+fn answers(order: &str, problems: &str) -> Vec<Answer<subsolve_source::Span>> {
+    let document = Document::parse(&Source::new("tiny.sub", format!("{COMMON}{order}{problems}")), None).unwrap();
+    document.problems().unwrap().iter().map(|problem| problem.solver.solve(&Budget::steps(5_000_000))).collect()
+}
+
+fn random_type(rng: &mut Rng, (forms, variables): (&[&str], usize), depth: usize) -> String {
+    if depth == 0 {
+        let constant = rng.choice(["nat", "int", "text"]).unwrap();
+        return if rng.u8(..5) == 0 { constant.to_owned() } else { format!("'v{}", rng.usize(..variables)) };
+    }
+    let mut pieces = rng.choice(forms).unwrap().split('_');
+    let first = pieces.next().unwrap().to_owned();
+    pieces.fold(first, |text, piece| {
+        let depth = if rng.u8(..3) == 0 { depth - 1 } else { 0 };
+        text + &random_type(rng, (forms, variables), depth) + piece
+    })
+}
+
+fn random_problem(seed: u64) -> String {
+    let mut rng = Rng::with_seed(seed);
+    let all =
+        ["list(_)", "seq(_)", "ord(_)", "cell(_)", "(_ -> _)", "(_, _)", "{a: _}", "{a: _, b: _}", "[a: _ | b: _]"];
+    let (forms, variables) = (rng.choose_multiple(all, 1 + seed as usize % 3), rng.usize(2..7));
+    let mut text = format!("problem p{seed}\n");
+    for _ in 0..rng.usize(2..8) {
+        let [low, high] = [(); 2].map(|()| match rng.u8(..3) {
+            0 => format!("'w{}", rng.usize(..2)),
+            kind => random_type(&mut rng, (&forms, variables), 2 * usize::from(kind - 1)),
+        });
+        text += &format!("{low} <: {high}\n");
+    }
+    text
+}
+
+#[test]
+fn the_checker_refuses_no_solution_and_next_to_none_is_unknown() {
+    let rounds: u64 = std::env::var("SUBSOLVE_ROUNDS").ok().and_then(|text| text.parse().ok()).unwrap_or(1);
+    let problems: String = (0..1500 * rounds).map(random_problem).collect();
+    for order in ["", "type _ <: top\n", GENERIC, STRUCTURES] {
+        let [finite, recursive] = ["", "types recursive\n"].map(|kind| answers(&format!("{kind}{order}"), &problems));
+        let mut unknown = 0;
+        for (seed, (finite, recursive)) in (0..).zip(finite.iter().zip(&recursive)) {
+            let is_refused =
+                [finite, recursive].iter().any(|answer| matches!(answer, Answer::Unknown(Unknown::Rejected)));
+            assert!(!is_refused && !(finite.is_sat() && recursive.is_unsat()), "{order}{}", random_problem(seed));
+            unknown += [finite, recursive].iter().filter(|answer| matches!(answer, Answer::Unknown(_))).count();
+        }
+        assert!(unknown * 1000 < finite.len(), "{unknown} are unknown over {order}");
+    }
+}
+
+#[test]
+fn a_type_that_must_hold_itself_through_a_join_or_a_meet_is_refuted() {
+    let endless = [
+        "list('a) <: 'w\nlist(list('a)) <: 'w",
+        "'w <: seq('a)\n'w <: seq(seq('a))",
+        "cell('a) <: 'w\n'a <: 'w",
+        "'w <: {c: 'a}\n'w <: {c: list('b)}\n'a <: 'b",
+        "[a: 'a] <: 'w\n[a: seq('a)] <: 'w",
+        "seq(('a, 'a)) <: 'w\n'a <: 'w",
+        "'a <: list('a -> int)",
+        "list(list('b)) <: 'w\nlist(list('a)) <: 'b\nlist('a) <: 'w",
+    ];
+    for lines in endless {
+        let Answer::Unsat(conflict) = &answers(GENERIC, lines)[0] else { panic!("not refuted: {lines}") };
+        assert_eq!(conflict.explain(|_| None).kind, ConflictKind::Infinite, "{lines}");
+    }
+}
+
+/// Each looks like one above, and ends in a constant that has a supertype with arguments.
+#[test]
+fn a_descent_that_a_constant_ends_is_not_refuted() {
+    let order =
+        "type list <: seq('e)\ntype char\ntype text <: seq(char)\ntype chars <: list(chars)\ntype char <: seq(char)\n";
+    for lines in
+        ["'a <: 'w\nseq('a) <: 'w", "'a <: seq('a)", "'w <: 'a\n'w <: list('a)", "'w <: seq('a)\n'w <: seq(seq('a))"]
+    {
+        assert!(answers(order, lines)[0].is_sat(), "{lines}");
+    }
+}
