@@ -75,7 +75,7 @@ fn a_type_that_must_hold_itself_through_a_join_or_a_meet_is_refuted() {
     ];
     for lines in endless {
         let Answer::Unsat(conflict) = &answers(GENERIC, lines)[0] else { panic!("not refuted: {lines}") };
-        assert_eq!(conflict.explain(|_| None).kind, ConflictKind::Infinite, "{lines}");
+        assert_eq!(conflict.kind(), ConflictKind::Infinite, "{lines}");
     }
 }
 

@@ -144,6 +144,8 @@ pub(crate) mod mark {
     pub const HAS_NO_GOODS: u8 = 1 << 5;
     /// Its `support` says that its value is above it, and not below.
     pub const SUPPORTED_ABOVE: u8 = 1 << 6;
+    /// It was decided as a constant, before the heads with arguments.
+    pub const EARLY: u8 = 1 << 7;
 }
 
 #[derive(Clone, Copy, Debug)]

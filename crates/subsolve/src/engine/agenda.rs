@@ -36,6 +36,8 @@ pub(super) struct Agenda {
     /// they bring equations; then other heads with arguments, and other constants. Among the last two, a variable's own
     /// side comes before the other.
     ranks: [VecDeque<Id>; 6],
+    /// The constants that may no longer come first.
+    pub postponed: FxHashSet<Id>,
     /// Variables that keep failing, each with the time of its last conflict. The latest goes first (Gay et al., 2015).
     last_conflicts: FxHashMap<Id, FactId>,
     failing: BinaryHeap<(FactId, Id)>,
@@ -68,6 +70,7 @@ impl Agenda {
         self.wished.clear();
         self.waived.clear();
         self.ranks.iter_mut().for_each(VecDeque::clear);
+        self.postponed.clear();
         self.last_conflicts.clear();
         self.failing.clear();
         self.plan.clear();
@@ -181,7 +184,7 @@ impl Search<'_> {
             let mut below = self.trail.edges(variable, Way::Down).iter(&self.trail).enumerate();
             below.all(|(at, edge)| at < MOST_EDGES_READ && self.trail.resolve(self.trail[edge].a).0 != OPEN)
         };
-        if is_flat && side == Way::Down && !is_other_side && is_ready() {
+        if is_flat && side == Way::Down && !is_other_side && is_ready() && !self.agenda.postponed.contains(&variable) {
             return Some(0);
         }
         Some(2 + 2 * usize::from(is_flat) + usize::from(is_other_side))
@@ -210,7 +213,8 @@ impl Search<'_> {
                     queue.get(LOOK_AHEAD).inspect(|&&later| self.trail.prefetch_lists(later));
                     match self.is_open(variable).then(|| self.rank(variable)).flatten() {
                         Some(now) if now > rank => self.schedule(variable),
-                        Some(_) => {
+                        Some(now) => {
+                            self.trail[variable].flags |= if now == 0 { mark::EARLY } else { 0 };
                             self.agenda.members.clear();
                             self.agenda.planned = self.new_visit(self.trail.nodes.len());
                             self.plan(variable);

@@ -46,6 +46,9 @@ impl Search<'_> {
             return Ok(None);
         }
         let culprit = self.culprit(conflict);
+        if self.postpone_constants(conflict, culprit) {
+            return Ok(None);
+        }
         let Fact { a: subject, b: option, kind, .. } = self.trail[culprit];
         // A guess need not be the newest decision beneath the conflict, so it teaches nothing, and is not made again.
         let is_forgotten = self.trail[culprit].is(flag::GUESS) && !self.learns_from_guesses();
@@ -73,6 +76,28 @@ impl Search<'_> {
             self.rule_out(culprit, rest, flags);
         }
         Ok(None)
+    }
+
+    /// Takes back the early constants beneath a decision whose subject has failed before, and lets them wait from then on.
+    /// Otherwise all the later decisions would be tried before one is raised. False if there are none.
+    fn postpone_constants(&mut self, conflict: FactId, culprit: FactId) -> bool {
+        if self.trail[culprit].is(flag::GUESS) || self.no_goods(self.trail[culprit].a).next().is_none() {
+            return false;
+        }
+        let mut early = self.decisions_beneath(conflict);
+        let Search { core, agenda, .. } = self;
+        early.retain(|&decision| {
+            let Fact { a: variable, kind, .. } = core.trail[decision];
+            decision < culprit
+                && kind == Kind::Value
+                && core.trail[variable].is(mark::EARLY)
+                && agenda.postponed.insert(variable)
+        });
+        let found = !early.is_empty();
+        if found {
+            self.retract(early);
+        }
+        found
     }
 
     /// Retracts the newest guess beneath a conflict for good; or all of them, if it runs through a variable that has
