@@ -136,7 +136,7 @@ fn a_join_gives_way_to_the_constants_that_it_is_made_of() {
 
 #[test]
 fn a_constant_is_not_forced_past_a_bound_that_came_with_the_one_that_forces_it() {
-    assert!(read("pet <: 'x\n('x, 'x) <: (pet, cat)").solver.solve(&Budget::default()).is_unsat());
+    assert!(read("dog <: 'x\n('x, 'x) <: (dog, cat)").solver.solve(&Budget::default()).is_unsat());
 }
 
 #[test]
