@@ -71,6 +71,8 @@ fn a_type_that_must_hold_itself_through_a_join_or_a_meet_is_refuted() {
         "[a: 'a] <: 'w\n[a: seq('a)] <: 'w",
         "seq(('a, 'a)) <: 'w\n'a <: 'w",
         "'a <: list('a -> int)",
+        "('a, 'w) | nat <: ('a, 'w) | int\n'a <: 'w\nseq('a) <: 'w",
+        "rigid r <: int\n(r, 'a) <: 'b\n'a <: 'w\nseq('a) <: 'w",
         "list(list('b)) <: 'w\nlist(list('a)) <: 'b\nlist('a) <: 'w",
     ];
     for lines in endless {

@@ -60,7 +60,14 @@ impl Search<'_> {
 
     pub fn hand_over(&mut self, conflict: FactId) -> Metered<Option<Outcome>> {
         if !self.rules.is_plain() {
-            return Ok(Some(Outcome::Stopped(Stop::Limit(Unknown::Limit(NO_EXACT_ENGINE)))));
+            // The few constraints that fail may hold no rich type.
+            let constraints = self.trail.constraints_beneath(conflict);
+            let part = self.system.part(constraints.iter().copied()).system;
+            return Ok(Some(if part.is_plain() && exact::descent::refutes(&part, self.meter)? {
+                Outcome::Decided(Verdict::Unsat(Refutation::Among(constraints)), Proof::None)
+            } else {
+                Outcome::Stopped(Stop::Limit(Unknown::Limit(NO_EXACT_ENGINE)))
+            }));
         }
         let Some((constraints, inner)) = self.residue(conflict) else {
             return Ok(Some(Outcome::Stopped(Stop::NoHeadway)));
