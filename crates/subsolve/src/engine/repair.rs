@@ -78,10 +78,11 @@ impl Search<'_> {
         Ok(None)
     }
 
-    /// Takes back the early constants beneath a decision whose subject has failed before, and lets them wait from then on.
-    /// Otherwise all the later decisions would be tried before one is raised. False if there are none.
+    /// Takes back the early constants beneath a head with arguments whose variable has failed before, and lets them wait
+    /// from then on. Otherwise all the types with that head would be tried before one is raised. False if there are none.
     fn postpone_constants(&mut self, conflict: FactId, culprit: FactId) -> bool {
-        if self.trail[culprit].is(flag::GUESS) || self.no_goods(self.trail[culprit].a).next().is_none() {
+        let blamed = self.trail[culprit];
+        if blamed.is(flag::GUESS) || blamed.b.constant().is_some() || self.no_goods(blamed.a).next().is_none() {
             return false;
         }
         let mut early = self.decisions_beneath(conflict);
