@@ -54,7 +54,7 @@ fn the_checker_refuses_no_solution_and_next_to_none_is_unknown() {
         for (seed, (finite, recursive)) in (0..).zip(finite.iter().zip(&recursive)) {
             let is_refused =
                 [finite, recursive].iter().any(|answer| matches!(answer, Answer::Unknown(Unknown::Rejected)));
-            assert!(!is_refused && !(finite.is_sat() && recursive.is_unsat()), "{order}{}", random_problem(seed));
+            assert!(!(is_refused || (finite.is_sat() && recursive.is_unsat())), "{order}{}", random_problem(seed));
             unknown += [finite, recursive].iter().filter(|answer| matches!(answer, Answer::Unknown(_))).count();
         }
         assert!(unknown * 1000 < finite.len(), "{unknown} are unknown over {order}");
