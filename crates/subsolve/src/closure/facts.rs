@@ -235,7 +235,7 @@ pub(crate) struct Trail {
     pub facts: Vec<Fact>,
     pub nodes: Vec<Node>,
     /// No earlier fact has a level, or a flag that passes on.
-    pub first_level: FactId,
+    first_level: FactId,
     /// The pairs and bounds that are not found in a short list.
     hashed: FxHashMap<(Id, Id), FactId>,
     fields: FxHashMap<(Id, Label), FactId>,
@@ -449,8 +449,8 @@ impl Trail {
     #[inline]
     pub fn pair(&self, a: Id, b: Id) -> Option<FactId> {
         if let Some(node) = self.nodes.get(a.0 as usize).filter(|node| !node.is(mark::GROWS)) {
-            let mut list = Cursor { at: if node.bounds & filter_bit(b) == 0 { node.edges[0] } else { NONE }, link: 0 };
-            let listed = std::iter::from_fn(|| list.next(self)).find(|&pair| self[pair].b == b);
+            let walk = || self.edges(a, Way::Up).iter(self).find(|&pair| self[pair].b == b);
+            let listed = if node.bounds & filter_bit(b) == 0 { walk() } else { None };
             if listed.is_some() || node.count < PAIRS_LISTED {
                 return listed;
             }

@@ -64,8 +64,9 @@ pub(crate) struct Closure {
     /// Facts that may hold, but of which no solution can be made. They count once all else has been decided.
     pub deferred: Vec<FactId>,
     pub choices: Vec<Choice>,
-    /// Variables that have gained a bound, and those that have got a value with arguments.
+    /// Variables that have gained a bound.
     pub woken: Vec<Id>,
+    /// Where to look for cycles: variables that have got a value with arguments, and terms at which one has closed.
     pub assigned: Vec<Id>,
     /// The terms that have been the cause of a summary, and the variables whose guessed summary has failed.
     pub summarised: FxHashSet<Id>,
