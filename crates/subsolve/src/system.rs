@@ -335,11 +335,10 @@ impl Terms {
         for (_, node) in crate::graph::Graph::new(graph.len(), graph.all().flat_map(links)).components().edges() {
             let copy = match graph.head(Id(node)) {
                 None => self.variable(),
+                Some(_) if copies[node as usize].is_some_and(|copy| !self.is_variable(copy)) => continue,
                 Some(head) => {
-                    let mut copy_of =
-                        |ty: Id| ty.slot().map_or(ty, |slot| *copies[slot].get_or_insert_with(|| self.variable()));
-                    let args: Vec<Arg> =
-                        graph.args(Id(node)).iter().map(|arg| Arg { ty: copy_of(arg.ty), ..*arg }).collect();
+                    let copy_of = |arg: &Arg| Arg { ty: self.copy_or_stand_in(graph, arg.ty, &mut copies), ..*arg };
+                    let args: Vec<Arg> = graph.args(Id(node)).iter().map(copy_of).collect();
                     let args = self.relabelled(graph, head, args.into_iter());
                     self.push(head, args)
                 }
@@ -349,6 +348,19 @@ impl Terms {
             }
         }
         model.values.iter().map(|&value| value.slot().and_then(|slot| copies[slot]).unwrap_or(value)).collect()
+    }
+
+    /// A variable stands for a node that has no copy yet. None may be a wildcard, so there it stands for the bound.
+    fn copy_or_stand_in(&mut self, graph: &Terms, ty: Id, copies: &mut [Option<Id>]) -> Id {
+        let Some(slot) = ty.slot() else { return ty };
+        let copy = copies[slot].unwrap_or_else(|| match (graph.head(ty), graph.args(ty)) {
+            (Some(head), &[bound]) if head.is_wildcard() => {
+                let ty = self.copy_or_stand_in(graph, bound.ty, copies);
+                self.push(head, [Arg { ty, ..bound }])
+            }
+            _ => self.variable(),
+        });
+        *copies[slot].insert(copy)
     }
 
     /// Whether a type is written like one of another graph, if all free types are one.

@@ -38,6 +38,10 @@ impl Propagator<'_> {
                 // A growing record has no marks. What it must have all the same may still refute it.
                 let doubt = self.trail.all_of([pair, DOUBT]);
                 self.deferred.push(doubt);
+                let mut fields = self.trail.bounds(low);
+                while let Some(field) = fields.next(&self.trail) {
+                    self.meet_marks(pair, field);
+                }
             }
             self.asked_for(low, high).for_each(|arg| self.ask(pair, arg, NONE));
         }
@@ -52,6 +56,24 @@ impl Propagator<'_> {
             if self.is_followed(pair) && self.is_pair_of_rows(self.trail[pair].a, self.trail[pair].b) {
                 self.ask(pair, arg, field);
             }
+        }
+        if family == Some(Head::RECORD) && self.rules.written.has_any(Features::MARKED_RECORDS) {
+            let mut pairs = self.trail.edges(term, Way::Up);
+            while let Some(pair) = pairs.next(&self.trail) {
+                self.meet_marks(pair, field);
+            }
+        }
+    }
+
+    /// A growing record's field must suit an optional one above it, and be one of an exact record's.
+    fn meet_marks(&mut self, pair: FactId, field: FactId) {
+        let (low, high, why) = (self.trail[pair].a, self.trail[pair].b, [pair, field, NONE]);
+        match field_among(self.terms.args(high), self.trail[field].label()) {
+            _ if !self.terms.features(high).has_any(Features::MARKED_RECORDS) => {}
+            None if self.terms.head(high) == Some(Head::EXACT_RECORD) => self.refute(low, high, why),
+            Some(above) if above.label.is_optional() && above.label.is_mutable() => self.refute(low, high, why),
+            Some(above) if above.label.is_optional() => self.add(self.trail[field].b, above.ty, why, 0),
+            _ => {}
         }
     }
 

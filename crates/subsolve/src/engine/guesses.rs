@@ -74,9 +74,11 @@ impl Search<'_> {
             return false;
         }
         // The bounds on the other side all fit, if nothing has been overlooked.
-        let bounds = || self.trail.bounds(variable).iter(&self.trail).map(|bound| (self.trail[bound].b, [bound, NONE]));
-        let mut far: Near =
-            if side == Way::Down { bounds().collect() } else { self.terms_beside(variable, Way::Down).collect() };
+        let mut far: Near = if side == Way::Down {
+            self.bounds_above(variable).collect()
+        } else {
+            self.terms_beside(variable, Way::Down).collect()
+        };
         far.reverse();
         let opposite = self.signature.extreme(side.opposite()).filter(|_| far.is_empty());
         if self.guess_operator(variable, any, &far)
@@ -90,6 +92,10 @@ impl Search<'_> {
             self.report_no_head(variable);
         }
         gives_up
+    }
+
+    fn bounds_above(&self, variable: Id) -> impl Iterator<Item = (Id, [FactId; 2])> {
+        self.trail.bounds(variable).iter(&self.trail).map(|bound| (self.trail[bound].b, [bound, NONE]))
     }
 
     fn allows(&self, operator: Head) -> bool {
@@ -134,8 +140,14 @@ impl Search<'_> {
         if !self.allows(operator) || self.trail.depth(variable) > 0 || self.has_lost(variable, attempt) {
             return false;
         }
-        let edges = self.trail.edges(variable, side).iter(&self.trail);
-        let mut near: Near = edges.map(|edge| (self.trail[edge].end(side), [edge, NONE])).collect();
+        let (signature, mut near) = (self.signature, Near::new());
+        for edge in self.trail.edges(variable, side).iter(&self.trail).collect::<Facts>() {
+            let end = self.trail[edge].end(side);
+            near.extend(
+                flattened(signature, &mut self.terms, end, operator).into_iter().map(|end| (end, [edge, NONE])),
+            );
+        }
+        self.take_in_nodes();
         near.sort_unstable();
         near.dedup_by_key(|(end, _)| *end);
         if near.len() < 2 {
@@ -179,8 +191,11 @@ impl Search<'_> {
         let next = (0..FORMS).find(|&form| !self.has_lost(variable, attempt(form)));
         if head == Head::RECORD && self.rules.written.has_any(Features::MARKED_RECORDS) {
             let Some(form) = next else { return false };
-            let why = self.reasons_for(variable, near);
-            let Some(term) = self.record_form(variable, side, near, form) else { return false };
+            let lows = if side == Way::Down { near.clone() } else { self.terms_beside(variable, Way::Down).collect() };
+            // A variable that nothing flows into keeps only some of its bounds.
+            let highs: Near = self.bounds_above(variable).chain(self.terms_beside(variable, Way::Up)).collect();
+            let why = self.reasons_for(variable, &lows.iter().chain(&highs).copied().collect());
+            let Some(term) = self.record_form(side, [&lows, &highs], form) else { return false };
             self.decide_form(variable, term, attempt(form), why);
             return true;
         }
@@ -200,8 +215,10 @@ impl Search<'_> {
         true
     }
 
+    /// What a form is made from. Once any of that goes, the form would be another, and may be tried again.
     fn reasons_for(&mut self, variable: Id, near: &Near) -> FactId {
-        let reasons = near.iter().flat_map(|(_, why)| *why).chain([self.trail[variable].cut]);
+        let fields = near.iter().flat_map(|&(term, _)| self.arguments(term)).map(|(_, field)| field);
+        let reasons = near.iter().flat_map(|(_, why)| *why).chain(fields).chain([self.trail[variable].cut]);
         let reasons: Facts = reasons.filter(|&reason| self.trail.level(reason) > 0).collect();
         self.trail.all_of(reasons)
     }
@@ -285,23 +302,25 @@ impl Search<'_> {
 
     /// Form 0 is what the records on the variable's side make, and form 1 what those on the other do. Forms 2 and 3 are
     /// exact, and have what those above ask for: with the optional fields, and without. `None` if none has a mark.
-    fn record_form(&mut self, variable: Id, side: Way, near: &Near, form: u32) -> Option<Id> {
-        let lows: SmallVec<[Id; 4]> = if side == Way::Down {
-            near.iter().map(|near| near.0).collect()
-        } else {
-            self.terms_beside(variable, Way::Down).map(|near| near.0).collect()
+    fn record_form(&mut self, side: Way, [lows, highs]: [&Near; 2], form: u32) -> Option<Id> {
+        let hides_marks = |term| {
+            self.features(term).has_any(Features::MARKED_RECORDS)
+                && self.terms.head(term).is_some_and(|head| head.in_order().is_none())
         };
-        let highs: SmallVec<[Id; 4]> =
-            self.trail.bounds(variable).iter(&self.trail).map(|bound| self.trail[bound].b).collect();
+        let is_marked = lows.iter().chain(highs).any(|&(term, _)| hides_marks(term));
         let [lows, highs] = [(lows, Head::UNION), (highs, Head::INTERSECTION)].map(|(terms, operator)| {
             let signature = self.signature;
             let members: SmallVec<[Id; 4]> =
-                terms.into_iter().flat_map(|term| flattened(signature, &mut self.terms, term, operator)).collect();
+                terms.iter().flat_map(|&(term, _)| flattened(signature, &mut self.terms, term, operator)).collect();
             self.take_in_nodes();
             let row = |term| Some((self.terms.head(term) == Some(Head::EXACT_RECORD), self.row(term, Head::RECORD)?));
             members.into_iter().filter_map(row).collect::<Vec<(bool, Args)>>()
         });
-        if lows.iter().chain(&highs).all(|(exact, row)| !exact && row.iter().all(|arg| arg.label == arg.label.plain()))
+        if !is_marked
+            && lows
+                .iter()
+                .chain(&highs)
+                .all(|(exact, row)| !exact && row.iter().all(|arg| arg.label == arg.label.plain()))
         {
             return None;
         }

@@ -9,6 +9,7 @@ mod heads;
 mod keys;
 mod model;
 mod preferences;
+mod relaxation;
 mod repair;
 mod residue;
 mod search;
@@ -21,7 +22,7 @@ use crate::budget::{Meter, Metered, Unknown};
 use crate::check::check;
 use crate::exact;
 use crate::incidence::independent_parts;
-use crate::system::{Model, System, Verdict};
+use crate::system::{Model, Refutation, System, Verdict};
 
 /// Decides a system, and serves the wishes first. A model that is returned has passed the checker.
 pub(crate) fn decide(system: &System, wishes: &[Wish], meter: &Meter) -> Metered<(Verdict, Proof)> {
@@ -75,14 +76,22 @@ fn decide_parts(system: &System, stop: Stop, steps: u64, meter: &Meter) -> Meter
 fn decide_stopped(system: &System, stop: Stop, meter: &Meter) -> Metered<Verdict> {
     if let Stop::Limit(limit) = stop {
         return Err(limit);
+    } else if !system.rules.is_plain()
+        && let Some(verdict) = relaxation::decide(system, meter)?
+    {
+        return Ok(verdict);
     } else if let Some(verdict) = exact::decide_by_tiuryn(system, meter)? {
         return Ok(verdict);
     }
-    // The least solution may be exponential where another is small.
-    if matches!(stop, Stop::Outgrown)
-        && let Outcome::Decided(verdict, _) = Search::run(system, &[], Keys::by_shape(system, meter)?, meter)?
-    {
-        return Ok(verdict);
+    if matches!(stop, Stop::Outgrown) {
+        // The least solution may be exponential where another is small.
+        if let Outcome::Decided(verdict, _) = Search::run(system, &[], Keys::by_shape(system, meter)?, meter)? {
+            return Ok(verdict);
+        } else if !system.rules.is_plain() {
+            let limit = Unknown::Limit("the search outgrew its limit, and no exact procedure is known for these types");
+            let endless = exact::occurs::endless_variable(system, meter)?.ok_or(limit)?;
+            return Ok(Verdict::Unsat(Refutation::Near(vec![endless])));
+        }
     }
-    exact::decide_large(system, meter)
+    exact::decide(system, meter)
 }

@@ -26,27 +26,26 @@ impl Search<'_> {
         let side = |ty: Id| (self.trail[ty].state != OPEN).then(|| self.side(ty));
         model.sides = self.system.terms.all().map(side).collect();
         self.trail.nodes.iter_mut().for_each(|node| node.visit = UNSEEN);
-        let (mut free, mut todo, mut args) = (None, SmallVec::<[Id; 16]>::new(), Args::new());
+        let (mut free, mut todo, mut args) = (None, SmallVec::<[(Id, bool); 16]>::new(), Args::new());
         // The nodes that a cycle has made before their arguments, and how many of them are still without.
         let (mut is_cyclic, mut unfinished) = (false, 0);
         for ty in self.system.terms.all() {
             let root = if self.terms.is_variable(ty) { self.trail[ty].state } else { Id::HOLE };
-            todo.extend(root.slot().map(|_| root).filter(|&root| self.trail[root].visit == UNSEEN));
-            while let Some(&term) = todo.last() {
-                let (state, waiting, parts) = (self.trail[term].visit, todo.len(), self.arguments(term));
+            todo.extend(root.slot().map(|_| (root, false)));
+            while let Some((term, has_parts)) = todo.pop() {
+                if !has_parts && self.trail[term].visit != UNSEEN {
+                    continue;
+                }
+                let (waiting, parts) = (todo.len(), self.arguments(term));
                 self.steps += 1;
-                if state == UNSEEN {
+                if !has_parts {
                     self.trail[term].visit = ON_PATH;
-                    let parts = parts.iter().map(|(arg, _)| self.trail.resolve(arg.ty).0);
-                    todo.extend(parts.filter(|&part| part.slot().is_some() && self.trail[part].visit == UNSEEN));
+                    let parts = parts.iter().map(|(arg, _)| (self.trail.resolve(arg.ty).0, false));
+                    todo.extend(parts.filter(|&(part, _)| part.slot().is_some() && self.trail[part].visit == UNSEEN));
                     if todo.len() > waiting {
+                        todo.insert(waiting, (term, true));
                         continue;
                     }
-                }
-                todo.pop();
-                let state = self.trail[term].visit;
-                if state != ON_PATH && !is_unfinished(&model.graph, Id(state)) {
-                    continue;
                 }
                 args.clear();
                 for (arg, _) in parts {

@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::decisions::EXISTING;
 use super::preferences::Proof;
+use super::relaxation;
 use super::search::{Outcome, Search, Stop};
 use crate::budget::{Metered, Unknown};
 use crate::closure::facts::{FactId, LIMIT_LEVEL, OPEN, UNPREFERRED, flag};
@@ -21,7 +22,6 @@ const MOST_GENERIC_CONFLICTS: u32 = 192;
 /// The steps that the exact engines get on a new residue.
 const FIRST_TURN: u64 = 200_000;
 const LAST_TURN_WITH_WISHES: u64 = 16 * FIRST_TURN;
-const NO_EXACT_ENGINE: &str = "no guess fits, and no exact procedure is known for these types";
 
 #[derive(Default)]
 pub(super) struct Residues {
@@ -43,14 +43,15 @@ impl Search<'_> {
         let is_generic = || {
             self.terms.head(term).and_then(Head::in_order).is_some_and(|head| self.signature.component(head).generic)
         };
-        self.rules.is_plain() && (conflicts >= MOST_GENERIC_CONFLICTS || !is_generic())
+        (self.rules.is_plain() || relaxation::is_faithful(self.system))
+            && (conflicts >= MOST_GENERIC_CONFLICTS || !is_generic())
     }
 
     /// Holds the constraints beneath a conflict with a limit against the occurs check.
     pub fn occurs_check(&self, conflict: FactId) -> Metered<Option<Refutation>> {
         let constraints = self.trail.constraints_beneath(conflict);
         let part = self.system.part(constraints.iter().copied()).system;
-        let fails = if self.system.is_plain() {
+        let fails = if part.is_plain() {
             exact::shapes::fault(&part, self.meter)?.is_some()
         } else {
             exact::occurs::endless_variable(&part, self.meter)?.is_some()
@@ -59,17 +60,7 @@ impl Search<'_> {
     }
 
     pub fn hand_over(&mut self, conflict: FactId) -> Metered<Option<Outcome>> {
-        if !self.rules.is_plain() {
-            // The few constraints that fail may hold no rich type.
-            let constraints = self.trail.constraints_beneath(conflict);
-            let part = self.system.part(constraints.iter().copied()).system;
-            return Ok(Some(if part.is_plain() && exact::descent::refutes(&part, self.meter)? {
-                Outcome::Decided(Verdict::Unsat(Refutation::Among(constraints)), Proof::None)
-            } else {
-                Outcome::Stopped(Stop::Limit(Unknown::Limit(NO_EXACT_ENGINE)))
-            }));
-        }
-        let Some((constraints, inner)) = self.residue(conflict) else {
+        let Some((constraints, inner)) = self.rules.is_plain().then(|| self.residue(conflict)).flatten() else {
             return Ok(Some(Outcome::Stopped(Stop::NoHeadway)));
         };
         let part = self.system.part(constraints.iter().copied());

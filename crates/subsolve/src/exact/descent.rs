@@ -48,7 +48,7 @@ struct Descent<'a> {
 }
 
 /// True if it has shown that a plain system has no finite solution. It leaves three quarters of the steps, or more.
-pub(crate) fn refutes(system: &System, meter: &Meter) -> Metered<bool> {
+pub(super) fn refutes(system: &System, meter: &Meter) -> Metered<bool> {
     let steps = MOST_STEPS.min(meter.left() / 8);
     let attempt = |keeps_one_cycle| {
         let refuted = meter.within(steps, |meter| {

@@ -2,7 +2,7 @@
 
 mod attempt;
 mod choice;
-pub(crate) mod descent;
+mod descent;
 mod flat;
 mod fold;
 pub(crate) mod game;
@@ -31,16 +31,6 @@ use crate::unifier::{Labels, Unifier};
 /// How often folding may fail on a structural problem before the game, which always ends, takes over.
 const FOLDS_BEFORE_THE_GAME: usize = 8;
 
-/// Decides a system whose types have grown too large for the search.
-pub(crate) fn decide_large(system: &System, meter: &Meter) -> Metered<Verdict> {
-    if !system.rules.is_plain() {
-        let limit = Unknown::Limit("the search outgrew its limit, and no exact procedure is known for these types");
-        let endless = occurs::endless_variable(system, meter)?.ok_or(limit)?;
-        return Ok(Verdict::Unsat(Refutation::Near(vec![endless])));
-    }
-    decide(system, meter)
-}
-
 /// Tiuryn (1992), Theorems 5 and 8. `None` unless the order is a structural union of lattices.
 pub(crate) fn decide_by_tiuryn(system: &System, meter: &Meter) -> Metered<Option<Verdict>> {
     if !(system.is_plain() && system.is_structural() && system.signature.has_lattices_at(system.heads(), meter)?) {
@@ -57,9 +47,7 @@ pub(crate) fn decide_by_tiuryn(system: &System, meter: &Meter) -> Metered<Option
 /// Polynomial refutations first, then search.
 pub(crate) fn decide(system: &System, meter: &Meter) -> Metered<Verdict> {
     let Some(ranked) = Ranked::of(system) else {
-        return Err(Unknown::Limit(
-            "no guess fits, and no exact procedure is known for such bounds of rigid variables",
-        ));
+        return Err(Unknown::Limit("no guess fits, and no exact procedure is known for these types"));
     };
     let mut verdict = decide_ranked(&ranked.system(system), meter)?;
     if let Verdict::Sat(model) = &mut verdict {

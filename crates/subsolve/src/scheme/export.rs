@@ -221,7 +221,7 @@ impl Export<'_> {
         }
     }
 
-    /// A term that is met inside itself becomes a variable with an equation.
+    /// A term that is met inside itself becomes a variable with an equation. A wildcard leaves that to its bound.
     fn copy<O: Clone>(&mut self, root: Id, template: &mut Template<O>, origins: &[O]) -> Id {
         let Export { workspace, copied, touched, shared, terms, .. } = self;
         let copy_of = |copied: &[Copied], ty: Id| match ty.slot().map(|slot| copied[slot]) {
@@ -236,6 +236,7 @@ impl Export<'_> {
         let mut todo: SmallVec<[(Id, bool); 16]> = smallvec::smallvec![(root, false)];
         while let Some((ty, leaving)) = todo.pop() {
             let Some(slot) = ty.slot() else { continue };
+            let is_wildcard = workspace.terms.head(ty).is_some_and(Head::is_wildcard);
             match (copied[slot], workspace.terms.head(ty)) {
                 (state, Some(head)) if leaving => {
                     let args = workspace.args(ty).map(|arg| Arg { ty: copy_of(copied, arg.ty), ..arg });
@@ -251,7 +252,7 @@ impl Export<'_> {
                         Some(key) => *terms.entry(key).or_insert_with(make),
                         None => make(),
                     };
-                    if let Copied::As(variable) = state {
+                    if let (Copied::As(variable), false) = (state, is_wildcard) {
                         let origin = workspace.first_origins.get(slot).map_or(0, |&origin| origin as usize);
                         template.equations.push((variable, term, origins[origin].clone()));
                     } else {
@@ -259,13 +260,15 @@ impl Export<'_> {
                     }
                 }
                 (Copied::As(_), _) => {}
-                (Copied::Underway, _) => copied[slot] = Copied::As(add(&mut template.nodes, Node::Quantified)),
-                (Copied::No, None) => {
+                (Copied::Underway, _) if !is_wildcard => {
+                    copied[slot] = Copied::As(add(&mut template.nodes, Node::Quantified))
+                }
+                (_, None) => {
                     touched.push(slot);
                     copied[slot] =
                         Copied::As(add(&mut template.nodes, shared[slot].map_or(Node::Quantified, Node::Outer)));
                 }
-                (Copied::No, Some(_)) => {
+                (_, Some(_)) => {
                     touched.push(slot);
                     copied[slot] = Copied::Underway;
                     todo.push((ty, true));

@@ -5,6 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::budget::{Meter, Metered};
 use crate::closure::{Closure, Purpose};
+use crate::decompose::flattened;
 use crate::handle::Id;
 use crate::head::{Head, Way};
 use crate::scheme::workspace::Workspace;
@@ -35,16 +36,15 @@ fn tie_equations(workspace: &mut Workspace) {
     }
 }
 
-/// Whether a type is `whole`, or one of the members that this operator makes it of.
-fn is_member(workspace: &Workspace, ty: Id, whole: Id, operator: Head) -> bool {
-    let (mut members, mut next) = (IndexSet::<Id, FxBuildHasher>::from_iter([whole]), 0);
+/// A type, with the members that this operator makes it of.
+fn members(workspace: &mut Workspace, whole: Id, operator: Head) -> IndexSet<Id, FxBuildHasher> {
+    let (mut members, mut next) = (IndexSet::from_iter([whole]), 0);
     while let Some(&member) = members.get_index(next) {
-        members.extend(
-            workspace.args(member).map(|arg| arg.ty).filter(|_| workspace.terms.head(member) == Some(operator)),
-        );
+        let own = flattened(workspace.signature, &mut workspace.terms, member, operator);
+        members.extend(own.into_iter().map(|member| workspace.find(member)));
         next += 1;
     }
-    members.contains(&ty)
+    members
 }
 
 impl Closed {
@@ -64,13 +64,14 @@ impl Closed {
         tie_equations(workspace);
         workspace.edges.clear();
         let mut closed = Closed::default();
-        for (low, high) in closure.edges().map(|(low, high)| (workspace.find(low), workspace.find(high))) {
+        for ((low, high), way) in closure.edges().flat_map(|edge| [(edge, Way::Up), (edge, Way::Down)]) {
+            let (near, far) = way.ordered(workspace.find(low), workspace.find(high));
+            // A variable that is tied to a union leaves its upper bounds to the members, and dually.
+            let [own, others] = [near, far].map(|ty| members(workspace, ty, operator(way.opposite())));
             // The closure has taken apart the body of each recursive type, and that says nothing.
-            if is_member(workspace, low, high, Head::UNION) || is_member(workspace, high, low, Head::INTERSECTION) {
-                continue;
+            for &member in own.difference(&others).filter(|&&member| workspace.terms.is_variable(member)) {
+                closed.bounds.entry((member, way)).or_default().push(far);
             }
-            closed.bounds.entry((low, Way::Up)).or_default().push(high);
-            closed.bounds.entry((high, Way::Down)).or_default().push(low);
         }
         Ok(Some(closed))
     }
