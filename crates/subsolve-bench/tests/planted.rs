@@ -3,12 +3,9 @@
 use fastrand::Rng;
 use subsolve::{Answer, Budget, Optimality, Preference, Solution};
 use subsolve_bench::planted::Planted;
+use subsolve_bench::seeds;
 use subsolve_source::Source;
 use subsolve_text::{Document, Problem};
-
-fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("SUBSOLVE_ROUNDS").ok().and_then(|text| text.parse().ok()).unwrap_or(1)
-}
 
 fn read(text: &str) -> Problem {
     Document::parse(&Source::new("planted.sub", text), None).unwrap().problem(0).unwrap()

@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 use subsolve::{Answer, Budget, ConflictKind, Unknown};
+use subsolve_bench::seeds;
 use subsolve_source::Source;
 use subsolve_text::Document;
 
@@ -9,6 +10,8 @@ use subsolve_text::Document;
 const COMMON: &str = "type nat <: int\ntype text, list(+e), seq(+i), ord(-o), cell(=c)\n";
 const GENERIC: &str = "type char\ntype list <: seq('e)\ntype text <: seq(char), ord(text)\ntype int <: ord(int)\n";
 const STRUCTURES: &str = "type list <: {a: 'e, b: nat}\ntype seq <: (int, 'i)\ntype text <: (nat, int)\n";
+const PLAIN: &[&str] =
+    &["list(_)", "seq(_)", "ord(_)", "cell(_)", "(_ -> _)", "(_, _)", "{a: _}", "{a: _, b: _}", "[a: _ | b: _]"];
 
 fn answers(order: &str, problems: &str) -> Vec<Answer<subsolve_source::Span>> {
     let document = Document::parse(&Source::new("tiny.sub", format!("{COMMON}{order}{problems}")), None).unwrap();
@@ -28,11 +31,9 @@ fn random_type(rng: &mut Rng, (forms, variables): (&[&str], usize), depth: usize
     })
 }
 
-fn random_problem(seed: u64) -> String {
+fn random_problem(seed: u64, forms: &[&str]) -> String {
     let mut rng = Rng::with_seed(seed);
-    let all =
-        ["list(_)", "seq(_)", "ord(_)", "cell(_)", "(_ -> _)", "(_, _)", "{a: _}", "{a: _, b: _}", "[a: _ | b: _]"];
-    let (forms, variables) = (rng.choose_multiple(all, 1 + seed as usize % 3), rng.usize(2..7));
+    let (forms, variables) = (rng.choose_multiple(forms.iter().copied(), 1 + seed as usize % 3), rng.usize(2..7));
     let mut text = format!("problem p{seed}\n");
     for _ in 0..rng.usize(2..8) {
         let [low, high] = [(); 2].map(|()| match rng.u8(..3) {
@@ -44,17 +45,47 @@ fn random_problem(seed: u64) -> String {
     text
 }
 
+fn random_problems(count: u64, forms: &[&str]) -> String {
+    seeds(count).map(|seed| random_problem(seed, forms)).collect()
+}
+
+#[test]
+fn an_alias_changes_no_verdict() {
+    let aliases = "alias same(t) = 't\nalias nested(t) = list(list('t))\nalias flipped(a, b) = 'b -> 'a\n";
+    let (short, long) = (["same(_)", "nested(_)", "flipped(nat, _)"], ["(_)", "list(list(_))", "(_ -> nat)"]);
+    for order in [aliases.to_owned(), format!("{GENERIC}{aliases}")] {
+        let [with, without] = [&short, &long].map(|forms| answers(&order, &random_problems(1000, forms)));
+        for (seed, (with, without)) in (0..).zip(with.iter().zip(&without)) {
+            let [own, other] = [with, without].map(|answer| (answer.is_sat(), answer.is_unsat()));
+            assert_eq!(own, other, "{order}{}", random_problem(seed, &short));
+        }
+    }
+}
+
+#[test]
+fn the_checker_refuses_no_recursive_union() {
+    let forms = ["(_ | _)", "(_ & _)", "(_ -> _)", "cell(+_)", "{a?: _, =b: _}", "(_ | nat | _)"];
+    let order = "types recursive\ntypes unions\ntypes intersections\ntypes wildcards\ntype bot <: _ <: top\n";
+    let known = "problem known\n'a -> 'b | 'a <: 'a -> 'b\n'b <: 'a | 'a\n'c | 'a <: top | ('b -> 'b)\n";
+    let answers = answers(order, &(random_problems(3000, &forms) + known));
+    assert_eq!(answers.iter().position(|answer| matches!(answer, Answer::Unknown(Unknown::Rejected))), None);
+    assert!(answers.last().unwrap().is_sat());
+}
+
 #[test]
 fn the_checker_refuses_no_solution_and_next_to_none_is_unknown() {
-    let rounds: u64 = std::env::var("SUBSOLVE_ROUNDS").ok().and_then(|text| text.parse().ok()).unwrap_or(1);
-    let problems: String = (0..1500 * rounds).map(random_problem).collect();
+    let problems = random_problems(1500, PLAIN);
     for order in ["", "type _ <: top\n", GENERIC, STRUCTURES] {
         let [finite, recursive] = ["", "types recursive\n"].map(|kind| answers(&format!("{kind}{order}"), &problems));
         let mut unknown = 0;
         for (seed, (finite, recursive)) in (0..).zip(finite.iter().zip(&recursive)) {
             let is_refused =
                 [finite, recursive].iter().any(|answer| matches!(answer, Answer::Unknown(Unknown::Rejected)));
-            assert!(!(is_refused || (finite.is_sat() && recursive.is_unsat())), "{order}{}", random_problem(seed));
+            assert!(
+                !(is_refused || (finite.is_sat() && recursive.is_unsat())),
+                "{order}{}",
+                random_problem(seed, PLAIN)
+            );
             unknown += [finite, recursive].iter().filter(|answer| matches!(answer, Answer::Unknown(_))).count();
         }
         assert!(unknown * 1000 < finite.len(), "{unknown} are unknown over {order}");
@@ -72,6 +103,7 @@ fn a_type_that_must_hold_itself_through_a_join_or_a_meet_is_refuted() {
         "seq(('a, 'a)) <: 'w\n'a <: 'w",
         "'a <: list('a -> int)",
         "('a, 'w) | nat <: ('a, 'w) | int\n'a <: 'w\nseq('a) <: 'w",
+        "'a <: {|a: 'a|}",
         "rigid r <: int\n(r, 'a) <: 'b\n'a <: 'w\nseq('a) <: 'w",
         "list(list('b)) <: 'w\nlist(list('a)) <: 'b\nlist('a) <: 'w",
     ];

@@ -28,6 +28,10 @@ fn values_are_what_a_programmer_would_write() {
         ("types wildcards\ncell(int) <: 'a\ncell(real) <: 'a", "'a = cell(+real)"),
         ("(int -> int) & (text -> text) <: text -> 'r", "'r = text"),
         ("{|=x: int|} <: 'a\n'a <: {x: real, y?: text}", "'a = {|=x: int|}"),
+        ("'a <: {x?: real}\n'a <: {x: int}", "'a = {x: int}"),
+        ("'a <: {x: real}\n'a <: {x: real, y?: text} | null", "'a = {|x: real|}"),
+        ("'a <: 'b\n{x: int, y: int} <: 'b\n'a <: {|x: int|}\n'a <: {x: int}", "'a = {|x: int|}; 'b = {x: int}"),
+        ("types intersections\n'a <: real & cell(+text)", "'a = real & cell(text)"),
         ("type point <: {x: int}, (int, int)\npoint <: {x: 'x}\npoint <: ('a, real)", "'x = int; 'a = int"),
         (
             "rigid B <: A\nrigid list(int) <: C\nrigid A <: list(real)\nB <: list('e)\nlist('f) <: C",
@@ -122,6 +126,13 @@ fn a_type_that_must_hold_itself_is_refuted_among_rich_values() {
         "types unions\n'a <: null\n'a <: int\ntext <: 'b\n'a <: 'b",
     ] {
         assert_eq!(solve(&[], format!("{CLASSES}{lines}\n")).code, 1, "{lines}");
+    }
+}
+
+#[test]
+fn records_above_a_variable_that_no_record_is_below_are_refuted() {
+    for (first, second) in [("{x?: text}", "{x: int}"), ("{|x: int|}", "{y: int}"), ("{=x?: int}", "{x: int}")] {
+        assert_eq!(solve(&[], format!("{CLASSES}'a <: {first}\n'a <: {second}\n")).code, 1, "{first}");
     }
 }
 

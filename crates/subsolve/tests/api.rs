@@ -334,6 +334,49 @@ fn a_scheme_keeps_its_unions_and_its_choices() {
 }
 
 #[test]
+fn a_scheme_keeps_the_bounds_of_a_variable_that_is_equal_to_a_union() {
+    let (signature, [int, real, text, _]) = numbers();
+    let mut solver = Solver::new(&signature);
+    [subsolve::Feature::Unions, subsolve::Feature::Intersections].into_iter().for_each(|kind| solver.allow(kind));
+    solver.set_recursive(true);
+    let (level, [whole, member]) = (solver.enter_level(), [(); 2].map(|()| solver.fresh()));
+    let (union, ty) = (solver.union([member, int.into()]), solver.function(whole, whole));
+    solver.equal(whole, union, ());
+    solver.subtype(whole, real, ());
+    let scheme = solver.generalise(level, ty);
+    for (given, fits) in [(real, true), (text, false)] {
+        let call = |solver: &mut Solver| {
+            let (used, result) = (solver.instantiate(&scheme, ()), solver.fresh());
+            let call = solver.function(given, result);
+            solver.subtype(used, call, ());
+        };
+        assert_eq!(solver.would_hold(&Budget::default(), call), Ok(fits));
+    }
+}
+
+#[test]
+fn a_cycle_through_a_wildcard_is_adopted_and_generalised() {
+    let mut declared = Signature::builder();
+    let cell = declared.constructor("cell", [("held", subsolve::Variance::Invariant)]);
+    let mut solver: Solver = Solver::new(&declared.build().unwrap());
+    solver.allow(subsolve::Feature::Wildcards);
+    solver.set_recursive(true);
+    let (level, knot) = (solver.enter_level(), solver.fresh());
+    for _ in 0..2 {
+        let wildcard = solver.wildcard(subsolve::Wildcard::Extends(knot));
+        let layer = solver.apply(cell, [wildcard]);
+        solver.equal(knot, layer, ());
+    }
+    let solution = solved(&solver);
+    let adopted = solver.adopt(&solution, solution.get(knot).unwrap(), ());
+    solver.equal(adopted, knot, ());
+    solved(&solver);
+    let scheme = solver.generalise(level, knot);
+    let used = solver.instantiate(&scheme, ());
+    assert_eq!(solved(&solver).display(used), "'t1 where 't1 = cell(+'t1)");
+}
+
+#[test]
 fn with_unions_a_join_is_one() {
     let (signature, [int, real, text, _]) = numbers();
     let mut solver: Solver = Solver::new(&signature);

@@ -220,13 +220,14 @@ impl Search<'_> {
         let fields = near.iter().flat_map(|&(term, _)| self.arguments(term)).map(|(_, field)| field);
         let reasons = near.iter().flat_map(|(_, why)| *why).chain(fields).chain([self.trail[variable].cut]);
         let reasons: Facts = reasons.filter(|&reason| self.trail.level(reason) > 0).collect();
-        self.trail.all_of(reasons)
+        let born = self.trail[variable].born;
+        self.trail.all_of(reasons.into_iter().chain([born]))
     }
 
     fn decide_form(&mut self, variable: Id, term: Id, attempt: Attempt, why: FactId) {
         self.take_in_nodes();
         self.trail[term].born = self.trail.facts.len() as FactId;
-        self.guess_value(variable, term, attempt.kind, [self.trail[variable].born, why, NONE]);
+        self.guess_value(variable, term, attempt.kind, [why, NONE, NONE]);
     }
 
     /// A new argument of the value that is about to be decided.
