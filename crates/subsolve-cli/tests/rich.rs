@@ -30,7 +30,10 @@ fn values_are_what_a_programmer_would_write() {
         ("{|=x: int|} <: 'a\n'a <: {x: real, y?: text}", "'a = {|=x: int|}"),
         ("'a <: {x?: real}\n'a <: {x: int}", "'a = {x: int}"),
         ("'a <: {x: real}\n'a <: {x: real, y?: text} | null", "'a = {|x: real|}"),
-        ("'a <: 'b\n{x: int, y: int} <: 'b\n'a <: {|x: int|}\n'a <: {x: int}", "'a = {|x: int|}; 'b = {x: int}"),
+        (
+            "'a <: 'b\n{x: int, y: int} <: 'b\n'a <: {|x: int|}\n'a <: {x: int}",
+            "'a = {|x: int|}; 'b = {x: int, y?: int}",
+        ),
         ("types intersections\n'a <: real & cell(+text)", "'a = real & cell(text)"),
         ("type point <: {x: int}, (int, int)\npoint <: {x: 'x}\npoint <: ('a, real)", "'x = int; 'a = int"),
         (
