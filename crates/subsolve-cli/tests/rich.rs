@@ -107,6 +107,19 @@ fn each_refusal_has_its_place_and_cause() {
 }
 
 #[test]
+fn aliases_that_double_a_type_are_refused_unless_its_halves_are_equal() {
+    let chain = |body: &str| {
+        let link = |at: usize| format!("alias a{}(t) = {}\n", at + 1, body.replace('_', &format!("a{at}")));
+        format!("{CLASSES}alias a0(t) = list('t)\n{}", (0..40).map(link).collect::<String>())
+    };
+    for lines in ["a40(int) <: 'x", "type box <: a40(int)"] {
+        let done = solve(&[], chain("_(_('t))") + lines);
+        assert!(done.code == 2 && done.err.contains("unfolds to a type that is too large"), "{}", done.err);
+    }
+    assert_eq!(solve(&[], chain("(_('t), _('t))") + "a40(int) <: a40(real)").code, 0);
+}
+
+#[test]
 fn one_of_several_intersections_below_a_variable_is_its_value() {
     let lines = "types intersections\ntypes wildcards\ntype ordered(=t)\nrigid T <: pet & ordered(-T)\n\
                  list(text) & T <: 't\nlist(text) & T <: 't\n't <: ordered(-'t)\n't <: list(text)";

@@ -387,6 +387,40 @@ fn with_unions_a_join_is_one() {
     assert_eq!(solution.type_ref(join).to_string(), "text | real");
 }
 
+#[test]
+fn a_join_is_no_wider_than_the_union_of_literals() {
+    let mut declared = Signature::builder();
+    let [one, two, int] = ["one", "two", "int"].map(|name| declared.constant(name));
+    for literal in [one, two] {
+        declared.order(literal, int);
+        declared.widen(literal);
+    }
+    let mut solver: Solver = Solver::new(&declared.build().unwrap());
+    solver.allow(subsolve::Feature::Unions);
+    let mut solution = solved(&solver);
+    let nodes = [one, two].map(|ty| solution.get(ty).unwrap());
+    let join = solution.join(&nodes, &Budget::default()).unwrap().unwrap();
+    assert_eq!(solution.type_ref(join).to_string(), "one | two");
+}
+
+/// `text` is below `seq(char)` alone, so `seq(text)` is neither better nor worse.
+#[test]
+fn the_lowest_head_is_not_the_least_type_if_its_supertype_has_arguments() {
+    let mut declared = Signature::builder();
+    let [char, text] = ["char", "text"].map(|name| declared.constant(name));
+    let seq = declared.constructor("seq", [("item", subsolve::Variance::Co)]);
+    declared.supertype(text, Pattern::apply(seq, [char.into()]));
+    let mut solver: Solver = Solver::new(&declared.build().unwrap());
+    let [whole, item] = [(); 2].map(|()| solver.fresh());
+    let bound = solver.apply(seq, [item]);
+    solver.subtype(whole, bound, ());
+    solver.prefer(whole, subsolve::Preference::Low);
+    let solution = solved(&solver);
+    assert_eq!((&*solution.display(whole), solution.optimality()), ("text", Some(subsolve::Optimality::Optimal)));
+    solver.subtype(text, whole, ());
+    assert_eq!(solved(&solver).optimality(), Some(subsolve::Optimality::Extreme));
+}
+
 /// Each leaf of `tree` is pinned to its own path, so the one solution has 2^24 different leaves.
 #[test]
 fn over_lattices_a_solution_that_is_too_large_is_omitted() {

@@ -28,6 +28,9 @@ pub(crate) fn extremal(
     let mut layers: Vec<(Head, Vec<Arg>)> = Vec::new();
     while let Some(&(state, aim)) = nodes.get_index(layers.len()) {
         let Some(Shape { head, labels }) = extreme_shape(states, inhabitants, state, aim)? else { return Ok(None) };
+        if aim == Some(Way::Down) && has_unforced_view(states, state, head)? {
+            return Ok(None);
+        }
         let mut args = Vec::new();
         for label in labels {
             let inner = match label.variance() {
@@ -42,6 +45,17 @@ pub(crate) fn extremal(
     let mut graph = states.terms.sibling();
     layers.into_iter().for_each(|(head, args)| _ = graph.push(head, args));
     Ok(Some(Model::new(vec![Id::at(0)], graph).minimised()))
+}
+
+/// Whether a higher head fits, at which this one has arguments that no lower bound brings. A type with that head may
+/// then have others, and not be above it.
+fn has_unforced_view(states: &mut States, state: State, head: Head) -> Metered<bool> {
+    let (layer, domain) = (&states.signature.layer, states.domain(state)?);
+    let lows = states.terms_around(state)?[0].to_vec();
+    let has_view = |low: Head, high| layer.view(low, high).is_some_and(|view| !view.is_hole());
+    let is_forced = |high| lows.iter().any(|&low| states.terms.head(low).is_some_and(|low| has_view(low, high)));
+    let mut highs = layer.views_of(head).into_iter().flatten().map(|view| view.0);
+    Ok(highs.any(|high| has_view(head, high) && states.sets.contains(domain, high) && !is_forced(high)))
 }
 
 fn extreme_shape(states: &mut States, inhabitants: &mut Inhabitants, state: State, aim: Aim) -> Metered<Option<Shape>> {

@@ -1,10 +1,12 @@
 //! Checking aliases, and working out what their bodies hold.
 
-use super::patterns::{Scope, resolved};
+use super::patterns::{MOST_UNFOLDED, Scope, resolved};
 use super::{SignatureError, SignatureFault};
 use crate::graph::Graph;
+use crate::handle::Id;
 use crate::head::{Features, Head};
-use crate::signature::{AliasBody, Declarations, Piece, Uses};
+use crate::signature::{AliasBody, Declarations, Layer, Piece, Uses};
+use crate::terms::{Arg, Args, Terms};
 
 pub(super) fn bodies(declared: &Declarations) -> Result<Vec<AliasBody>, SignatureError> {
     let heads: Vec<Head> = declared.own_aliases().collect();
@@ -61,4 +63,34 @@ pub(super) fn bodies(declared: &Declarations) -> Result<Vec<AliasBody>, Signatur
     let cycle: Vec<Head> = cycle.into_iter().map(|at| heads[at as usize]).collect();
     let message = format!("the alias `{}` reaches itself outside any constructor", declared.name(cycle[0]));
     Err(SignatureError::new(SignatureFault::Cycle, cycle, message))
+}
+
+/// Unfolds each alias in full, to refuse those that are too large. None may be expansive.
+pub(super) fn check_size(layer: &Layer) -> Result<(), SignatureError> {
+    let (declared, mut terms, mut parameters) = (&layer.declared, Terms::default(), Vec::new());
+    // What is written out costs no more than reading it did.
+    let mut room = MOST_UNFOLDED + 2 * layer.aliases.iter().map(|alias| alias.pattern.pieces.len()).sum::<usize>();
+    for alias in declared.own_aliases() {
+        let labels = declared.labels(alias);
+        parameters.extend((parameters.len()..labels.len()).map(|_| terms.variable()));
+        let args: Args = labels.iter().zip(&parameters).map(|(&label, &ty)| Arg { label, ty }).collect();
+        let mut next = terms.len();
+        if args.is_empty() {
+            layer.alias(alias).pattern.instantiate(declared, &mut terms, &[]);
+        } else {
+            terms.shared(alias, &args);
+        }
+        while next < terms.len() {
+            if let Some(inner) = terms.head(Id::at(next)).filter(|head| head.is_alias()) {
+                let (pattern, given) = (&layer.alias(inner).pattern, Args::from_slice(terms.args(Id::at(next))));
+                room = room.checked_sub(pattern.pieces.len()).ok_or_else(|| {
+                    let message = format!("the alias `{}` unfolds to a type that is too large", declared.name(alias));
+                    SignatureError::new(SignatureFault::TooLarge, [alias], message)
+                })?;
+                pattern.instantiate(declared, &mut terms, &given);
+            }
+            next += 1;
+        }
+    }
+    Ok(())
 }

@@ -34,7 +34,7 @@ pub enum SignatureFault {
     TwoViews,
     /// A label comes back to itself inside a larger type, which makes subtyping undecidable.
     Expansive,
-    /// The order, or the table of inherited arguments, is past its limit of size.
+    /// The order, the table of inherited arguments, or the unfolding of aliases is past its limit of size.
     TooLarge,
 }
 

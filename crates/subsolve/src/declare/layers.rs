@@ -75,7 +75,8 @@ pub(super) fn build(mut declared: Declarations) -> Result<Signature, SignatureEr
         }
         return build(layer.declared);
     };
-    views::complete(layer, &top_down, &supertypes, &by_label)
+    let signature = views::complete(layer, &top_down, &supertypes, &by_label)?;
+    aliases::check_size(&signature.layer).map(|()| signature)
 }
 
 fn edges_by_label(declared: &Declarations) -> Result<Edges, SignatureError> {

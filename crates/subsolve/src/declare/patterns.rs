@@ -6,6 +6,9 @@ use super::{SignatureError, SignatureFault};
 use crate::head::{Features, Head, Label, Variance};
 use crate::signature::{AliasBody, Declarations, Pattern, Piece, Uses};
 
+/// A few lines of aliases can double a type again and again, so the pieces that unfolding makes have a limit.
+pub(super) const MOST_UNFOLDED: usize = 1_000_000;
+
 /// The aliases of the layer that is being built, and through it the earlier ones.
 #[derive(Clone, Copy)]
 pub(super) struct Scope<'a> {
@@ -128,7 +131,13 @@ fn supertype(scope: Scope, low: Head, written: &Pattern) -> Result<Pattern, Sign
     }
     let labels = declared.labels(low);
     let mut pattern = resolved(declared, written, (name, labels), |_| false).map_err(|why| malformed(&why))?;
+    let mut pieces = 0;
     while let Some(alias) = pattern.root().head().filter(|head| head.is_alias()) {
+        pieces += pattern.pieces.len();
+        if pieces > MOST_UNFOLDED {
+            let message = format!("the supertype of `{name}` unfolds to a type that is too large");
+            return Err(SignatureError::new(SignatureFault::TooLarge, blamed(), message));
+        }
         pattern = scope.alias(alias).pattern.substituted(&pattern.arguments().collect::<Vec<_>>());
     }
     let high = match pattern.root().head() {

@@ -293,10 +293,8 @@ impl Search<'_> {
         let cost = |&at: &usize| {
             let (low, high) = choice.ways[at];
             let is_open = (self.features(low) | self.features(high)).has_any(Features::VARIABLES);
-            (
-                self.terms.is_variable(low) || self.terms.is_variable(high),
-                is_open && self.trail.pair(low, high).is_none(),
-            )
+            let is_bare = self.terms.is_variable(low) || self.terms.is_variable(high);
+            (is_bare, is_bare || is_open && self.trail.pair(low, high).is_none())
         };
         let mut is_lost = vec![false; choice.ways.len()];
         self.no_goods(subject).for_each(|(_, lost)| is_lost[lost.what.0 as usize] = true);

@@ -7,13 +7,14 @@ use crate::best::extremal::extremal;
 use crate::budget::{Budget, Meter, Metered, Unknown};
 use crate::check::Comparison;
 use crate::closure::{Closure, Purpose};
-use crate::decide::decide;
+use crate::decide::decide_preferring;
 use crate::exact::Ranked;
 use crate::exact::inhabit::Inhabitants;
 use crate::exact::states::States;
-use crate::head::{Features, Head, Way};
+use crate::head::{Head, Way};
 use crate::solution::{Node, Solution};
 use crate::system::{Model, Rules, System, Verdict};
+use crate::terms::{Args, positioned};
 
 /// To work on types of your own, recursive ones included, state them in a solver as equations and solve it.
 impl Solution {
@@ -69,16 +70,17 @@ impl Solution {
                 found.iter_mut().for_each(|Model { graph, values, .. }| ranked.restore(graph, values.iter_mut()));
                 (found, !system.is_generic())
             }
-            None => match decide(system, meter)? {
+            None => match decide_preferring(system, &[(bound, side.opposite())], meter)?.0 {
                 Verdict::Unsat(_) => (None, true),
-                Verdict::Sat(model)
-                    if rules
-                        .values
-                        .has_any(Features::of(side.ordered(Head::UNION, Head::INTERSECTION).0, std::iter::empty())) =>
-                {
-                    (Some(model.graph.excerpt([bound.through(&model.values)])), false)
+                Verdict::Sat(model) => {
+                    // It is best if it is no more than the union of the given types, or their intersection.
+                    let mut found = model.graph.excerpt([bound.through(&model.values)]);
+                    let mut members: Args = positioned(found.graph.append(&given)).collect();
+                    let all = found.graph.shared_sorted(side.ordered(Head::UNION, Head::INTERSECTION).0, &mut members);
+                    let (low, high) = side.ordered(found.values[0], all);
+                    (Comparison::new(&signature).holds(&mut found.graph, low, high, meter)?.then_some(found), false)
                 }
-                _ => (None, false),
+                Verdict::Omitted => (None, false),
             },
         };
         let model = Arc::make_mut(&mut self.model);
