@@ -6,7 +6,7 @@
 
 use smallvec::SmallVec;
 
-use super::domains::{Set, constructor, head_of, is_below, length_of};
+use super::domains::{Set, constructor, head_of, is_below, labels_of};
 use super::facts::{FactId, Kind, OPEN, Why, flag, mark};
 use super::{Propagator, Purpose};
 use crate::graph::NONE;
@@ -368,8 +368,7 @@ impl Propagator<'_> {
 
     /// A term with new variables as its arguments, which get these marks and this tier. A record or a variant grows.
     pub fn fresh_term(&mut self, head: Head, born: FactId, (marks, tier): (u8, u8)) -> Id {
-        let labels: SmallVec<[Label; 4]> = length_of(head)
-            .map_or_else(|| self.signature.label_ids(head).into(), |length| (0..length).map(Label::position).collect());
+        let labels = labels_of(self.signature, head);
         let argument = |label: Label| {
             let flipped = if label.variance() == Variance::Contra { mark::PREFERS_HIGH } else { 0 };
             let unranked = if label.is_invariant() { mark::PREFERRED } else { 0 };

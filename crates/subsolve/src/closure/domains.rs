@@ -9,7 +9,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::decompose::bounds;
 use crate::handle::Id;
-use crate::head::{Head, Way};
+use crate::head::{Head, Label, Way};
 use crate::signature::{Heads, Signature};
 use crate::terms::Terms;
 
@@ -58,6 +58,13 @@ pub(crate) fn tuple_of(length: usize) -> Head {
 
 pub(crate) fn length_of(head: Head) -> Option<usize> {
     (Head::FIRST_LENGTH..Head::FIRST_ALIAS).contains(&head.0).then(|| (head.0 - Head::FIRST_LENGTH) as usize)
+}
+
+/// The labels that every type with this head has.
+#[inline]
+pub(crate) fn labels_of(signature: &Signature, head: Head) -> SmallVec<[Label; 4]> {
+    length_of(head)
+        .map_or_else(|| signature.label_ids(head).into(), |length| (0..length).map(Label::position).collect())
 }
 
 /// The constructor that a head of a domain is.

@@ -78,8 +78,8 @@ impl Search<'_> {
         Ok(None)
     }
 
-    /// Takes back the early constants beneath a head with arguments whose variable has failed before, and lets them wait
-    /// from then on. Otherwise all the types with that head would be tried before one is raised. False if there are none.
+    /// Takes back the early constants beneath a head with arguments, or a field, whose subject has failed before, and lets
+    /// them wait from then on. Otherwise all such types would be tried before one is raised. False if there are none.
     fn postpone_constants(&mut self, conflict: FactId, culprit: FactId) -> bool {
         let blamed = self.trail[culprit];
         if blamed.is(flag::GUESS) || blamed.b.constant().is_some() || self.no_goods(blamed.a).next().is_none() {

@@ -10,8 +10,9 @@ use std::collections::VecDeque;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use super::occurs::beside;
 use crate::budget::{Meter, Metered, Unknown};
-use crate::closure::domains::{constructor, head_of, is_beyond, length_of};
+use crate::closure::domains::{constructor, head_of, is_beyond, labels_of};
 use crate::closure::{Closure, Propagator, Purpose};
 use crate::graph::NONE;
 use crate::handle::Id;
@@ -35,10 +36,8 @@ struct Goal {
 }
 
 impl Goal {
-    /// The other ends of the pairs that lead from a variable to this side.
     fn beside(&self, variable: Id, side: Way) -> Vec<Id> {
-        let ends = self.pairs.iter().map(|&(low, high)| side.ordered(low, high));
-        ends.filter(|&(near, _)| near == variable).map(|(_, far)| far).collect()
+        beside(self.pairs.iter().copied(), variable, side)
     }
 }
 
@@ -76,8 +75,7 @@ impl Descent<'_> {
                 }
             }
             let Some(mut split) = self.choose(&goal, &variables)? else { return Ok(false) };
-            if keeps_one_cycle && !split.1.is_empty() {
-                self.keep_one_cycle(&mut goal)?;
+            if keeps_one_cycle && !split.1.is_empty() && self.keep_one_cycle(&mut goal)? {
                 variables = self.simplify(&mut goal)?;
                 let Some(within) = self.choose(&goal, &variables)? else { return Ok(false) };
                 split = within;
@@ -139,16 +137,15 @@ impl Descent<'_> {
         }
     }
 
-    /// Keeps some pairs by which a shape would hold itself if all labels tied their arguments together, if there are such.
-    fn keep_one_cycle(&self, goal: &mut Goal) -> Metered<()> {
+    /// Keeps some pairs by which a shape would hold itself if all labels tied their arguments. False if there are none.
+    fn keep_one_cycle(&self, goal: &mut Goal) -> Metered<bool> {
         let (signature, rules, terms) = (self.core.signature, self.core.rules, Cow::Borrowed(&self.core.terms));
         let mut shapes = Unifier::new(Labels::All);
         shapes
             .catch_up(&System { signature, rules, terms, pairs: goal.pairs.iter().copied().collect() }, self.meter)?;
-        if let Some(cycle) = shapes.cycle(self.meter)? {
-            goal.pairs = shapes.explain(&cycle).into_iter().map(|at| goal.pairs[at as usize]).collect();
-        }
-        Ok(())
+        let Some(cycle) = shapes.cycle(self.meter)? else { return Ok(false) };
+        goal.pairs = shapes.explain(&cycle).into_iter().map(|at| goal.pairs[at as usize]).collect();
+        Ok(true)
     }
 
     /// Whether the first goal's pairs from one on are among the second's, by a renaming that extends `images`.
@@ -223,8 +220,7 @@ impl Descent<'_> {
         let side = (head == Head::RECORD).then_some(Way::Up).or((head == Head::VARIANT).then_some(Way::Down));
         let mut rows = side.map(|side| goal.beside(variable, side)).unwrap_or_default();
         rows.retain(|&end| terms.head(end).is_some_and(|own| signature.layer.is_below(own, head)));
-        let mut labels: Set<Label> = signature.label_ids(head).iter().copied().collect();
-        labels.extend((0..length_of(head).unwrap_or(0)).map(Label::position));
+        let mut labels: Set<Label> = labels_of(signature, head).into_iter().collect();
         for &row in &rows {
             let (own, args) = (terms.head(row).unwrap_or(head), Args::from_slice(terms.args(row)));
             let asked = if own == head { Some(args) } else { signature.args_as(terms, (own, &args), head) };

@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::budget::{Meter, Metered};
 use crate::closure::{Closure, Purpose};
-use crate::decompose::{Flow, bounds, decompose, may_hold};
+use crate::decompose::{bounds, decompose, may_hold};
 use crate::handle::Id;
 use crate::head::{Features, Head, Label, Way};
 use crate::system::System;
@@ -114,8 +114,8 @@ impl Pairs<'_> {
 
     /// Whether the arguments of a constant's supertype fit, by their heads.
     fn may_be_below(&mut self, constant: Id, high: Option<Id>) -> Metered<bool> {
-        for flow in self.flows(high.map(|high| (constant, high))) {
-            let (lows, highs) = (self.constructors(&[flow.low], Way::Down)?, self.constructors(&[flow.high], Way::Up)?);
+        for (low, high) in self.flows(high.map(|high| (constant, high))) {
+            let (lows, highs) = (self.constructors(&[low], Way::Down)?, self.constructors(&[high], Way::Up)?);
             let mut pairs = lows.iter().flat_map(|&low| highs.iter().filter_map(move |&high| low.zip(high)));
             if !pairs.all(|(low, high)| may_hold(self.system.signature, &mut self.terms, low, high)) {
                 return Ok(false);
@@ -124,10 +124,10 @@ impl Pairs<'_> {
         Ok(true)
     }
 
-    fn flows(&mut self, pair: Option<(Id, Id)>) -> Vec<Flow> {
+    fn flows(&mut self, pair: Option<(Id, Id)>) -> Vec<(Id, Id)> {
         let mut flows = Vec::new();
         let fits = pair.is_some_and(|pair| decompose(self.system.signature, &mut self.terms, pair, &mut flows).is_ok());
-        if fits { flows } else { Vec::new() }
+        flows.iter().filter(|_| fits).map(|flow| (flow.low, flow.high)).collect()
     }
 
     /// Whatever is left out here only makes a finite type seem to fit.
@@ -150,21 +150,21 @@ impl Pairs<'_> {
         let from_high = self.flows(high.map(|high| (term, high)));
         let mut parts = Vec::new();
         for Arg { label, ty } in args {
-            let [mut lows, mut highs] = [Way::Down, Way::Up].map(|side| beside(&from_high, ty, side));
+            let [mut lows, mut highs] = [Way::Down, Way::Up].map(|side| beside(from_high.iter().copied(), ty, side));
             // A wildcard would do, but for what the upper term asks of it.
             let is_open =
                 label.is_invariant() && !head.is_family() && self.system.rules.values.has_any(Features::WILDCARDS);
             let (keeps_lows, keeps_highs) = (!is_open || !highs.is_empty(), !is_open || !lows.is_empty());
-            lows.extend(beside(&from_low, ty, Way::Down).into_iter().filter(|_| keeps_lows));
-            highs.extend(beside(&from_low, ty, Way::Up).into_iter().filter(|_| keeps_highs));
+            lows.extend(beside(from_low.iter().copied(), ty, Way::Down).into_iter().filter(|_| keeps_lows));
+            highs.extend(beside(from_low.iter().copied(), ty, Way::Up).into_iter().filter(|_| keeps_highs));
             parts.extend(self.between([&lows, &highs])?);
         }
         Ok(parts)
     }
 }
 
-/// What the flows put directly on one side of a variable.
-fn beside(flows: &[Flow], variable: Id, side: Way) -> Vec<Id> {
-    let ends = flows.iter().map(|flow| side.ordered(flow.low, flow.high));
+/// What some pairs put directly on one side of a variable.
+pub(super) fn beside(pairs: impl Iterator<Item = (Id, Id)>, variable: Id, side: Way) -> Vec<Id> {
+    let ends = pairs.map(|(low, high)| side.ordered(low, high));
     ends.filter(|&(near, _)| near == variable).map(|(_, far)| far).collect()
 }
