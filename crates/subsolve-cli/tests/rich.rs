@@ -138,6 +138,7 @@ fn a_type_that_must_hold_itself_is_refuted_among_rich_values() {
     for lines in [
         "types unions\nlist('a) <: 'a",
         "types unions\ntypes intersections\n'a <: list('b)\n'b <: list('a)",
+        "types intersections\ntype box(+t) <: {x: 't}\n'a <: {y: 'a}",
         "types wildcards\ntype any\ntype _ <: any\n'a = list('a)",
         "types unions\n'a <: null\n'a <: int\ntext <: 'b\n'a <: 'b",
     ] {

@@ -377,6 +377,33 @@ fn a_cycle_through_a_wildcard_is_adopted_and_generalised() {
 }
 
 #[test]
+fn solving_again_does_not_keep_a_value_that_only_came_from_above() {
+    let (signature, [int, real, ..]) = numbers();
+    let mut solver: Solver = Solver::new(&signature);
+    for _ in 0..200 {
+        let unrelated = solver.fresh();
+        solver.subtype(int, unrelated, ());
+    }
+    let [parameter, result] = [(); 2].map(|()| solver.fresh());
+    solver.subtype(parameter, real, ());
+    solver.subtype(parameter, result, ());
+    solved(&solver);
+    solver.subtype(int, result, ());
+    assert_eq!([parameter, result].map(|ty| solved(&solver).display(ty)), ["int", "int"]);
+}
+
+#[test]
+fn a_written_union_is_generalised_where_values_have_only_intersections() {
+    let (signature, [int, _, text, _]) = numbers();
+    let mut solver: Solver = Solver::new(&signature);
+    solver.allow(subsolve::Feature::Intersections);
+    let (level, union) = (solver.enter_level(), solver.union([int, text]));
+    let scheme = solver.generalise(level, union);
+    let used = solver.instantiate(&scheme, ());
+    assert_eq!(solver.type_ref(used).to_string(), "int | text");
+}
+
+#[test]
 fn with_unions_a_join_is_one() {
     let (signature, [int, real, text, _]) = numbers();
     let mut solver: Solver = Solver::new(&signature);

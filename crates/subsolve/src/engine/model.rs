@@ -6,7 +6,8 @@ use super::search::Search;
 use crate::budget::Metered;
 use crate::check::Comparison;
 use crate::closure::domains::keep_nearest;
-use crate::closure::facts::OPEN;
+use crate::closure::facts::{FactId, Kind, OPEN, UNPREFERRED, mark};
+use crate::graph::NONE;
 use crate::handle::Id;
 use crate::head::{Head, Way};
 use crate::signature::Heads;
@@ -23,7 +24,7 @@ const ON_PATH: u32 = (1 << 31) - 2;
 impl Search<'_> {
     pub fn model(&mut self) -> Metered<Model> {
         let mut model = Model::new(Vec::with_capacity(self.system.terms.len()), self.terms.sibling());
-        let side = |ty: Id| (self.trail[ty].state != OPEN).then(|| self.side(ty));
+        let side = |ty: Id| (self.trail[ty].state != OPEN).then(|| self.deciding_side(ty));
         model.sides = self.system.terms.all().map(side).collect();
         self.trail.nodes.iter_mut().for_each(|node| node.visit = UNSEEN);
         let (mut free, mut todo, mut args) = (None, SmallVec::<[(Id, bool); 16]>::new(), Args::new());
@@ -76,6 +77,19 @@ impl Search<'_> {
             model.values.push(value);
         }
         Ok(if is_cyclic { model.minimised() } else { model })
+    }
+
+    /// The side whose bounds chose the value. What a variable has got from above does not count as flowing on from it.
+    fn deciding_side(&self, variable: Id) -> Way {
+        let is_from_above = |cut: FactId| {
+            let source = &self.trail[self.trail.level(cut) & !UNPREFERRED];
+            source.kind == Kind::Value
+                && self.trail[source.a].cut == NONE
+                && !self.trail[source.a].is(mark::PREFERS_HIGH)
+        };
+        let is_unfed =
+            is_from_above(self.trail[variable].cut) && self.trail.cuts(variable).iter(&self.trail).all(is_from_above);
+        if is_unfed { Way::Up } else { self.side(variable) }
     }
 
     #[inline]

@@ -109,12 +109,13 @@ impl Pairs<'_> {
                 return Ok(vec![Vec::new()]);
             }
         }
-        others.into_iter().map(|head| self.parts(pair, head)).collect()
+        others.into_iter().filter_map(|head| self.parts(pair, head).transpose()).collect()
     }
 
     /// Whether the arguments of a constant's supertype fit, by their heads.
     fn may_be_below(&mut self, constant: Id, high: Option<Id>) -> Metered<bool> {
-        for (low, high) in self.flows(high.map(|high| (constant, high))) {
+        let Some(flows) = self.flows(high.map(|high| (constant, high))) else { return Ok(false) };
+        for (low, high) in flows {
             let (lows, highs) = (self.constructors(&[low], Way::Down)?, self.constructors(&[high], Way::Up)?);
             let mut pairs = lows.iter().flat_map(|&low| highs.iter().filter_map(move |&high| low.zip(high)));
             if !pairs.all(|(low, high)| may_hold(self.system.signature, &mut self.terms, low, high)) {
@@ -124,14 +125,15 @@ impl Pairs<'_> {
         Ok(true)
     }
 
-    fn flows(&mut self, pair: Option<(Id, Id)>) -> Vec<(Id, Id)> {
+    /// `None` if the two do not fit.
+    fn flows(&mut self, pair: Option<(Id, Id)>) -> Option<Vec<(Id, Id)>> {
         let mut flows = Vec::new();
-        let fits = pair.is_some_and(|pair| decompose(self.system.signature, &mut self.terms, pair, &mut flows).is_ok());
-        flows.iter().filter(|_| fits).map(|flow| (flow.low, flow.high)).collect()
+        let fits = pair.is_none_or(|pair| decompose(self.system.signature, &mut self.terms, pair, &mut flows).is_ok());
+        fits.then(|| flows.iter().map(|flow| (flow.low, flow.high)).collect())
     }
 
-    /// Whatever is left out here only makes a finite type seem to fit.
-    fn parts(&mut self, [low, high]: Pair, head: Head) -> Metered<Vec<usize>> {
+    /// `None` if the head does not fit after all. Whatever is left out here only makes a finite type seem to fit.
+    fn parts(&mut self, [low, high]: Pair, head: Head) -> Metered<Option<Vec<usize>>> {
         let signature = self.system.signature;
         let labels: Vec<Label> = if head.is_family() {
             let demanding = [low.filter(|_| head != Head::RECORD), high.filter(|_| head != Head::VARIANT)];
@@ -142,12 +144,16 @@ impl Pairs<'_> {
             signature.label_ids(head).to_vec()
         };
         if labels.is_empty() {
-            return Ok(Vec::new());
+            return Ok(Some(Vec::new()));
         }
         let args: Args = labels.into_iter().map(|label| Arg { label, ty: self.terms.variable() }).collect();
         let term = self.terms.push(head, args.clone());
-        let from_low = self.flows(low.map(|low| (low, term)));
-        let from_high = self.flows(high.map(|high| (term, high)));
+        let flows = [low.map(|low| (low, term)), high.map(|high| (term, high))].map(|pair| self.flows(pair));
+        // Another record, with marks, may fit where this one does not.
+        if flows.contains(&None) && !head.is_family() {
+            return Ok(None);
+        }
+        let [from_low, from_high] = flows.map(Option::unwrap_or_default);
         let mut parts = Vec::new();
         for Arg { label, ty } in args {
             let [mut lows, mut highs] = [Way::Down, Way::Up].map(|side| beside(from_high.iter().copied(), ty, side));
@@ -159,7 +165,7 @@ impl Pairs<'_> {
             highs.extend(beside(from_low.iter().copied(), ty, Way::Up).into_iter().filter(|_| keeps_highs));
             parts.extend(self.between([&lows, &highs])?);
         }
-        Ok(parts)
+        Ok(Some(parts))
     }
 }
 

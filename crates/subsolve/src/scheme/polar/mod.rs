@@ -76,7 +76,10 @@ impl<O: Clone> Solver<O> {
         let mut automaton = Automaton::of(&workspace, &closed, merges, meter)?;
         automaton.drop_implied_flows(&workspace, meter)?;
         automaton.write(&automaton.classes(meter)?, &mut workspace);
-        if !workspace.rules.recursive && workspace.on_cycles(&[]).contains(&true) {
+        // A scheme without constraints has no origin to give to one, and would gain nothing by it.
+        if origins.is_empty() && !workspace.edges.is_empty()
+            || !workspace.rules.recursive && workspace.on_cycles(&[]).contains(&true)
+        {
             return Ok(None);
         }
         let (template, body) = workspace.export(Quantify::All, true, || self.fresh()).scheme(0, &origins);
