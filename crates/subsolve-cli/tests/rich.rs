@@ -161,6 +161,15 @@ fn a_union_has_a_member_for_each_type_that_is_still_open() {
 }
 
 #[test]
+fn a_spare_member_lets_a_finite_function_take_itself() {
+    for values in ["unions", "intersections"] {
+        for line in ["'f <: 'f -> 'r", "'f -> int <: 'f"] {
+            assert!(answer(&format!("types {values}\n{line}")).contains("'f = "), "{values}: {line}");
+        }
+    }
+}
+
+#[test]
 fn ten_thousand_literals_fit_in_one_union() {
     let names: Vec<String> = (0..10_000).map(|at| format!("k{at}")).collect();
     let flows: String = names.iter().map(|name| format!("{name} <: 'a\n")).collect();

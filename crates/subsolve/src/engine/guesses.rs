@@ -7,7 +7,7 @@ use super::decisions::Near;
 use super::heads::{Attempt, Facts};
 use super::search::Search;
 use crate::closure::domains::{constructor, length_of};
-use crate::closure::facts::{FactId, flag, mark};
+use crate::closure::facts::{FactId, OPEN, flag, mark};
 use crate::decompose::{argument_as, flattened};
 use crate::graph::NONE;
 use crate::handle::Id;
@@ -137,7 +137,7 @@ impl Search<'_> {
     /// Guesses a union or an intersection with a member for each neighbour on this side, which is decided in its turn.
     fn guess_members(&mut self, variable: Id, operator: Head, side: Way) -> bool {
         let attempt = Attempt { what: operator.into(), kind: FIRST_FORM + 1 };
-        if !self.allows(operator) || self.trail.depth(variable) > 0 || self.has_lost(variable, attempt) {
+        if !self.allows(operator) || self.trail.depth(variable) > 1 || self.has_lost(variable, attempt) {
             return false;
         }
         let (signature, mut near) = (self.signature, Near::new());
@@ -150,11 +150,22 @@ impl Search<'_> {
         self.take_in_nodes();
         near.sort_unstable();
         near.dedup_by_key(|(end, _)| *end);
-        if near.len() < 2 {
+        let is_due = match near.len() {
+            0 => false,
+            // A spare member can end a descent through a contravariant argument, as in `'a -> int <: 'a`.
+            1 => {
+                let term = self.trail.resolve(near[0].0).0;
+                term != OPEN
+                    && self.terms.args(term).iter().any(|arg| arg.label.variance() == Variance::Contra)
+                    && self.nearest_head(variable, side).is_none()
+            }
+            _ => self.trail.depth(variable) == 0,
+        };
+        if !is_due {
             return false;
         }
         let why = self.reasons_for(variable, &near);
-        let members: SmallVec<[Id; 4]> = near.iter().map(|_| self.argument(side, Variance::Co)).collect();
+        let members: SmallVec<[Id; 4]> = (0..near.len().max(2)).map(|_| self.argument(side, Variance::Co)).collect();
         let term = self.terms.push(operator, positioned(members.iter().copied()));
         self.decide_form(variable, term, attempt, why);
         for (member, (end, _)) in members.into_iter().zip(near) {

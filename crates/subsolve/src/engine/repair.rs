@@ -67,6 +67,11 @@ impl Search<'_> {
                 return Ok(None);
             } else if is_stuck && self.may_hand_over(option, count) {
                 return self.hand_over(conflict);
+            } else if is_stuck
+                && !self.rules.values.is_empty()
+                && let Some(refutation) = self.occurs_check(conflict)?
+            {
+                return Ok(Some(Outcome::Decided(Verdict::Unsat(refutation), Proof::None)));
             }
         }
         if is_forgotten {
