@@ -65,13 +65,13 @@ impl Search<'_> {
             let is_stuck = count.is_multiple_of(MOST_CONFLICTS) && (count / MOST_CONFLICTS).is_power_of_two();
             if is_stuck && self.rules.is_plain() && self.waive_preferences(conflict) {
                 return Ok(None);
-            } else if is_stuck && self.may_hand_over(option, count) {
-                return self.hand_over(conflict);
             } else if is_stuck
                 && !self.rules.values.is_empty()
                 && let Some(refutation) = self.occurs_check(conflict)?
             {
                 return Ok(Some(Outcome::Decided(Verdict::Unsat(refutation), Proof::None)));
+            } else if is_stuck && self.may_hand_over(option, count) {
+                return self.hand_over(conflict);
             }
         }
         if is_forgotten {

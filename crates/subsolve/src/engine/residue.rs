@@ -8,20 +8,20 @@ use super::decisions::EXISTING;
 use super::preferences::Proof;
 use super::relaxation;
 use super::search::{Outcome, Search, Stop};
-use crate::budget::{Metered, Unknown};
+use crate::budget::{Meter, Metered, Unknown};
 use crate::closure::facts::{FactId, LIMIT_LEVEL, OPEN, UNPREFERRED, flag};
 use crate::exact;
 use crate::graph::NONE;
 use crate::handle::Id;
-use crate::head::Head;
+use crate::head::{Features, Head};
 use crate::incidence::{Incidence, User};
-use crate::system::{Model, Part, Refutation, Verdict};
+use crate::system::{Model, Part, Refutation, Rules, System, Verdict};
 
 /// The exact engines are weaker where supertypes have arguments, so a variable there may fail this often first.
 const MOST_GENERIC_CONFLICTS: u32 = 192;
 /// The steps that the exact engines get on a new residue.
 const FIRST_TURN: u64 = 200_000;
-const LAST_TURN_WITH_WISHES: u64 = 16 * FIRST_TURN;
+const LAST_TURN: u64 = 16 * FIRST_TURN;
 
 #[derive(Default)]
 pub(super) struct Residues {
@@ -43,8 +43,13 @@ impl Search<'_> {
         let is_generic = || {
             self.terms.head(term).and_then(Head::in_order).is_some_and(|head| self.signature.component(head).generic)
         };
-        (self.rules.is_plain() || relaxation::is_faithful(self.system))
+        (self.has_residues() || relaxation::is_faithful(self.system))
             && (conflicts >= MOST_GENERIC_CONFLICTS || !is_generic())
+    }
+
+    /// Other rich systems stop the search, and go to their relaxation.
+    fn has_residues(&self) -> bool {
+        self.rules.is_plain() || !self.rules.values.is_empty()
     }
 
     /// Holds the constraints beneath a conflict with a limit against the occurs check.
@@ -60,7 +65,7 @@ impl Search<'_> {
     }
 
     pub fn hand_over(&mut self, conflict: FactId) -> Metered<Option<Outcome>> {
-        let Some((constraints, inner)) = self.rules.is_plain().then(|| self.residue(conflict)).flatten() else {
+        let Some((constraints, inner)) = self.has_residues().then(|| self.residue(conflict)).flatten() else {
             return Ok(Some(Outcome::Stopped(Stop::NoHeadway)));
         };
         let part = self.system.part(constraints.iter().copied());
@@ -71,10 +76,10 @@ impl Search<'_> {
         let can_go_on = self.core.trail[conflict].level > LIMIT_LEVEL;
         let steps = match can_go_on {
             true => FIRST_TURN.saturating_mul(4u64.saturating_pow(*failures)),
-            false if self.agenda.has_wishes => LAST_TURN_WITH_WISHES,
+            false if self.agenda.has_wishes || !self.core.rules.is_plain() => LAST_TURN,
             false => u64::MAX,
         };
-        let Some(verdict) = self.meter.within(steps, |meter| exact::decide(&part.system, meter)).transpose() else {
+        let Some(verdict) = decide_within(steps, &part.system, self.meter).transpose() else {
             if !can_go_on {
                 return Ok(Some(Outcome::Stopped(Stop::NoHeadway)));
             }
@@ -178,5 +183,19 @@ impl Search<'_> {
             self.retract(stale);
         }
         found
+    }
+}
+
+/// `None` if the steps were not enough. No exact procedure is known for rich values, so there it looks only for a
+/// solution that needs none.
+fn decide_within(steps: u64, residue: &System, meter: &Meter) -> Metered<Option<Verdict>> {
+    if residue.rules.values.is_empty() {
+        return meter.within(steps, |meter| exact::decide(residue, meter));
+    }
+    let restricted = System { rules: Rules { values: Features::NONE, ..residue.rules }, ..residue.clone() };
+    match meter.within(steps, |meter| super::decide(&restricted, &[], meter)) {
+        Ok(Some((found @ Verdict::Sat(_), _))) => Ok(Some(found)),
+        Ok(_) | Err(Unknown::Limit(_)) => Ok(None),
+        Err(stop) => Err(stop),
     }
 }
