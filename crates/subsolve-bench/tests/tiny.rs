@@ -63,6 +63,20 @@ fn an_alias_changes_no_verdict() {
 }
 
 #[test]
+fn richer_values_lose_no_plain_solution() {
+    let problems = random_problems(600, PLAIN) + "problem known\ncell('a) <: cell('b)\n'a <: 'w\ncell('b) <: 'w\n";
+    let plain = answers("type _ <: top\n", &problems);
+    for values in ["types unions\n", "types unions\ntypes intersections\ntypes wildcards\n"] {
+        let rich = answers(&format!("type _ <: top\n{values}"), &problems);
+        assert_eq!(
+            plain.iter().zip(&rich).position(|(plain, rich)| plain.is_sat() && !rich.is_sat()),
+            None,
+            "{values}"
+        );
+    }
+}
+
+#[test]
 fn the_checker_refuses_no_recursive_union() {
     let forms = ["(_ | _)", "(_ & _)", "(_ -> _)", "cell(+_)", "{a?: _, =b: _}", "(_ | nat | _)"];
     let order = "types recursive\ntypes unions\ntypes intersections\ntypes wildcards\ntype bot <: _ <: top\n";

@@ -34,7 +34,8 @@ pub enum Optimality {
 /// A variable gets the least type above what flows into it. If nothing does, it gets the greatest type that its uses
 /// allow, and if it has no bound at all it stays free. Of several nearest heads it gets a
 /// [favoured](crate::SignatureBuilder::favour) one, or else the one with the fewest arguments, and of those the one that was declared first.
-/// Only where the least solution is too large to make does a part of the system get a smaller one instead.
+/// Only where the least solution is too large to make, or needs rich types that the search does not find, does a part
+/// of the system get another.
 #[derive(Clone, Debug)]
 pub struct Solution {
     pub(crate) signature: Signature,
