@@ -64,10 +64,11 @@ fn an_alias_changes_no_verdict() {
 
 #[test]
 fn richer_values_lose_no_plain_solution() {
-    let problems = random_problems(600, PLAIN) + "problem known\ncell('a) <: cell('b)\n'a <: 'w\ncell('b) <: 'w\n";
-    let plain = answers("type _ <: top\n", &problems);
+    let problems =
+        random_problems(600, PLAIN) + "problem known\n'a <: cell('b)\ncell('b) <: cell('a)\n'b <: seq(bot)\n";
+    let plain = answers("type bot <: _\n", &problems);
     for values in ["types unions\n", "types unions\ntypes intersections\ntypes wildcards\n"] {
-        let rich = answers(&format!("type _ <: top\n{values}"), &problems);
+        let rich = answers(&format!("type bot <: _\n{values}"), &problems);
         assert_eq!(
             plain.iter().zip(&rich).position(|(plain, rich)| plain.is_sat() && !rich.is_sat()),
             None,

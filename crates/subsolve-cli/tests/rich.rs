@@ -34,7 +34,7 @@ fn values_are_what_a_programmer_would_write() {
             "'a <: 'b\n{x: int, y: int} <: 'b\n'a <: {|x: int|}\n'a <: {x: int}",
             "'a = {|x: int|}; 'b = {x: int, y?: int}",
         ),
-        ("types intersections\n'a <: real & cell(+text)", "'a = real & cell(text)"),
+        ("types intersections\n'a <: real & cell(+text)", "'a = cell(text) & real"),
         ("type point <: {x: int}, (int, int)\npoint <: {x: 'x}\npoint <: ('a, real)", "'x = int; 'a = int"),
         (
             "rigid B <: A\nrigid list(int) <: C\nrigid A <: list(real)\nB <: list('e)\nlist('f) <: C",
