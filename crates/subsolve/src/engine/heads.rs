@@ -262,8 +262,10 @@ impl Search<'_> {
         let may_be_operator = self.rules.values.has_any(Features::UNIONS | Features::INTERSECTIONS);
         let mut reasons: Vec<FactId> = vec![self.trail[variable].born, if may_be_operator { DOUBT } else { NONE }];
         // Where the heads are no complete split, a lost guess may be the answer, once its reasons have gone.
-        let is_open = may_be_operator || self.no_goods(variable).any(|(fact, _)| self.trail[fact].is(flag::ON_DOUBT));
-        reasons.extend(self.no_goods(variable).filter(|(_, lost)| is_open || lost.kind == 0).map(|(fact, _)| fact));
+        let is_incomplete =
+            may_be_operator || self.no_goods(variable).any(|(fact, _)| self.trail[fact].is(flag::ON_DOUBT));
+        reasons
+            .extend(self.no_goods(variable).filter(|(_, lost)| is_incomplete || lost.kind == 0).map(|(fact, _)| fact));
         if may_be_operator || self.may_be_rigid(self.lower_set(variable).unwrap_or(Set::ALL)) {
             reasons.extend(self.terms_beside(variable, Way::Down).flat_map(|(_, why)| why));
         } else {

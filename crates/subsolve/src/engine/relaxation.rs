@@ -12,7 +12,8 @@ use crate::head::{Features, Head};
 use crate::system::{Model, Refutation, Rules, System, Verdict};
 use crate::terms::{Arg, Args, Terms};
 
-/// Whether a variable's value, and a supertype, are no more than constructors with marks or aliases.
+/// Whether values are no more than constructors with marks or aliases, the signature is plain, and no rigid variable has a
+/// scope, which the copy would lose.
 fn has_plain_values(system: &System) -> bool {
     let signature = system.signature;
     system.rules.values.is_empty() && signature.features().is_empty() && !signature.rigid_facts().has_scopes

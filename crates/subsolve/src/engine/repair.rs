@@ -38,8 +38,8 @@ impl Search<'_> {
             let refutation = Refutation::Among(self.trail.constraints_beneath(conflict));
             return Ok(Some(Outcome::Decided(Verdict::Unsat(refutation), Proof::None)));
         } else if fact.level <= LIMIT_LEVEL {
-            if let Some(refutation) = self.occurs_check(conflict)? {
-                return Ok(Some(Outcome::Decided(Verdict::Unsat(refutation), Proof::None)));
+            if let Some(refuted) = self.occurs_check(conflict)? {
+                return Ok(Some(refuted));
             }
             return if self.raise_limits(conflict) { Ok(None) } else { self.hand_over(conflict) };
         } else if fact.is(flag::ON_HINT) && self.retract_stale(conflict) {
@@ -67,9 +67,9 @@ impl Search<'_> {
                 return Ok(None);
             } else if is_stuck
                 && !self.rules.values.is_empty()
-                && let Some(refutation) = self.occurs_check(conflict)?
+                && let Some(refuted) = self.occurs_check(conflict)?
             {
-                return Ok(Some(Outcome::Decided(Verdict::Unsat(refutation), Proof::None)));
+                return Ok(Some(refuted));
             } else if is_stuck && self.may_hand_over(option, count) {
                 return self.hand_over(conflict);
             }

@@ -15,7 +15,7 @@ use crate::graph::NONE;
 use crate::handle::Id;
 use crate::head::{Features, Head};
 use crate::incidence::{Incidence, User};
-use crate::system::{Model, Part, Refutation, Rules, System, Verdict};
+use crate::system::{Model, Part, Refutation, System, Verdict};
 
 /// The exact engines are weaker where supertypes have arguments, so a variable there may fail this often first.
 const MOST_GENERIC_CONFLICTS: u32 = 192;
@@ -52,8 +52,8 @@ impl Search<'_> {
         self.rules.is_plain() || !self.rules.values.is_empty()
     }
 
-    /// Holds the constraints beneath a conflict with a limit against the occurs check.
-    pub fn occurs_check(&self, conflict: FactId) -> Metered<Option<Refutation>> {
+    /// Holds the constraints beneath a conflict that will not go against the occurs check.
+    pub fn occurs_check(&self, conflict: FactId) -> Metered<Option<Outcome>> {
         let constraints = self.trail.constraints_beneath(conflict);
         let part = self.system.part(constraints.iter().copied()).system;
         let fails = if part.is_plain() {
@@ -61,7 +61,7 @@ impl Search<'_> {
         } else {
             exact::occurs::endless_variable(&part, self.meter)?.is_some()
         };
-        Ok(fails.then_some(Refutation::Among(constraints)))
+        Ok(fails.then_some(Outcome::Decided(Verdict::Unsat(Refutation::Among(constraints)), Proof::None)))
     }
 
     pub fn hand_over(&mut self, conflict: FactId) -> Metered<Option<Outcome>> {
@@ -192,7 +192,8 @@ fn decide_within(steps: u64, residue: &System, meter: &Meter) -> Metered<Option<
     if residue.rules.values.is_empty() {
         return meter.within(steps, |meter| exact::decide(residue, meter));
     }
-    let restricted = System { rules: Rules { values: Features::NONE, ..residue.rules }, ..residue.clone() };
+    let mut restricted = residue.with_pairs(residue.pairs.to_vec());
+    restricted.rules.values = Features::NONE;
     match meter.within(steps, |meter| super::decide(&restricted, &[], meter)) {
         Ok(Some((found @ Verdict::Sat(_), _))) => Ok(Some(found)),
         Ok(_) | Err(Unknown::Limit(_)) => Ok(None),
