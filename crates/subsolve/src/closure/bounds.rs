@@ -347,6 +347,8 @@ impl Propagator<'_> {
             return Arguments::Perhaps;
         }
         let (signature, wanted) = (self.signature, constructor(high));
+        // A supertype's argument may be a type that no variable can be, such as a union.
+        let are_values = signature.features().without(self.rules.allowed()).is_empty();
         let of = |low: Head| {
             let (present, all) = match signature.layer.view(constructor(low), wanted) {
                 _ if low == high => return Arguments::Always,
@@ -359,7 +361,7 @@ impl Propagator<'_> {
                 }
             };
             [Arguments::Never, Arguments::Perhaps, Arguments::Always]
-                [usize::from(present > 0) + usize::from(present == all && all > 0)]
+                [usize::from(present > 0) + usize::from(present == all && all > 0 && are_values)]
         };
         let mut each = self.domains.nearest(lower).into_iter().filter(|&low| is_below(signature, low, high)).map(of);
         let first = each.next().unwrap_or(Arguments::Perhaps);
