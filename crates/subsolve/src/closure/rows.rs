@@ -42,6 +42,11 @@ impl Propagator<'_> {
                 while let Some(field) = fields.next(&self.trail) {
                     self.meet_marks(pair, field);
                 }
+                let mut others = self.trail.edges(low, Way::Up);
+                while let Some(other) = others.next(&self.trail) {
+                    self.pass_on_mutable_options(pair, other);
+                    self.pass_on_mutable_options(other, pair);
+                }
             }
             self.asked_for(low, high).for_each(|arg| self.ask(pair, arg, NONE));
         }
@@ -65,7 +70,7 @@ impl Propagator<'_> {
         }
     }
 
-    /// A growing record's field must suit an optional one above it, and be one of an exact record's.
+    /// A growing record's field must suit an optional one above it, equal a mutable one, and be one of an exact record's.
     fn meet_marks(&mut self, pair: FactId, field: FactId) {
         let (low, high, why) = (self.trail[pair].a, self.trail[pair].b, [pair, field, NONE]);
         match field_among(self.terms.args(high), self.trail[field].label()) {
@@ -73,7 +78,23 @@ impl Propagator<'_> {
             None if self.terms.head(high) == Some(Head::EXACT_RECORD) => self.refute(low, high, why),
             Some(above) if above.label.is_optional() && above.label.is_mutable() => self.refute(low, high, why),
             Some(above) if above.label.is_optional() => self.add(self.trail[field].b, above.ty, why, 0),
+            Some(above) if above.label.is_mutable() => self.add(above.ty, self.trail[field].b, why, 0),
             _ => {}
+        }
+    }
+
+    /// Two pairs of one growing record. It has each `=x?` of the first's upper record as it stands, so the second's meets
+    /// that field too.
+    fn pass_on_mutable_options(&mut self, first: FactId, second: FactId) {
+        let (own, other, why) = (self.trail[first].b, self.trail[second].b, [first, second, NONE]);
+        let fields = Args::from_slice(self.terms.args(own));
+        self.steps += 1 + fields.len();
+        for field in fields.into_iter().filter(|arg| arg.label.is_optional() && arg.label.is_mutable()) {
+            match field_among(self.terms.args(other), field.label) {
+                None if self.terms.head(other) == Some(Head::EXACT_RECORD) => self.refute(own, other, why),
+                Some(above) if above.label.is_optional() => self.add(field.ty, above.ty, why, 0),
+                _ => {}
+            }
         }
     }
 
