@@ -101,8 +101,8 @@ impl Signature {
         let (mut terms, meter) = (Terms::default(), Meter::new(&Budget::default()));
         let [highs, lows] = [Way::Up, Way::Down].map(|way| self.bounds_of_rigid(&mut terms, head, way));
         for (low, high) in lows.iter().flat_map(|&low| highs.iter().map(move |&high| (low, high))) {
-            let any_such = self.with_unknown_arguments(&mut terms, low);
-            if Comparison::new(self).holds(&mut terms, any_such, high, &meter) != Ok(true) {
+            let [any_low, any_high] = [low, high].map(|bound| self.with_unknown_arguments(&mut terms, bound));
+            if Comparison::new(self).holds(&mut terms, any_low, any_high, &meter) != Ok(true) {
                 let [below, above] = [low, high].map(|ty| format!("{:.LONGEST_TYPE$}", TypeRef::new(self, &terms, ty)));
                 let message = format!("no type lies between `{below}` and `{above}`");
                 return Err(SignatureError::new(SignatureFault::Malformed, [head], message));

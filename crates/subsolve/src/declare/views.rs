@@ -39,17 +39,11 @@ pub(super) fn complete(
     let mut steps = Steps::default();
     supertypes.iter().for_each(|(low, supertype)| steps.entry(*low).or_default().push(supertype.clone()));
     if !supertypes.is_empty() || layer.declared.earlier.is_some() {
-        let given: FxHashSet<_> = supertypes.iter().map(|(low, supertype)| (*low, supertype.root().head())).collect();
         // A bottom is below `seq(char)` and `seq(int)` alike: it has no argument there, rather than two.
-        let is_bottom = |low: Head| {
-            layer.declared.labels(low).is_empty()
-                && layer.base.around_others[Way::Down as usize].contains(&low)
-                && !given.iter().any(|pair| pair.0 == low)
-        };
-        let bottoms: Vec<Head> =
-            layer.base.around_others[Way::Down as usize].iter().copied().filter(|&low| is_bottom(low)).collect();
+        let mut bottoms = layer.base.around_others[Way::Down as usize].clone();
+        bottoms.retain(|low| layer.declared.labels(*low).is_empty() && !steps.contains_key(&*low));
         for &(low, high) in by_label {
-            if low != high && !bottoms.contains(&low) && !given.contains(&(low, Some(high))) {
+            if low != high && !bottoms.contains(&low) {
                 steps.entry(low).or_default().push(matched_by_label(&layer.declared, low, high));
             }
         }
