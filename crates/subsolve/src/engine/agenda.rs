@@ -81,10 +81,13 @@ impl Agenda {
 impl Search<'_> {
     /// Makes one decision, or reports one conflict. False if nothing is left to decide.
     pub fn decide_next(&mut self) -> bool {
-        for at in 0..self.woken.len() {
-            self.schedule(self.woken[at]);
-            if self.conflicts.is_empty() && self.has_no_common_subtype(self.woken[at]) {
-                self.report_no_head(self.woken[at]);
+        // A report wakes its variable again.
+        let mut next = 0;
+        while let Some(&variable) = self.woken.get(next) {
+            next += 1;
+            self.schedule(variable);
+            if self.conflicts.is_empty() && self.has_no_common_subtype(variable) {
+                self.report_no_head(variable);
             }
         }
         self.woken.clear();
