@@ -140,6 +140,9 @@ fn a_type_that_must_hold_itself_is_refuted_among_rich_values() {
         "types unions\ntypes intersections\n'a <: list('b)\n'b <: list('a)",
         "types intersections\ntype box(+t) <: {x: 't}\n'a <: {y: 'a}",
         "types wildcards\ntype any\ntype _ <: any\n'a = list('a)",
+        "types intersections\n'a <: {|x: 'a|}",
+        "types intersections\n'a <: {x: 'a, =y?: int}",
+        "types unions\ntype box(+t) <: (int, 't)\n'a <: ('a, int)",
         "types unions\n'a <: null\n'a <: int\ntext <: 'b\n'a <: 'b",
     ] {
         assert_eq!(solve(&[], format!("{CLASSES}{lines}\n")).code, 1, "{lines}");
@@ -148,7 +151,16 @@ fn a_type_that_must_hold_itself_is_refuted_among_rich_values() {
 
 #[test]
 fn records_above_a_variable_that_no_record_is_below_are_refuted() {
-    for (first, second) in [("{x?: text}", "{x: int}"), ("{|x: int|}", "{y: int}"), ("{=x?: int}", "{x: int}")] {
+    for (first, second) in [
+        ("{x?: text}", "{x: int}"),
+        ("{|x: int|}", "{y: int}"),
+        ("{=x?: int}", "{x: int}"),
+        ("{=x: int}", "{|=x: real|}"),
+        ("{=x: int}", "{=x: real}"),
+        ("{=x: real}", "{x: int}"),
+        ("{=x?: int}", "{=x?: real}"),
+        ("{=x?: int}", "{||}"),
+    ] {
         assert_eq!(solve(&[], format!("{CLASSES}'a <: {first}\n'a <: {second}\n")).code, 1, "{first}");
     }
 }
@@ -186,4 +198,79 @@ fn an_instance_combines_with_preferences_and_all_conflicts() {
         (saved["core"].to_string(), saved["more_conflicts"][0]["core"].to_string()),
         ("[4]".into(), "[5]".into())
     );
+}
+
+#[test]
+fn a_supertype_may_hold_a_type_that_no_variable_can_be() {
+    for (supertype, first, second) in [
+        ("list(cat | dog)", "list(pet)", "list(furry)"),
+        ("{x: cat | dog}", "{x: pet}", "{x: furry}"),
+        ("cell(cat | dog)", "cell(_)", "cell(-cat)"),
+        ("list(cell(+cat))", "list(cell(+pet))", "list(cell(+furry))"),
+        ("(pet & furry) -> int", "cat -> int", "dog -> int"),
+    ] {
+        let lines = format!("type zoo <: {supertype}\nzoo <: 'a\n'a <: {first}\n'a <: {second}");
+        assert_eq!(answer(&lines), "'a = zoo", "{supertype}");
+    }
+}
+
+#[test]
+fn unrelated_rich_declarations_change_no_refutation() {
+    let declarations = [
+        "alias options = {x?: int}",
+        "type zoo <: list(cat | dog)",
+        "type zoo <: list(cell(+cat))",
+        "alias ints = list(int)\ntype zoo <: list(ints)",
+        "type point <: {=x: int}",
+        "rigid T <: {x?: int}",
+        "types wildcards",
+    ];
+    for declared in declarations {
+        for lines in ["'f <: 'f -> 'r", "'f -> int <: 'f", "'a <: ('a, int)", "'a <: list('a)"] {
+            assert_eq!(solve(&[], format!("{CLASSES}{declared}\n{lines}\n")).code, 1, "{declared}: {lines}");
+        }
+    }
+}
+
+#[test]
+fn a_rigid_variable_that_does_not_fit_changes_no_refutation() {
+    for lines in [
+        "types unions\nrigid T <: pet\n'a <: int\n'a <: text",
+        "types unions\nrigid T <: pet\n'a <: T\n'a <: int",
+        "types intersections\nrigid cat <: T\nint | text <: 'a",
+        "types unions\nrigid T <: list(int)\n'a <: list('a)",
+        "rigid T <: cat | dog\n'a <: ('a, int)",
+    ] {
+        assert_eq!(solve(&[], format!("{CLASSES}{lines}\n")).code, 1, "{lines}");
+    }
+    assert_eq!(answer("types unions\nrigid T <: int & text\n'a <: int\n'a <: text"), "'a = T");
+    assert_eq!(answer("types unions\nrigid T <: list(T)\n'a <: list('a)"), "'a = list(T)");
+}
+
+#[test]
+fn a_variable_without_a_head_is_decided_again_once_a_limit_is_raised() {
+    let lines = "types wildcards\n'a & int <: 'b\n'b <: 'c\n'a <: 'b & 'b\n'a <: ('c, 'c)\n";
+    let out = solve(&[], format!("{CLASSES}{lines}")).out;
+    assert!(!out.contains("the checker refused"), "{out}");
+}
+
+#[test]
+fn a_supertype_by_label_is_one_of_the_views() {
+    for declared in ["type none <: _", "type none <: list"] {
+        let lines = format!("{declared}\ntype none <: list(text)\nnone <: 'a <: list(int)");
+        assert_eq!(answer(&lines), "'a = none", "{declared}");
+    }
+}
+
+#[test]
+fn declarations_that_subtyping_could_not_honour_are_refused() {
+    for (lines, cause) in [
+        ("type list <: list(int)", "the order has a cycle"),
+        ("type seq(+t)\ntype list <: seq\ntype list <: seq(int)", "two different ways"),
+        ("type any(+t)\ntype _ <: any\nrigid list(int) <: T", "no type lies between"),
+    ] {
+        let done = solve(&[], format!("{CLASSES}{lines}\nint <: real\n"));
+        assert!(done.code == 2 && done.err.contains(cause), "{lines}: {}", done.err);
+    }
+    assert_eq!(answer("type list <: list('t)\nlist(int) <: 'a"), "'a = list(int)");
 }

@@ -273,8 +273,12 @@ fn may_hold_within(signature: &Signature, terms: &mut Terms, (low, high): (Id, I
     if let (Some(own), Some(wanted)) = (below.in_order(), above.in_order()) {
         return signature.layer.is_below(own, wanted);
     }
-    if depth == 0 || below == Head::UNION || above == Head::INTERSECTION || is_evident(signature, terms, low, high) {
+    if depth == 0 || is_evident(signature, terms, low, high) {
         return true;
+    } else if below == Head::UNION {
+        return terms.members(low).into_iter().all(|low| may_hold_within(signature, terms, (low, high), depth - 1));
+    } else if above == Head::INTERSECTION {
+        return terms.members(high).into_iter().all(|high| may_hold_within(signature, terms, (low, high), depth - 1));
     }
     ways(signature, terms, low, high).into_iter().any(|way| may_hold_within(signature, terms, way, depth - 1))
 }

@@ -177,6 +177,11 @@ impl Label {
         self.0 & Label::OPTIONAL != 0
     }
 
+    /// Whether each record below one with this field has it too, if only as an optional one.
+    pub fn is_required(self) -> bool {
+        !self.is_optional() || self.is_mutable()
+    }
+
     #[inline]
     pub fn is_invariant(self) -> bool {
         self.variance() == Variance::Invariant

@@ -3,6 +3,7 @@
 mod aliases;
 mod builder;
 mod coherence;
+mod erasure;
 mod error;
 mod layers;
 mod patterns;

@@ -92,7 +92,9 @@ pub(super) fn resolved(
                     return Err(format!("the label `{}` is given twice", twice[0].name));
                 }
             }
-            Piece::Apply(Head::TUPLE, 2..) | Piece::Apply(Head::UNION | Head::INTERSECTION, 1..) => {}
+            Piece::Apply(Head::HOLE, 0)
+            | Piece::Apply(Head::TUPLE, 2..)
+            | Piece::Apply(Head::UNION | Head::INTERSECTION, 1..) => {}
             Piece::Apply(head, given) if head.is_wildcard() || (*given == 0 && is_rigid(*head)) => {}
             Piece::Apply(head, given)
                 if declared.has(*head) && !head.is_family() && declared.labels(*head).len() == *given => {}
@@ -145,7 +147,10 @@ fn supertype(scope: Scope, low: Head, written: &Pattern) -> Result<Pattern, Sign
         Some(_) => return Err(malformed("a union, an intersection or an exact record cannot be a declared supertype")),
         None => return Err(malformed("a label alone cannot be a declared supertype")),
     };
-    if pattern.arguments().any(|arg| arg[arg.len() - 1].head().is_some_and(Head::is_wildcard)) {
+    if high == low && !(0..).zip(pattern.arguments()).all(|(at, arg)| *arg == [Piece::Parameter(at)]) {
+        let message = format!("the order has a cycle: {name} <: {name}, with other arguments");
+        return Err(SignatureError::new(SignatureFault::Cycle, [low], message));
+    } else if pattern.arguments().any(|arg| arg[arg.len() - 1].head().is_some_and(Head::is_wildcard)) {
         return Err(malformed("a wildcard cannot be a whole argument of a declared supertype"));
     }
     let mut misused = None;

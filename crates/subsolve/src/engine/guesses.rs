@@ -94,7 +94,7 @@ impl Search<'_> {
         gives_up
     }
 
-    fn bounds_above(&self, variable: Id) -> impl Iterator<Item = (Id, [FactId; 2])> {
+    pub fn bounds_above(&self, variable: Id) -> impl Iterator<Item = (Id, [FactId; 2])> {
         self.trail.bounds(variable).iter(&self.trail).map(|bound| (self.trail[bound].b, [bound, NONE]))
     }
 

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::decisions::Near;
 use super::search::Search;
 use crate::closure::domains::{Set, constructor, head_of, is_below, is_beyond, keep_nearest, length_of};
 use crate::closure::facts::{DOUBT, FactId, OPEN, flag, mark};
@@ -220,9 +221,9 @@ impl Search<'_> {
         (unions != intersections).then_some(if unions { Way::Up } else { Way::Down })
     }
 
-    /// The facts by which no constructor could be a member of the variable's value, if there are such.
+    /// The facts by which no constructor or rigid variable could be a member of the variable's value, if there are such.
     fn against_members(&mut self, variable: Id) -> Option<Facts> {
-        let side = self.side_of_members().filter(|_| self.signature.rigid_count() == 0)?;
+        let (side, signature) = (self.side_of_members()?, self.signature);
         let no_goods =
             self.no_goods(variable).filter(|&(fact, lost)| lost.kind == 0 && self.trail[fact].is(flag::FOR_MEMBERS));
         let (mut reasons, mut lost): (Facts, Heads) =
@@ -231,10 +232,26 @@ impl Search<'_> {
         let bounds: Facts = self.trail.bounds(variable).iter(&self.trail).filter(|_| side == Way::Up).collect();
         let cut = if side == Way::Up { NONE } else { self.trail[variable].cut };
         let is_empty = |search: &mut Self, bounds: &[FactId]| search.heads_between(cut, bounds, &lost, side).is_empty();
-        is_empty(self, &bounds).then(|| {
-            reasons.extend(self.oldest_enough(bounds, is_empty).into_iter().chain([cut, self.trail[variable].born]));
-            reasons
-        })
+        if !is_empty(self, &bounds) {
+            return None;
+        }
+        let mut near: Near = if side == Way::Up {
+            self.bounds_above(variable).collect()
+        } else {
+            self.terms_beside(variable, side).collect()
+        };
+        near.sort_by_key(|(_, why)| why.iter().map(|&reason| self.trail.level(reason)).max());
+        for rigid in signature.rigids().filter(|rigid| lost.binary_search(rigid).is_err()) {
+            self.steps += near.len();
+            let against = near.iter().find(|&&(term, _)| {
+                let (low, high) = side.ordered(rigid.into(), term);
+                !may_hold(signature, &mut self.terms, low, high)
+            });
+            self.take_in_nodes();
+            reasons.extend(against?.1);
+        }
+        reasons.extend(self.oldest_enough(bounds, is_empty).into_iter().chain([cut, self.trail[variable].born]));
+        Some(reasons)
     }
 
     /// Drops the bounds that rest on the newest decisions, as long as the others are enough.

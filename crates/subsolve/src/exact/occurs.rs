@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::budget::{Meter, Metered};
 use crate::closure::{Closure, Purpose};
-use crate::decompose::{bounds, decompose, may_hold};
+use crate::decompose::{Needs, bounds, decompose, may_hold};
 use crate::handle::Id;
 use crate::head::{Features, Head, Label, Way};
 use crate::system::System;
@@ -17,6 +17,7 @@ use crate::terms::{Arg, Args, Terms};
 
 /// Supertypes can make ever larger terms. The pairs past this many are taken to have a type between them.
 const MOST_PAIRS: usize = 2000;
+const MOST_FLOWS: usize = 32;
 
 /// A constructor below and one above. Either may be missing.
 type Pair = [Option<Id>; 2];
@@ -95,27 +96,33 @@ impl Pairs<'_> {
             floor.is_none_or(|floor| signature.layer.is_below(floor, head))
                 && ceiling.is_none_or(|ceiling| signature.layer.is_below(head, ceiling))
         };
-        let mut may_be = |rigid: Head| {
-            low.is_none_or(|low| may_hold(signature, &mut self.terms, low, rigid.into()))
-                && high.is_none_or(|high| may_hold(signature, &mut self.terms, rigid.into(), high))
-        };
-        if signature.rigids().any(&mut may_be) {
-            return Ok(vec![Vec::new()]);
-        }
-        let (constants, others): (Vec<_>, Vec<_>) =
-            signature.heads().filter(fits).partition(|&head| signature.is_constant(head));
-        for constant in constants {
-            if self.may_be_below(constant.into(), high)? {
+        for rigid in signature.rigids().map(Id::from) {
+            if self.may_all_hold([low.map(|low| (low, rigid)), high.map(|high| (rigid, high))].into_iter().flatten())? {
                 return Ok(vec![Vec::new()]);
             }
         }
-        others.into_iter().filter_map(|head| self.parts(pair, head).transpose()).collect()
+        let mut heads: Vec<Head> = signature.heads().filter(fits).collect();
+        heads.sort_by_key(|&head| !signature.is_constant(head));
+        let mut options = Vec::new();
+        for head in heads {
+            options.extend(self.parts(pair, head)?);
+            if options.last().is_some_and(Vec::is_empty) {
+                break;
+            }
+        }
+        Ok(options)
     }
 
-    /// Whether the arguments of a constant's supertype fit, by their heads.
-    fn may_be_below(&mut self, constant: Id, high: Option<Id>) -> Metered<bool> {
-        let Some(flows) = self.flows(high.map(|high| (constant, high))) else { return Ok(false) };
-        for (low, high) in flows {
+    /// Whether these inequalities may hold, by the heads of the bounds of what they come down to without a choice.
+    fn may_all_hold(&mut self, flows: impl IntoIterator<Item = (Id, Id)>) -> Metered<bool> {
+        let (mut all, mut next, mut parts) = (IndexSet::<_, FxBuildHasher>::from_iter(flows), 0, Vec::new());
+        while let Some(&(low, high)) = all.get_index(next).filter(|_| next < MOST_FLOWS) {
+            next += 1;
+            match decompose(self.system.signature, &mut self.terms, (low, high), &mut parts) {
+                Err(_) => return Ok(false),
+                Ok(Needs::All) => all.extend(parts.iter().map(|flow| (flow.low, flow.high))),
+                Ok(Needs::Any) => {}
+            }
             let (lows, highs) = (self.constructors(&[low], Way::Down)?, self.constructors(&[high], Way::Up)?);
             let mut pairs = lows.iter().flat_map(|&low| highs.iter().filter_map(move |&high| low.zip(high)));
             if !pairs.all(|(low, high)| may_hold(self.system.signature, &mut self.terms, low, high)) {
@@ -135,27 +142,29 @@ impl Pairs<'_> {
     /// `None` if the head does not fit after all. Whatever is left out here only makes a finite type seem to fit.
     fn parts(&mut self, [low, high]: Pair, head: Head) -> Metered<Option<Vec<usize>>> {
         let signature = self.system.signature;
-        let labels: Vec<Label> = if head.is_family() {
+        let (form, labels): (Head, Vec<Label>) = if head.is_family() {
             let demanding = [low.filter(|_| head != Head::RECORD), high.filter(|_| head != Head::VARIANT)];
-            let member = demanding.into_iter().flatten().find(|&end| self.terms.head(end) == Some(head));
-            let labels = member.into_iter().flat_map(|member| self.terms.args(member)).map(|arg| arg.label);
-            labels.filter(|label| !label.is_optional()).collect()
+            let mut ends = demanding.into_iter().flatten().filter_map(|end| Some((self.terms.head(end)?, end)));
+            let Some((form, member)) = ends.find(|(form, _)| form.in_order() == Some(head)) else {
+                return Ok(Some(Vec::new()));
+            };
+            (form, self.terms.args(member).iter().map(|arg| arg.label).collect())
         } else {
-            signature.label_ids(head).to_vec()
+            (head, signature.label_ids(head).to_vec())
         };
-        if labels.is_empty() {
-            return Ok(Some(Vec::new()));
-        }
         let args: Args = labels.into_iter().map(|label| Arg { label, ty: self.terms.variable() }).collect();
-        let term = self.terms.push(head, args.clone());
+        let term = if signature.is_constant(head) { head.into() } else { self.terms.push(form, args.clone()) };
         let flows = [low.map(|low| (low, term)), high.map(|high| (term, high))].map(|pair| self.flows(pair));
         // Another record, with marks, may fit where this one does not.
         if flows.contains(&None) && !head.is_family() {
             return Ok(None);
         }
         let [from_low, from_high] = flows.map(Option::unwrap_or_default);
+        if !head.is_family() && !self.may_all_hold(from_high.iter().copied())? {
+            return Ok(None);
+        }
         let mut parts = Vec::new();
-        for Arg { label, ty } in args {
+        for Arg { label, ty } in args.into_iter().filter(|arg| arg.label.is_required()) {
             let [mut lows, mut highs] = [Way::Down, Way::Up].map(|side| beside(from_high.iter().copied(), ty, side));
             // A wildcard would do, but for what the upper term asks of it.
             let is_open =
