@@ -143,6 +143,7 @@ fn a_type_that_must_hold_itself_is_refuted_among_rich_values() {
         "types intersections\n'a <: {|x: 'a|}",
         "types intersections\n'a <: {x: 'a, =y?: int}",
         "types unions\ntype box(+t) <: (int, 't)\n'a <: ('a, int)",
+        "types wildcards\ntype bag <: cell(list(int))\n'a <: cell(+'a)",
         "types unions\n'a <: null\n'a <: int\ntext <: 'b\n'a <: 'b",
     ] {
         assert_eq!(solve(&[], format!("{CLASSES}{lines}\n")).code, 1, "{lines}");

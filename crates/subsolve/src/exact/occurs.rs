@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::budget::{Meter, Metered};
 use crate::closure::{Closure, Purpose};
-use crate::decompose::{Needs, bounds, decompose, may_hold};
+use crate::decompose::{Needs, bounds, decompose};
 use crate::handle::Id;
 use crate::head::{Features, Head, Label, Way};
 use crate::system::System;
@@ -17,7 +17,8 @@ use crate::terms::{Arg, Args, Terms};
 
 /// Supertypes can make ever larger terms. The pairs past this many are taken to have a type between them.
 const MOST_PAIRS: usize = 2000;
-const MOST_FLOWS: usize = 32;
+/// How many consequences of a head are looked at.
+const MOST_FLOWS: usize = 64;
 
 /// A constructor below and one above. Either may be missing.
 type Pair = [Option<Id>; 2];
@@ -113,7 +114,7 @@ impl Pairs<'_> {
         Ok(options)
     }
 
-    /// Whether these inequalities may hold, by the heads of the bounds of what they come down to without a choice.
+    /// False if what these inequalities soon come down to, without a choice, cannot hold.
     fn may_all_hold(&mut self, flows: impl IntoIterator<Item = (Id, Id)>) -> Metered<bool> {
         let (mut all, mut next, mut parts) = (IndexSet::<_, FxBuildHasher>::from_iter(flows), 0, Vec::new());
         while let Some(&(low, high)) = all.get_index(next).filter(|_| next < MOST_FLOWS) {
@@ -123,11 +124,10 @@ impl Pairs<'_> {
                 Ok(Needs::All) => all.extend(parts.iter().map(|flow| (flow.low, flow.high))),
                 Ok(Needs::Any) => {}
             }
-            let (lows, highs) = (self.constructors(&[low], Way::Down)?, self.constructors(&[high], Way::Up)?);
-            let mut pairs = lows.iter().flat_map(|&low| highs.iter().filter_map(move |&high| low.zip(high)));
-            if !pairs.all(|(low, high)| may_hold(self.system.signature, &mut self.terms, low, high)) {
-                return Ok(false);
-            }
+            let [lows, highs] =
+                [(low, Way::Down), (high, Way::Up)].map(|(ty, side)| self.closure.terms_beyond(&self.terms, ty, side));
+            self.meter.tick(1 + parts.len() + lows.len() + highs.len())?;
+            all.extend(lows.iter().flat_map(|&low| highs.iter().map(move |&high| (low, high))).take(MOST_FLOWS));
         }
         Ok(true)
     }
