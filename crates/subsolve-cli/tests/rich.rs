@@ -275,3 +275,11 @@ fn declarations_that_subtyping_could_not_honour_are_refused() {
     }
     assert_eq!(answer("type list <: list('t)\nlist(int) <: 'a"), "'a = list(int)");
 }
+
+#[test]
+fn a_union_takes_in_what_flows_from_a_later_decision() {
+    let classes = "types unions\ntype cats <: list(cat)\ntype dogs <: list(dog)";
+    assert_eq!(answer(&format!("{classes}\n'a <: list('e)\n'a <: cats\nint <: 'e")), "'a = cats; 'e = int | cat");
+    let lines = "'e <: pet\n'e <: furry\n'a <: list('e)\n'a <: cats\n'b <: list('e)\n'b <: dogs";
+    assert_eq!(answer(&format!("{classes}\n{lines}")), "'e = cat | dog; 'a = cats; 'b = dogs");
+}

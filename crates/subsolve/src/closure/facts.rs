@@ -57,6 +57,8 @@ pub(crate) enum Kind {
     NoGood,
     /// Types may repeat themselves `b` times below the variable `a`. No refutation may rest on this.
     Limit,
+    /// The value of the variable `a` was used where no member of it could stand in.
+    Whole,
     /// Just its reasons together.
     And,
 }

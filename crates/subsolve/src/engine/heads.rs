@@ -269,10 +269,14 @@ impl Search<'_> {
     /// Reports that a variable has no head left, and blames the oldest facts that say so.
     #[cold]
     pub fn report_no_head(&mut self, variable: Id) {
-        if let Some(reasons) = self.against_members(variable) {
-            let conflict = self.trail.all_of(reasons);
-            return self.conflicts.push_back(conflict);
-        }
+        let reasons = self.against_members(variable).unwrap_or_else(|| self.against_heads(variable));
+        let conflict = self.trail.all_of(reasons);
+        // It goes even before the decision that will be blamed.
+        self.put_first(variable, self.trail.facts.len() as FactId);
+        self.conflicts.push_back(conflict);
+    }
+
+    fn against_heads(&mut self, variable: Id) -> Facts {
         let lost = self.lost_heads(variable);
         let (mut cut, mut bounds): (_, Facts) =
             (self.trail[variable].cut, self.trail.bounds(variable).iter(&self.trail).collect());
@@ -298,10 +302,7 @@ impl Search<'_> {
             }
             bounds = self.oldest_enough(bounds, |search, bounds| is_empty(search, cut, bounds));
         }
-        let conflict = self.trail.all_of(reasons.into_iter().chain(bounds).chain([cut]));
-        // It goes even before the decision that will be blamed.
-        self.put_first(variable, self.trail.facts.len() as FactId);
-        self.conflicts.push_back(conflict);
+        reasons.into_iter().chain(bounds).chain([cut]).collect()
     }
 
     /// Whether a bound says anything of the arguments of a type with this head.

@@ -8,7 +8,7 @@ use super::preferences::Proof;
 use super::search::{Outcome, Search};
 use crate::budget::Metered;
 use crate::closure::domains::head_of;
-use crate::closure::facts::{Fact, FactId, Kind, LIMIT_LEVEL, UNPREFERRED, flag, mark};
+use crate::closure::facts::{Fact, FactId, Kind, LIMIT_LEVEL, OPEN, UNPREFERRED, flag, mark};
 use crate::graph::NONE;
 use crate::handle::Id;
 use crate::head::{Features, Head, Label, Way};
@@ -177,15 +177,23 @@ impl Search<'_> {
                 todo.extend(self.trail[fact].why);
             }
         }
-        let is_used = |side: Way| {
-            let mut edges = seen
-                .iter()
-                .filter_map(|&fact| self.trail.facts.get(fact as usize))
-                .filter(|fact| fact.kind == Kind::Edge);
-            edges.any(|edge| edge.end(side.opposite()) == self.trail[culprit].a)
+        let Some(side) = self.side_of_members() else { return (self.trail.all_of(rest), 0) };
+        // A member is on the same side of a type as its whole only in one direction.
+        let used_whole = |fact: &Fact| match fact.kind {
+            Kind::Edge => [fact.end(side), if fact.is(flag::EQUATION) { fact.end(side.opposite()) } else { OPEN }],
+            Kind::Whole => [fact.a, OPEN],
+            _ => [OPEN; 2],
         };
-        let is_for_members = self.side_of_members().is_some_and(|side| !is_used(side.opposite()));
-        (self.trail.all_of(rest), if is_for_members { flag::FOR_MEMBERS } else { 0 })
+        let wholes: FxHashSet<Id> =
+            seen.iter().filter_map(|&fact| self.trail.facts.get(fact as usize)).flat_map(used_whole).collect();
+        // The edges may go with the culprit, and the decisions that stay must remember them.
+        for reason in &mut rest {
+            let value = self.trail.facts.get(*reason as usize).filter(|fact| fact.kind == Kind::Value);
+            if let Some(&Fact { a: variable, .. }) = value.filter(|value| wholes.contains(&value.a)) {
+                *reason = self.trail.push(Kind::Whole, (variable, OPEN), [*reason, NONE, NONE], 0);
+            }
+        }
+        (self.trail.all_of(rest), if wholes.contains(&self.trail[culprit].a) { 0 } else { flag::FOR_MEMBERS })
     }
 
     pub fn decisions_beneath(&self, conflict: FactId) -> Vec<FactId> {
