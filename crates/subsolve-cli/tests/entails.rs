@@ -70,3 +70,25 @@ fn a_misspelt_name_is_refused() {
     let done = run(&["entails", "-"], "type int\nint <: 'result");
     assert!(done.code == 2 && done.err.contains("needs two problems"), "{}", done.err);
 }
+
+#[test]
+fn a_variable_may_be_a_type_that_the_underscore_leaves_out() {
+    for (declared, goal, answer) in [
+        ("type nothing <: null <: _", "null <: 'a", "no; 'a = nothing"),
+        ("type nothing <: null <: _", "nothing <: 'a", "yes"),
+        ("type _ <: object <: any", "'a <: object", "no; 'a = any"),
+        ("type _ <: object <: any", "'a <: any", "yes"),
+    ] {
+        assert_eq!(entails(&format!("{declared}\n'a <: 'a"), goal), answer, "{declared}");
+    }
+}
+
+#[test]
+fn simplifying_keeps_what_a_supertypes_arguments_ask() {
+    let declared = "type char, seq(+e)\ntype text <: seq(char)";
+    for lines in ["'v <: text\n'v <: seq('u)", "'_v <: text\n'_v <: seq('u)"] {
+        let simple = run(&["simplify", "-"], format!("{declared}\n{lines}\n")).out;
+        let verdicts = ["char", "text"].map(|value| run(&["solve", "-"], format!("{simple}'u = {value}\n")).code);
+        assert_eq!(verdicts, [0, 1], "{simple}");
+    }
+}

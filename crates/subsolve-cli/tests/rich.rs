@@ -283,3 +283,16 @@ fn a_union_takes_in_what_flows_from_a_later_decision() {
     let lines = "'e <: pet\n'e <: furry\n'a <: list('e)\n'a <: cats\n'b <: list('e)\n'b <: dogs";
     assert_eq!(answer(&format!("{classes}\n{lines}")), "'e = cat | dog; 'a = cats; 'b = dogs");
 }
+
+#[test]
+fn a_record_that_may_gain_marked_fields_is_not_called_best() {
+    let lines = "type pair(=d, +a)\npair('p, 'q) <: 'r\n'q <: 'p\n{x?: int, =y?: cat} <: 'q\nprefer low 'r";
+    assert_eq!(solve(&["--json"], format!("{CLASSES}{lines}\n")).json()[0]["optimality"], "unproven");
+}
+
+#[test]
+fn all_best_solutions_may_have_fields_that_only_supertypes_name() {
+    let classes = "type a <: {x: int, y: int}\ntype b <: {z: int, x: int}";
+    let done = solve(&["--all"], format!("{CLASSES}{classes}\na <: 'v\nb <: 'v\n"));
+    assert!(done.code == 0 && done.out.contains("'v = {x: int}"), "{}{}", done.out, done.err);
+}

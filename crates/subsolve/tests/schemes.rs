@@ -258,3 +258,20 @@ fn a_contradictory_level_keeps_its_origins() {
     assert!(solver.generalise(level, b).is_contradictory());
     assert_eq!(solver.check().unwrap().origins(), ["literal", "copy", "call"]);
 }
+
+#[test]
+fn a_quantified_variable_may_be_a_type_below_the_floor_of_the_others() {
+    let mut builder = Signature::builder();
+    let [nothing, null] = ["nothing", "null"].map(|name| builder.constant(name));
+    builder.order(nothing, null);
+    builder.order_others(&[null], &[], &[nothing]);
+    let mut solver = Solver::<()>::new(&builder.build().unwrap());
+    let [nothing, null, any] = [Some(nothing), Some(null), None].map(|constant| {
+        let level = solver.enter_level();
+        let ty = constant.map_or_else(|| solver.fresh(), Type::from);
+        let options = &mut options(Simplify::No, Quantify::All);
+        solver.generalise_all(level, &[ty], options, &Budget::default()).unwrap().remove(0)
+    });
+    let covers_all = |general| solver.is_more_general(general, &any, Generality::Subsumption, &Budget::default());
+    assert_eq!([&nothing, &any, &null].map(covers_all), [Ok(true), Ok(true), Ok(false)]);
+}

@@ -193,6 +193,10 @@ impl<'a, 'b> Improver<'a, 'b> {
     }
 
     fn solve(&mut self, conditions: &[Condition]) -> Metered<Option<Model>> {
+        // Supertypes bring in fields as they are looked at, and a condition names them by their numbers.
+        for field in self.states.terms.fields().skip(self.system.terms.fields().count()) {
+            self.system.terms.to_mut().field(self.states.terms.field_name(field));
+        }
         let wishes = if conditions.is_empty() { self.wishes } else { &[] };
         match decide_under(&self.system, conditions, wishes, self.states.meter).map(|found| found.0) {
             Ok(Verdict::Sat(model)) => Ok(Some(grounded(&self.system, self.wishes, model))),

@@ -36,6 +36,13 @@ impl Signature {
         RigidBounds { lower, upper }
     }
 
+    /// A rigid variable that stands for a variable's value, whichever type that is.
+    pub(crate) fn push_any_type(&mut self, scope: u32) -> Head {
+        let (head, at) = (self.push_rigid(&format!("\0{}", self.rigid_count()), scope), self.rigid_count() - 1);
+        Arc::make_mut(self.rigids.get_or_insert_default())[at].is_any_type = true;
+        head
+    }
+
     /// A rigid variable without bounds. No two have one head, so that one which is gone is never taken for another.
     pub(crate) fn push_rigid(&mut self, name: &str, scope: u32) -> Head {
         static NEXT: AtomicU32 = AtomicU32::new(0);
@@ -49,7 +56,7 @@ impl Signature {
         so_far.has_scopes |= scope > 0;
         let rigids = Arc::make_mut(self.rigids.get_or_insert_default());
         let head = Head(rigids.last().map_or(unused, |(_, last)| unused.max(last.head.0 + 1)));
-        rigids.insert(name.into(), Rigid { head, bounds: Default::default(), scope, so_far });
+        rigids.insert(name.into(), Rigid { head, bounds: Default::default(), scope, is_any_type: false, so_far });
         head
     }
 
@@ -131,7 +138,8 @@ impl Signature {
             self.rigids().map(|rigid| (rigid, declared.constant(self.name(rigid)))).collect();
         let constant = |head: Head| pairs.binary_search_by_key(&head, |pair| pair.0).map_or(head, |at| pairs[at].1);
         for &(rigid, own) in &pairs {
-            let [upper, lower] = &self.rigid(rigid)?.bounds;
+            let [upper, lower] =
+                &self.rigid(rigid).filter(|rigid| !rigid.is_any_type || self.places_all_alike())?.bounds;
             for bound in lower {
                 declared.order(constant(bound.as_constant()?), own);
             }

@@ -10,7 +10,7 @@ use crate::closure::domains::Set;
 use crate::closure::facts::{DOUBT, FactId, Kind, OPEN, UNPREFERRED, flag, mark};
 use crate::graph::NONE;
 use crate::handle::Id;
-use crate::head::{Head, Variance, Way};
+use crate::head::{Features, Head, Variance, Way};
 
 /// A type, and the direction in which its better values lie.
 pub(crate) type Wish = (Id, Way);
@@ -164,6 +164,10 @@ impl Search<'_> {
                 sound &= is_sound(field);
                 todo.extend(within(way, arg.label.variance()).map(|way| (arg.ty, way)));
             }
+            // A record with marks may be better than any that grows.
+            sound &= !(self.trail[term].is(mark::GROWS)
+                && self.terms.head(term) == Some(Head::RECORD)
+                && self.rules.written.has_any(Features::MARKED_RECORDS));
             let can_grow = self.trail[term].is(mark::GROWS)
                 && self.terms.head(term) == Some(way.ordered(Head::VARIANT, Head::RECORD).0);
             endless |= can_grow

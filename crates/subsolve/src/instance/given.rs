@@ -26,8 +26,8 @@ pub(crate) fn first_broken(system: &System, model: &Model, meter: &Meter) -> Met
         // The substitution does not reach the upper side, so its variables become rigid.
         let free: Vec<Id> = high.graph.variables().collect();
         let copies = terms.embed(&Model::new([&high.values[..], &free].concat(), high.graph), &mut pairs);
-        for (at, &variable) in copies[1..].iter().enumerate() {
-            let rigid = Id::from(signature.push_rigid(&format!("\0{at}"), 0));
+        for &variable in &copies[1..] {
+            let rigid = Id::from(signature.push_any_type(0));
             pairs.extend([(variable, rigid), (rigid, variable)]);
         }
         pairs.push((low, copies[0]));

@@ -96,8 +96,7 @@ impl Refinement<'_> {
         let may_escape = !has_own_scopes && !expansion.variables.is_empty() && !expansion.ground.is_empty();
         for scope in 0..=u32::from(may_escape) {
             let mut signature = self.system.signature.clone();
-            let rigid = |at| Id::from(signature.push_rigid(&format!("\0{at}"), scope));
-            let rigids: Vec<Id> = (0..expansion.variables.len()).map(rigid).collect();
+            let rigids: Vec<Id> = expansion.variables.iter().map(|_| signature.push_any_type(scope).into()).collect();
             let mut system = System { signature: &signature, ..expansion.system.clone() };
             let pins = expansion.variables.iter().zip(&rigids).flat_map(|(&a, &b)| [(a, b), (b, a)]);
             system.pairs.to_mut().splice(..0, pins);

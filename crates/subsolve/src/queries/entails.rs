@@ -213,7 +213,7 @@ impl Judge<'_> {
             .filter(|cycle| terms.is_variable(Id(cycle[0])) && self.is_given(Id(cycle[0])))
         {
             rigids.extend(cycle.iter().map(|&member| (Id(member), heads.len())));
-            heads.push(signature.push_rigid(&format!("\0{}", heads.len()), 0));
+            heads.push(signature.push_any_type(0));
         }
         let rigid = |variable: Id| rigids.get(&variable).map(|&at| Id::from(heads[at]));
         let (frozen, copies) = substituted(terms, rigid);

@@ -38,8 +38,8 @@ impl<O: Clone> Solver<O> {
     /// Whether `special` is an instance of `general`, with the constraints of `special` as hypotheses.
     ///
     /// `false` means that this is not derivable; `general` may still have all the ground instances of `special`.
-    /// With a hypothesis that is not between variables and constants this is [entailment](Solver::entails), which may
-    /// be unknown.
+    /// With a hypothesis that is not between variables and constants, or a `_` beside more than a top and a bottom, this is
+    /// [entailment](Solver::entails), which may be unknown.
     pub fn is_more_general(
         &self,
         general: &Scheme<O>,
@@ -65,13 +65,12 @@ impl<O: Clone> Solver<O> {
             .partition(|sides| sides.iter().all(|&ty| template.is_atom(ty)));
         let frozen = self.freeze(general, template, &atomic)?;
         match self.derives(&frozen, general, special, generality, true, budget)? {
-            false if !compound.is_empty() && generality == Generality::Subsumption => {
-                self.follows(general, special, budget)
-            }
-            false if !compound.is_empty() => {
-                Err(Unknown::Limit("the special scheme has constraints that are not atomic"))
-            }
-            verdict => Ok(verdict),
+            false if compound.is_empty() => Ok(false),
+            true if self.signature.places_all_alike() => Ok(true),
+            _ if generality == Generality::Subsumption => self.follows(general, special, budget),
+            true if general.template.constraints.is_empty() => Ok(true),
+            true => Err(Unknown::Limit("`_` places a new constant otherwise than some types")),
+            false => Err(Unknown::Limit("the special scheme has constraints that are not atomic")),
         }
     }
 

@@ -53,7 +53,11 @@ impl Workspace<'_> {
         let (signature, order) = (self.signature, self.signature.order());
         let [head] = nearest(signature, heads, way)[..] else { return None };
         if signature.is_constant(head) {
-            return Some(terms.iter().copied().find(|&ty| self.terms.head(ty) == Some(head)).unwrap_or(head.into()));
+            // A type beyond the terms may have other arguments than it has, at a head above it.
+            let own = terms.iter().copied().find(|&ty| self.terms.head(ty) == Some(head));
+            let is_implied =
+                if way == Way::Up { own.is_some() } else { terms.iter().all(|&ty| self.constant(ty).is_some()) };
+            return (is_implied || signature.is_bare(head)).then_some(own.unwrap_or(head.into()));
         }
         if signature.component(head).generic || self.terms.len() > self.most_nodes {
             return None;
@@ -105,7 +109,10 @@ impl Workspace<'_> {
             return false;
         };
         let (head, is_one_head) = (heads[0], heads.iter().all(|&head| head == heads[0]));
-        if nearest(self.signature, heads, way).iter().any(|&head| self.signature.is_constant(head)) {
+        if nearest(self.signature, heads, way)
+            .iter()
+            .any(|&head| way == Way::Up && self.signature.is_constant(head) || self.signature.is_bare(head))
+        {
             return true;
         }
         if !is_one_head || depth == DEEPEST_COMPARISON {

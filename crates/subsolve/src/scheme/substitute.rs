@@ -162,7 +162,7 @@ impl Workspace<'_> {
             let last = bounds.beyond(&self.edges, variable, way.opposite()).find_map(|bound| {
                 let head = self.constant(bound)?;
                 *farthest.entry(head).or_insert_with(|| match order.extremes(order.beyond(head, way), way)[..] {
-                    [last] if self.signature.is_constant(last) => Some(last),
+                    [last] if self.signature.is_bare(last) => Some(last),
                     _ => None,
                 })
             });

@@ -26,7 +26,7 @@ impl OrderFacts {
         let order = signature.order();
         let extreme = |way| {
             let mut ends = signature.heads().filter(|&head| order.neighbours(head, way).len() == 0);
-            ends.next().filter(|&head| ends.next().is_none() && signature.is_constant(head))
+            ends.next().filter(|&head| ends.next().is_none() && signature.is_bare(head))
         };
         let (top, bottom) = (extreme(Way::Up), extreme(Way::Down));
         let inner = |head: &Head| ![top, bottom].contains(&Some(*head));

@@ -42,6 +42,8 @@ pub(crate) struct Rigid {
     pub bounds: [SmallVec<[Pattern; 1]>; 2],
     /// The solver's variables before this node are outside its scope.
     pub scope: u32,
+    /// It stands for a variable, so `_` does not place it: the variable's value may be a head that `_` leaves out.
+    pub is_any_type: bool,
     /// What holds of this one and the earlier ones together.
     pub so_far: RigidFacts,
 }
@@ -182,6 +184,14 @@ impl Signature {
         !head.is_family() && self.label_ids(head).is_empty()
     }
 
+    /// Whether it is a constant that is related to other types by the order of heads alone.
+    pub(crate) fn is_bare(&self, head: Head) -> bool {
+        let is_open = |(high, view): &(Head, Pattern)| {
+            view.is_hole() || (!high.is_family() && view.arguments().all(|arg| *arg == [Piece::HOLE]))
+        };
+        self.is_constant(head) && self.layer.views_of(head).is_none_or(|views| views.iter().all(is_open))
+    }
+
     /// Whether `self` declares all the constructors and aliases that `earlier` does, and the same of them.
     pub(crate) fn extends(&self, earlier: &Signature) -> bool {
         self.declared().extends(earlier.declared())
@@ -191,6 +201,13 @@ impl Signature {
     #[inline]
     pub(crate) fn around_others(&self, way: Way) -> &[Head] {
         &self.layer.base.around_others[way as usize]
+    }
+
+    /// Whether all that `_` says of a new constant holds of every type.
+    pub(crate) fn places_all_alike(&self) -> bool {
+        [Way::Up, Way::Down]
+            .iter()
+            .all(|&way| self.around_others(way).iter().all(|&head| Some(head) == self.extreme(way)))
     }
 
     /// The constant above every type, for `Up`, or below every type.
@@ -258,9 +275,11 @@ impl Signature {
 
     /// The bounds of a rigid variable in one direction. A head that is declared beside `_` stands without arguments.
     pub(crate) fn bounds_of_rigid(&self, terms: &mut Terms, head: Head, way: Way) -> SmallVec<[Id; 4]> {
-        let own = self.rigid(head).into_iter().flat_map(|rigid| &rigid.bounds[way as usize]);
-        let own = own.map(|bound| bound.instantiate(self.declared(), terms, &[]));
-        own.chain(self.around_others(way).iter().map(|&head| head.into())).collect()
+        let Some(rigid) = self.rigid(head) else { return SmallVec::new() };
+        let own = rigid.bounds[way as usize].iter().map(|bound| bound.instantiate(self.declared(), terms, &[]));
+        let placed =
+            if rigid.is_any_type { self.layer.base.extremes[way as usize].as_slice() } else { self.around_others(way) };
+        own.chain(placed.iter().map(|&head| head.into())).collect()
     }
 
     /// The type itself, or the body of an alias.
