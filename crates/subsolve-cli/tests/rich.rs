@@ -296,3 +296,21 @@ fn all_best_solutions_may_have_fields_that_only_supertypes_name() {
     let done = solve(&["--all"], format!("{CLASSES}{classes}\na <: 'v\nb <: 'v\n"));
     assert!(done.code == 0 && done.out.contains("'v = {x: int}"), "{}{}", done.out, done.err);
 }
+
+#[test]
+fn a_general_type_may_hold_what_no_variable_can_be() {
+    for (lines, code) in [
+        ("instance int & text <: text & int", 0),
+        ("instance 'a & text <: int\ninstance 'a <: real", 0),
+        ("instance list('a | cat) -> 'a <: list(dog) -> dog\ninstance 'a <: int", 0),
+        ("alias both(t) = 't & text\ninstance both('a) <: both(int)", 0),
+        ("instance cell(+'a) <: cell(+int)\ninstance 'a <: text", 0),
+        ("instance ('a -> int) | ('a, int) <: (cat -> int) | (int, int)", 1),
+        ("instance cat | text <: pet", 1),
+    ] {
+        let done = solve(&[], format!("{CLASSES}{lines}\n"));
+        assert_eq!(done.code, code, "{lines}: {}", done.out);
+        assert!(code == 0 || done.out.contains("an instance of `"), "{}", done.out);
+        answer(&format!("{lines}\n'z <: int"));
+    }
+}

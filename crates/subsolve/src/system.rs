@@ -188,8 +188,11 @@ impl Part<'_> {
                 from.args(*ty).iter().map(|arg| Arg { ty: known(&self.inner, arg.ty).unwrap_or(arg.ty), ..*arg });
             let copy = match from.head(*ty) {
                 Some(head) => terms.push(head, args),
-                None => match from.general(*ty).and_then(|general| known(&self.inner, general)) {
-                    Some(general) => terms.image_of(general),
+                None => match from
+                    .general(*ty)
+                    .and_then(|(part, whole)| known(&self.inner, part).zip(known(&self.inner, whole)))
+                {
+                    Some((part, whole)) => terms.image_of(part, whole),
                     None => terms.variable(),
                 },
             };

@@ -154,14 +154,15 @@ impl Terms {
         Id::at(self.entries.len() - 1)
     }
 
-    /// A variable that stands for an instance of `general`. That is its argument, so the two are copied together.
-    pub fn image_of(&mut self, general: Id) -> Id {
-        self.push(VARIABLE, positioned([general]))
+    /// A variable that stands for an instance of a part of a whole type. Those are its arguments, and so are copied with it.
+    pub fn image_of(&mut self, part: Id, whole: Id) -> Id {
+        self.push(VARIABLE, positioned([part, whole]))
     }
 
-    /// The type that a variable is an instance of.
-    pub fn general(&self, image: Id) -> Option<Id> {
-        self.args(image).first().filter(|_| self.is_variable(image)).map(|arg| arg.ty)
+    /// The part that a variable is an instance of, and the whole.
+    pub fn general(&self, image: Id) -> Option<(Id, Id)> {
+        let [part, whole] = self.args(image) else { return None };
+        self.is_variable(image).then_some((part.ty, whole.ty))
     }
 
     /// A rigid variable of a scope that starts after this number is no part of the variable's value.

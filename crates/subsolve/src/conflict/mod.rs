@@ -14,6 +14,7 @@ use crate::budget::Meter;
 use crate::decompose::Misfit;
 use crate::handle::{Id, Stamps, Type};
 use crate::head::{Head, Variance};
+use crate::instance;
 use crate::print::{Notation, Owner, Printer, SubNotation, TypeRef};
 use crate::shrink::Core;
 use crate::signature::Signature;
@@ -149,12 +150,12 @@ impl<O> Conflict<O> {
         story.steps.retain(|step| told.insert(groups.of(constraint(step))));
         let outer: Vec<Type> = part.outer.iter().map(|&ty| stamps.handle(ty)).collect();
         let own = |&ty: &Id| ty.slot().map_or(Some(stamps.handle(ty)), |slot| outer.get(slot).copied());
-        let sides = story.steps.iter().map(|step| system.pairs[constraint(step)]);
+        let generals = instance::generals(&part.system);
+        let sides = story.steps.iter().map(|step| part.system.pairs[step.0 as usize]);
+        let side = |ty: Id| stamps.handle(generals.get(&ty).unwrap_or(&ty).through(&part.outer));
         Conflict {
             origins: story.steps.iter().map(|step| origins[groups.of(constraint(step))].clone()).collect(),
-            sides: sides
-                .map(|(low, high)| (stamps.handle(system.terms.general(low).unwrap_or(low)), stamps.handle(high)))
-                .collect(),
+            sides: sides.map(|(low, high)| (side(low), side(high))).collect(),
             minimal: core.minimal,
             bounds: story.bounds.each_ref().map(|side| side.iter().filter_map(own).collect()),
             signature: system.signature.clone(),

@@ -50,13 +50,14 @@ pub(super) fn tell(core: &System, meter: &Meter) -> (Story, Terms) {
         (Story::new(ConflictKind::NoChoice, message, Default::default()), core.terms.clone().into_owned())
     });
     let told: FxHashSet<u32> = story.steps.iter().map(|step| step.0).collect();
+    let generals = crate::instance::generals(core);
     let mut rest: Vec<(u8, u32, Phrase)> = Vec::new();
     for (constraint, &(low, high)) in (0..).zip(core.pairs.iter()).filter(|(constraint, _)| !told.contains(constraint))
     {
         let place = 1 + u8::from(story.bounds[1].contains(&high)) - u8::from(story.bounds[0].contains(&low));
         let words = if core.terms.is_variable(high) { " flows into " } else { " must be below " };
-        rest.push(match core.terms.general(low) {
-            Some(general) => (0, constraint, phrase!("an instance of ", general, " must be below ", high)),
+        rest.push(match generals.get(&low) {
+            Some(&general) => (0, constraint, phrase!("an instance of ", general, " must be below ", high)),
             None => (place, constraint, phrase!(low, words, high)),
         });
     }

@@ -108,13 +108,13 @@ impl<'a> Cases<'a> {
     ) -> Metered<Cases<'a>> {
         let (mut base, mut roots) = (system.clone(), IndexMap::<_, Vec<_>, _>::default());
         let largest = system.size() + MOST_ADDED;
-        for (number, &Instance { general, image, .. }) in (0..).zip(instances) {
+        for &Instance { pair, general, image } in instances {
             let mut part = system.part([]);
             let root = part.copy(&system.terms, general);
             meter.tick(4 * part.system.size())?;
             let copies = base.terms.to_mut().push_copies(&part.system.terms, |_| None);
             for variable in part.system.terms.variables() {
-                roots.entry(variable.through(&part.outer)).or_default().push((number, variable.through(&copies)));
+                roots.entry(variable.through(&part.outer)).or_default().push((pair, variable.through(&copies)));
             }
             base.pairs.to_mut().extend([(image, root.through(&copies)), (root.through(&copies), image)]);
             if base.size() > largest {

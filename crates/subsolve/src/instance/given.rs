@@ -2,26 +2,25 @@
 
 use std::borrow::Cow;
 
-use super::{Instance, instances_of, is_refuted};
+use super::{generals, is_refuted};
 use crate::budget::{Meter, Metered};
 use crate::handle::Id;
 use crate::system::{Model, System};
 
 /// The system, with each `instance` constraint replaced by one that always holds.
-pub(crate) fn without<'a>(system: &System<'a>) -> System<'a> {
-    let mut rest = system.clone();
-    for Instance { pair, general, .. } in instances_of(system) {
-        rest.pairs.to_mut()[pair as usize] = (general, general);
-    }
-    rest
+pub(crate) fn without<'a>(system: &'a System) -> System<'a> {
+    let generals = generals(system);
+    let rest = system.pairs.iter().map(|&pair| generals.get(&pair.0).map_or(pair, |&general| (general, general)));
+    system.with_pairs(rest.collect())
 }
 
 /// The pair of the first `instance` constraint for which no substitution exists. Every type must have its value.
 pub(crate) fn first_broken(system: &System, model: &Model, meter: &Meter) -> Metered<Option<usize>> {
-    for Instance { pair, general, .. } in instances_of(system) {
+    let generals = generals(system);
+    for (pair, &(low, high)) in system.pairs.iter().enumerate() {
+        let Some(&general) = generals.get(&low) else { continue };
         let (mut terms, mut pairs, mut signature) = (model.graph.sibling(), Vec::new(), system.signature.clone());
-        let [low, high] =
-            [general, system.pairs[pair as usize].1].map(|ty| model.graph.excerpt([ty.through(&model.values)]));
+        let [low, high] = [general, high].map(|ty| model.graph.excerpt([ty.through(&model.values)]));
         let low = terms.embed(&low, &mut pairs)[0];
         // The substitution does not reach the upper side, so its variables become rigid.
         let free: Vec<Id> = high.graph.variables().collect();
@@ -35,7 +34,7 @@ pub(crate) fn first_broken(system: &System, model: &Model, meter: &Meter) -> Met
             &System { signature: &signature, terms: Cow::Owned(terms), pairs: pairs.into(), rules: system.rules },
             meter,
         )? {
-            return Ok(Some(pair as usize));
+            return Ok(Some(pair));
         }
     }
     Ok(None)

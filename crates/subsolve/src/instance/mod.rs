@@ -1,10 +1,8 @@
 //! Constraints `instance T <: U`: semi-sub-unification (Benke, 1998).
-//!
-//! Each is kept as an ordinary pair `image <: U`, where the new variable `image` has `T` as its general type. So
-//! whatever reads only the pairs sees a relaxation, and its refutations stand.
 
 mod cases;
 mod given;
+mod images;
 mod lemmas;
 mod refine;
 mod shapes;
@@ -13,11 +11,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::cases::Cases;
 pub(crate) use self::given::{first_broken, without};
+use self::images::{Instance, instances_of};
+pub(crate) use self::images::{generals, lower_side};
 use self::refine::Refinement;
 use self::shapes::Shapes;
 use crate::budget::{Meter, Metered, Unknown};
 use crate::exact::Ranked;
-use crate::handle::Id;
 use crate::system::{Model, Rules, System, Verdict};
 use crate::terms::Terms;
 use crate::unifier::Labels;
@@ -28,19 +27,6 @@ const MOST_GROWTH: u32 = 12;
 const BLIND_STEPS: (u64, u64) = (1_000_000, 2_000);
 /// The relaxation copies the system for each instance if that stays below this size.
 const LARGEST_RELAXATION: usize = 1_000_000;
-
-/// The lower side of pair number `pair` is `image`, an instance of `general`.
-#[derive(Clone, Copy, Debug)]
-struct Instance {
-    pair: u32,
-    general: Id,
-    image: Id,
-}
-
-fn instances_of(system: &System) -> Vec<Instance> {
-    let instance = |(pair, &(image, _))| Some(Instance { pair, general: system.terms.general(image)?, image });
-    (0..).zip(system.pairs.iter()).filter_map(instance).collect()
-}
 
 /// A model that is returned has passed the checker.
 pub(crate) fn decide(system: &System, meter: &Meter) -> Metered<Verdict> {
@@ -113,20 +99,21 @@ fn is_refuted(system: &System, meter: &Meter) -> Metered<bool> {
 fn relaxed<'a>(system: &System<'a>, instances: &[Instance], meter: &Meter) -> Metered<System<'a>> {
     let mut relaxed = System { rules: Rules { has_instances: false, ..system.rules }, ..system.clone() };
     let affordable = LARGEST_RELAXATION / system.size().max(1);
-    for &Instance { general, image, .. } in instances.iter().take(affordable) {
+    for images in instances.chunk_by(|a, b| a.pair == b.pair).take(affordable) {
         meter.tick(system.size())?;
         let copies = relaxed.terms.to_mut().push_copies(&system.terms, |_| None);
-        let copy = general.through(&copies);
+        let equal = images.iter().map(|at| (at.general.through(&copies), at.image));
         let pairs = system.pairs.iter().map(|(low, high)| (low.through(&copies), high.through(&copies)));
-        relaxed.pairs.to_mut().extend(pairs.chain([(copy, image), (image, copy)]));
+        relaxed.pairs.to_mut().extend(pairs.chain(equal.flat_map(|(a, b)| [(a, b), (b, a)])));
     }
     Ok(relaxed)
 }
 
-/// The checker's part: one substitution turns the general type into the image. Equal types are one node here.
-fn matches(model: &Model, instance: &Instance) -> bool {
+/// The checker's part: one substitution turns the general types into the images. Equal types are one node here.
+fn matches(model: &Model, images: &[Instance]) -> bool {
     let graph: &Terms = &model.graph;
-    let mut todo = vec![(instance.general.through(&model.values), instance.image.through(&model.values))];
+    let mut todo =
+        Vec::from_iter(images.iter().map(|at| (at.general.through(&model.values), at.image.through(&model.values))));
     let (mut substitution, mut seen) = (FxHashMap::default(), FxHashSet::default());
     while let Some((general, special)) = todo.pop() {
         let (these, those) = (graph.args(general), graph.args(special));

@@ -160,7 +160,8 @@ impl Refinement<'_> {
         values.iter_mut().for_each(free);
         let mut model = Model::new(values, graph).minimised();
         let holds = check(self.system, &mut model, self.meter)?.is_ok();
-        Ok((holds && self.instances.iter().all(|instance| matches(&model, instance))).then_some(model))
+        Ok((holds && self.instances.chunk_by(|a, b| a.pair == b.pair).all(|images| matches(&model, images)))
+            .then_some(model))
     }
 }
 

@@ -30,9 +30,8 @@ impl<'a> Shapes<'a> {
     pub fn unify(system: &System<'a>, instances: &[Instance], labels: Labels, meter: &Meter) -> Metered<Shapes<'a>> {
         let (mut classes, clash) = Unifier::of(system, labels, meter)?;
         // An instance, a node, and what the instance turns that into.
-        let task =
-            |(number, at): (u32, &Instance)| (number, classes.enter(system, at.general), classes.class(at.image));
-        let mut todo: Vec<(u32, u32, u32)> = (0..).zip(instances).map(task).collect();
+        let task = |at: &Instance| (at.pair, classes.enter(system, at.general), classes.class(at.image));
+        let mut todo: Vec<(u32, u32, u32)> = instances.iter().map(task).collect();
         todo.reverse();
         let mut shapes = Shapes {
             system: system.clone(),

@@ -234,9 +234,7 @@ impl<O: Clone> Solver<O> {
     ) -> Metered<Vec<Scheme<O>>> {
         let types: &[Id] = &types.iter().map(|&ty| self.own(ty)).collect::<smallvec::SmallVec<[_; 2]>>();
         options.follow.iter_mut().chain(&mut options.hold).for_each(|ty| ty.id = self.own(*ty));
-        if self.rules.has_instances
-            && self.pairs.iter().skip(level.0.pairs).any(|pair| self.terms.general(pair.0).is_some())
-        {
+        if self.rules.has_instances && self.terms.all().skip(level.0.terms).any(|ty| self.terms.general(ty).is_some()) {
             self.misuse("a scheme cannot hold an `instance` constraint".to_owned());
         }
         // A rollback would forget the misuse.

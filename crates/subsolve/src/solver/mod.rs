@@ -14,6 +14,7 @@ use crate::engine::Wish;
 use crate::groups::Groups;
 use crate::handle::{Id, Stamps, Type};
 use crate::head::{Feature, Features, Head, Way};
+use crate::instance;
 use crate::signature::Signature;
 use crate::system::{Rules, System};
 use crate::terms::Terms;
@@ -192,17 +193,22 @@ impl<O> Solver<O> {
     /// the answer may be unknown; it is never wrong.
     pub fn instance(&mut self, general: impl Into<Type>, high: impl Into<Type>, origin: O) {
         let (general, high) = (self.own(general.into()), self.own(high.into()));
-        self.pairs.push((self.terms.image_of(general), high));
+        let mut part = self.system().part([]);
+        if !self.all_rules().written.is_empty() {
+            part.copy(&self.terms, general);
+        }
+        let parts = part.outer;
+        self.pairs.push((instance::lower_side(&self.signature, &mut self.terms, general, &parts), high));
         self.origins.push(origin);
         self.rules.has_instances = true;
     }
 
     /// Each `instance` constraint, as its position among the [`constraints`](Solver::constraints) and its general
-    /// type. The lower side at that position is a variable that stands for the instance.
+    /// type. The lower side at that position stands for the instance.
     #[doc(hidden)]
     pub fn instances(&self) -> impl Iterator<Item = (usize, Type)> + Clone {
-        let pairs = if self.rules.has_instances { &self.pairs[..] } else { &[] };
-        pairs.iter().enumerate().filter_map(|(at, pair)| Some((at, self.handle(self.terms.general(pair.0)?))))
+        let generals = instance::generals(&self.system());
+        self.pairs.iter().enumerate().filter_map(move |(at, pair)| Some((at, self.handle(*generals.get(&pair.0)?))))
     }
 
     /// Asks [`solve`](Solver::solve) for a solution that no other betters;
