@@ -64,6 +64,12 @@ fn a_simplified_system_and_its_original_entail_each_other() {
 }
 
 #[test]
+fn simplifying_names_the_fields_of_supertypes_and_aliases() {
+    let text = "type int\ntype point <: {inner: {x: int}}\npoint <: {inner: 'a}\n";
+    assert!(run(&["simplify", "-"], text).out.contains("{x: int} <: 'a"));
+}
+
+#[test]
 fn a_misspelt_name_is_refused() {
     let done = run(&["simplify", "-", "--keep", "reslt"], "type int\nint <: 'result");
     assert!(done.code == 2 && done.err.contains("did you mean `'result`?"), "{}", done.err);

@@ -21,6 +21,8 @@ fn answer(lines: &str) -> String {
 fn values_are_what_a_programmer_would_write() {
     for (lines, values) in [
         ("text | null <: 't | null", "'t = text"),
+        ("pet & cat <: 'a", "'a = cat"),
+        ("'a <: list(cat) | list(pet) | int", "'a = list(pet)"),
         ("types unions\ncat <: 'a\ndog <: 'a", "'a = cat | dog"),
         ("types unions\ncat | null <: 'a\npet <: 'a", "'a = null | pet"),
         ("types unions\nalias maybe(t) = 't | null\nmaybe(int) <: 'a", "'a = maybe(int)"),

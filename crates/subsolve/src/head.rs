@@ -199,6 +199,12 @@ impl Label {
         Label(self.0 & !(Label::OPTIONAL | Label::MUTABLE) | marks)
     }
 
+    /// A field as another arena numbers it, with the same marks. Any other label stays.
+    #[inline]
+    pub fn renamed(self, field: impl FnOnce(Label) -> Label) -> Label {
+        if self.is_field() { field(self.plain()).marked(self.is_optional(), self.is_mutable()) } else { self }
+    }
+
     #[inline]
     pub fn plain(self) -> Label {
         self.marked(false, false)

@@ -312,18 +312,7 @@ impl Terms {
 
     /// Arguments from another arena, with this one's labels. Supertypes can bring in fields that only one has seen.
     pub fn relabelled(&mut self, from: &Terms, head: Head, args: impl Iterator<Item = Arg>) -> Vec<Arg> {
-        let own = |arg: Arg| {
-            if arg.label.is_field() {
-                Arg {
-                    label: self
-                        .field(from.field_name(arg.label))
-                        .marked(arg.label.is_optional(), arg.label.is_mutable()),
-                    ..arg
-                }
-            } else {
-                arg
-            }
-        };
+        let own = |arg: Arg| Arg { label: arg.label.renamed(|field| self.field(from.field_name(field))), ..arg };
         let mut args: Vec<Arg> = args.map(own).collect();
         sort_args(head, &mut args);
         args

@@ -105,7 +105,7 @@ impl Terms {
         _ = (self.entries.try_reserve(other.entries.len() * 2), self.args.try_reserve(other.args.len() * 2));
         self.entries.clone_from(&other.entries);
         self.args.clone_from(&other.args);
-        self.fields.clone_from(&other.fields);
+        self.share_fields(other);
         self.shared.clear();
         let ages = other.extras.as_ref().map(|extras| &extras.ages).filter(|ages| !ages.is_empty());
         self.extras = ages.map(|ages| Box::new(Extras { ages: ages.clone(), ..Extras::default() }));
@@ -339,6 +339,11 @@ impl Terms {
     pub fn field(&mut self, name: &str) -> Label {
         let fields = self.fields.get_or_insert_default();
         Label::field(fields.get_index_of(name).unwrap_or_else(|| Arc::make_mut(fields).insert_full(name.into()).0))
+    }
+
+    /// Takes over the fields of an arena that has all of this one's, with the same labels.
+    pub fn share_fields(&mut self, other: &Terms) {
+        self.fields.clone_from(&other.fields);
     }
 
     pub fn fields(&self) -> impl Iterator<Item = Label> + use<> {

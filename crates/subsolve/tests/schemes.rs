@@ -275,3 +275,24 @@ fn a_quantified_variable_may_be_a_type_below_the_floor_of_the_others() {
     let covers_all = |general| solver.is_more_general(general, &any, Generality::Subsumption, &Budget::default());
     assert_eq!([&nothing, &any, &null].map(covers_all), [Ok(true), Ok(true), Ok(false)]);
 }
+
+#[test]
+fn a_scheme_keeps_its_fields_in_another_solver() {
+    let mut builder = Signature::builder();
+    let [int, text] = ["int", "text"].map(|name| builder.constant(name));
+    let signature = builder.build().unwrap();
+    let mut first = Solver::<()>::new(&signature);
+    let level = first.enter_level();
+    let ty = first.record([("x", int.into()), ("y", text.into())]);
+    let scheme = first.generalise(level, ty);
+    for (field, holds) in [("x", false), ("y", true), ("z", false)] {
+        let mut second = Solver::new(&signature);
+        let wanted = second.record([(field, text.into())]);
+        let used = second.instantiate(&scheme, ());
+        second.subtype(used, wanted, ());
+        assert_eq!(second.is_satisfiable(&Budget::default()), Ok(holds), "{field}");
+    }
+    let mut other = Solver::new(&Signature::builder().build().unwrap());
+    other.instantiate(&scheme, ());
+    assert!(matches!(other.is_satisfiable(&Budget::default()), Err(subsolve::Unknown::Misuse(_))));
+}

@@ -194,12 +194,13 @@ impl<'a, 'b> Improver<'a, 'b> {
 
     fn solve(&mut self, conditions: &[Condition]) -> Metered<Option<Model>> {
         // Supertypes bring in fields as they are looked at, and a condition names them by their numbers.
-        for field in self.states.terms.fields().skip(self.system.terms.fields().count()) {
-            self.system.terms.to_mut().field(self.states.terms.field_name(field));
-        }
+        self.system.terms.to_mut().share_fields(&self.states.terms);
         let wishes = if conditions.is_empty() { self.wishes } else { &[] };
         match decide_under(&self.system, conditions, wishes, self.states.meter).map(|found| found.0) {
-            Ok(Verdict::Sat(model)) => Ok(Some(grounded(&self.system, self.wishes, model))),
+            Ok(Verdict::Sat(model)) => {
+                self.states.terms.share_fields(&model.graph);
+                Ok(Some(grounded(&self.system, self.wishes, model)))
+            }
             Ok(Verdict::Unsat(_)) => Ok(None),
             Ok(Verdict::Omitted) | Err(Unknown::Limit(_)) => {
                 self.undecided = true;

@@ -3,9 +3,10 @@
 
 use smallvec::SmallVec;
 
-use super::decisions::Near;
+use super::decisions::{EXISTING, Near};
 use super::heads::{Attempt, Facts};
 use super::search::Search;
+use crate::check::Comparison;
 use crate::closure::domains::{constructor, length_of};
 use crate::closure::facts::{FactId, OPEN, flag, mark};
 use crate::decompose::{argument_as, flattened};
@@ -58,18 +59,15 @@ impl Search<'_> {
         }
         if let [(term, why)] = near[..]
             && self.is_operator(term, any)
+            && let Some(member) = self.nearest_member(variable, (term, any), side)
+            && self.guess(variable, member, why)
         {
-            let signature = self.signature;
-            let members = flattened(signature, &mut self.terms, term, any);
-            self.take_in_nodes();
-            if members.into_iter().any(|member| !self.terms.is_variable(member) && self.guess(variable, member, why)) {
-                return true;
-            }
+            return true;
         }
         if side == Way::Down && self.allows(any) && self.guess_common_supertypes(variable, &near) {
             return true;
         }
-        let failed = self.no_goods(variable).filter(|(_, lost)| lost.kind != super::decisions::EXISTING).count();
+        let failed = self.no_goods(variable).filter(|(_, lost)| lost.kind != EXISTING).count();
         if self.rules.values.is_empty() || (failed == 0 && self.nearest_head(variable, side).is_some()) {
             return false;
         }
@@ -92,6 +90,25 @@ impl Search<'_> {
             self.report_no_head(variable);
         }
         gives_up
+    }
+
+    /// Of the members that are left to guess, the first; or a later one that lies nearer on this side.
+    fn nearest_member(&mut self, variable: Id, (term, operator): (Id, Head), side: Way) -> Option<Id> {
+        let (signature, meter) = (self.signature, self.meter);
+        let mut members = flattened(signature, &mut self.terms, term, operator);
+        self.take_in_nodes();
+        members.retain(|&mut member| {
+            !self.terms.is_variable(member)
+                && self.is_value(member)
+                && !self.has_lost(variable, Attempt { what: member, kind: EXISTING })
+        });
+        let mut comparison = Comparison::new(signature);
+        let nearest = members.into_iter().reduce(|best, next| {
+            let (low, high) = side.ordered(best, next);
+            if comparison.holds(&mut self.terms, low, high, meter) == Ok(true) { next } else { best }
+        });
+        self.take_in_nodes();
+        nearest
     }
 
     pub fn bounds_above(&self, variable: Id) -> impl Iterator<Item = (Id, [FactId; 2])> {

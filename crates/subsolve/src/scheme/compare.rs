@@ -47,6 +47,7 @@ impl<O: Clone> Solver<O> {
         generality: Generality,
         budget: &Budget,
     ) -> Result<bool, Unknown> {
+        self.admit(general).and(self.admit(special)).map_err(Unknown::Misuse)?;
         if general.has_context != special.has_context {
             return Err(Unknown::Misuse("a typing is compared with a scheme that has no context".to_owned()));
         }

@@ -7,8 +7,8 @@ use super::Quantify;
 use super::workspace::{Edge, Workspace};
 use crate::graph::{Graph, UnionFind};
 use crate::handle::{Id, Type};
-use crate::head::{Head, Variance};
-use crate::terms::{Arg, Terms};
+use crate::head::{Head, Label, Variance};
+use crate::terms::{Arg, Terms, sort_args};
 
 /// From this size on a template holds equal terms once, so that `let y = (x, x)` does not double a ground type.
 const SMALLEST_SHARING: usize = 32;
@@ -18,6 +18,8 @@ const SMALLEST_SHARING: usize = 32;
 pub(super) struct Template<O> {
     pub nodes: Vec<Node>,
     pub args: Vec<Arg>,
+    /// It numbers its fields itself: simplifying may have met some that the solver has not.
+    fields: Vec<Box<str>>,
     pub constraints: Vec<(Id, Id, O)>,
     /// Each gives a variable its value: a recursive type, or in a residue what an outer variable has become.
     pub equations: Vec<(Id, Id, O)>,
@@ -40,13 +42,18 @@ impl<O> Template<O> {
     ) -> Vec<Id> {
         let mut copies: Vec<Id> = Vec::with_capacity(self.nodes.len());
         let mut args = self.args.iter();
+        let fields: SmallVec<[Label; 8]> = self.fields.iter().map(|name| terms.field(name)).collect();
         for (index, node) in self.nodes.iter().enumerate() {
             copies.push(match *node {
                 Node::Quantified => quantified(terms, index),
                 Node::Outer(ty) => outer(ty),
                 Node::Term { head, arity, nickname } => {
-                    let own = args.by_ref().take(arity as usize).map(|arg| Arg { ty: arg.ty.through(&copies), ..*arg });
+                    let own = args.by_ref().take(arity as usize).map(|arg| Arg {
+                        label: arg.label.renamed(|field| fields[field.index()]),
+                        ty: arg.ty.through(&copies),
+                    });
                     let copy = terms.push(head, own);
+                    sort_args(head, terms.args_mut(copy));
                     nickname.into_iter().for_each(|name| terms.extras().nicknames.push((copy, name)));
                     copy
                 }
@@ -76,8 +83,9 @@ pub(super) struct Export<'a> {
     edges_of: Graph,
     copied: Vec<Copied>,
     touched: Vec<usize>,
-    /// The present template's terms.
+    /// The present template's terms and fields.
     terms: FxHashMap<Outline, Id>,
+    fields: FxHashMap<Label, Label>,
 }
 
 impl<'a> Workspace<'a> {
@@ -101,6 +109,7 @@ impl<'a> Workspace<'a> {
             copied: vec![Copied::No; count],
             touched: Vec::new(),
             terms: FxHashMap::default(),
+            fields: FxHashMap::default(),
         }
     }
 
@@ -209,8 +218,14 @@ impl Export<'_> {
 
     fn start<O>(&mut self) -> Template<O> {
         self.touched.drain(..).for_each(|slot| self.copied[slot] = Copied::No);
-        self.terms = FxHashMap::default();
-        Template { nodes: Vec::new(), args: Vec::new(), constraints: Vec::new(), equations: Vec::new() }
+        (self.terms, self.fields) = Default::default();
+        Template {
+            nodes: Vec::new(),
+            args: Vec::new(),
+            fields: Vec::new(),
+            constraints: Vec::new(),
+            equations: Vec::new(),
+        }
     }
 
     fn copy_edges<O: Clone>(&mut self, group: u32, template: &mut Template<O>, origins: &[O]) {
@@ -223,7 +238,7 @@ impl Export<'_> {
 
     /// A term that is met inside itself becomes a variable with an equation. A wildcard leaves that to its bound.
     fn copy<O: Clone>(&mut self, root: Id, template: &mut Template<O>, origins: &[O]) -> Id {
-        let Export { workspace, copied, touched, shared, terms, .. } = self;
+        let Export { workspace, copied, touched, shared, terms, fields, .. } = self;
         let copy_of = |copied: &[Copied], ty: Id| match ty.slot().map(|slot| copied[slot]) {
             Some(Copied::As(copy)) => copy,
             _ => ty,
@@ -245,7 +260,13 @@ impl Export<'_> {
                     let key =
                         (template.nodes.len() >= SMALLEST_SHARING).then(|| (head, nickname, args.clone().collect()));
                     let make = || {
-                        template.args.extend(args);
+                        let mut own = |field: Label| {
+                            *fields.entry(field).or_insert_with(|| {
+                                template.fields.push(workspace.terms.field_name(field).into());
+                                Label::field(template.fields.len() - 1)
+                            })
+                        };
+                        template.args.extend(args.map(|arg| Arg { label: arg.label.renamed(&mut own), ..arg }));
                         add(&mut template.nodes, Node::Term { head, arity, nickname })
                     };
                     let term = match key {

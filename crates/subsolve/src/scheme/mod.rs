@@ -23,6 +23,7 @@ use workspace::Workspace;
 use crate::budget::{Budget, Meter, Metered, Unknown};
 use crate::handle::{Id, Type};
 use crate::head::Features;
+use crate::signature::Signature;
 use crate::solver::{Snapshot, Solver};
 
 /// The start of a `let`. [`Solver::generalise`] quantifies the variables that were made after it.
@@ -32,11 +33,15 @@ use crate::solver::{Snapshot, Solver};
 #[must_use = "a level is there to be generalised"]
 pub struct Level(Snapshot, #[allow(dead_code, reason = "the solver sees by it that the level is open")] Arc<()>);
 
-/// A type with constraints, some of whose variables are quantified. It belongs to the solver that made it.
+/// A type with constraints, some of whose variables are quantified.
+///
+/// Without free or rigid variables it serves any solver with this signature, or one that extends it.
 #[derive(Clone, Debug)]
 pub struct Scheme<O> {
     template: Template<O>,
     body: Id,
+    /// Without the rigid variables.
+    signature: Signature,
     /// What its types may hold.
     written: Features,
     /// The body is `{context} -> type`.
@@ -274,7 +279,14 @@ impl<O: Clone> Solver<O> {
         }
         let scheme = |root| {
             let (template, body) = export.scheme(root, &origins);
-            let scheme = Scheme { template, body, written, has_context: false, contradictory };
+            let scheme = Scheme {
+                template,
+                body,
+                signature: Signature { layer: signature.layer.clone(), rigids: None },
+                written,
+                has_context: false,
+                contradictory,
+            };
             meter.tick(scheme.size()).map(|()| scheme)
         };
         (0..types.len()).map(scheme).collect()
@@ -287,6 +299,9 @@ impl<O: Clone> Solver<O> {
 
     /// Like [`Solver::instantiate`]; `origin` is given the origin that each constraint descends from.
     pub fn instantiate_with(&mut self, scheme: &Scheme<O>, mut origin: impl FnMut(&O) -> O) -> Type {
+        if let Err(why) = self.admit(scheme) {
+            return self.stand_in(why);
+        }
         self.note(scheme.written);
         let copy = scheme.body.through(&self.copy_template(&scheme.template, Some(&mut origin)));
         self.handle(copy)
@@ -294,6 +309,9 @@ impl<O: Clone> Solver<O> {
 
     /// Copies the scheme's types for [`Solver::view`] to read, and adds no constraint.
     pub fn expose(&mut self, scheme: &Scheme<O>) -> Exposed {
+        if let Err(why) = self.admit(scheme) {
+            return Exposed { ty: self.stand_in(why), constraints: Vec::new(), recursions: Vec::new() };
+        }
         let copies = self.copy_template(&scheme.template, None);
         let pair =
             |&(low, high, _): &(Id, Id, O)| (self.handle(low.through(&copies)), self.handle(high.through(&copies)));
@@ -304,19 +322,19 @@ impl<O: Clone> Solver<O> {
         }
     }
 
+    /// Fails if the scheme names a type that means nothing here, or something else.
+    fn admit(&self, scheme: &Scheme<O>) -> Result<(), String> {
+        let Scheme { template, body, signature, .. } = scheme;
+        let sides = template.constraints.iter().flat_map(|&(low, high, _)| [low, high]);
+        let constants = template.args.iter().map(|arg| arg.ty).chain(sides).chain([*body]).filter_map(Id::constant);
+        let is_known = self.signature.extends(signature)
+            && scheme.free_variables().all(|ty| self.id(ty).is_some())
+            && constants.filter(|head| head.is_rigid()).all(|head| self.signature.has(head));
+        is_known.then_some(()).ok_or_else(|| "a scheme of another solver, or one that was rolled back, is used".into())
+    }
+
     /// Gives the copy of each node. The constraints are added if there is a way to make their origins.
     fn copy_template(&mut self, template: &Template<O>, origin: Option<&mut dyn FnMut(&O) -> O>) -> Vec<Id> {
-        let mut outer =
-            template.nodes.iter().filter_map(|node| if let Node::Outer(ty) = node { Some(*ty) } else { None });
-        let constants = template.args.iter().filter_map(|arg| arg.ty.constant());
-        if !outer.all(|ty| self.id(ty).is_some())
-            || constants.filter(|head| head.is_rigid()).any(|head| !self.signature.has(head))
-        {
-            return vec![
-                self.stand_in("a scheme of another solver, or one that was rolled back, is used".to_owned()).id;
-                template.nodes.len()
-            ];
-        }
         let copies = template.copy_nodes(&mut self.terms, |terms, _| terms.variable(), |ty| ty.id);
         if let Some(origin) = origin {
             let inequalities = template.constraints.iter().map(|constraint| (constraint, 1));

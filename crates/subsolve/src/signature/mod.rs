@@ -194,7 +194,7 @@ impl Signature {
 
     /// Whether `self` declares all the constructors and aliases that `earlier` does, and the same of them.
     pub(crate) fn extends(&self, earlier: &Signature) -> bool {
-        self.declared().extends(earlier.declared())
+        Arc::ptr_eq(&self.layer, &earlier.layer) || self.declared().extends(earlier.declared())
     }
 
     /// The heads that are declared above `_`, for `Up`, or below it.

@@ -83,7 +83,7 @@ impl<O: Clone> Solver<O> {
             return Ok(None);
         }
         let (template, body) = workspace.export(Quantify::All, true, || self.fresh()).scheme(0, &origins);
-        Ok(Some(Scheme { template, body, ..*scheme }))
+        Ok(Some(Scheme { template, body, signature: scheme.signature.clone(), ..*scheme }))
     }
 }
 
