@@ -92,7 +92,7 @@ pub(crate) struct Stamps {
     present: u32,
 }
 
-fn unused_stamp() -> u32 {
+pub(crate) fn unused_stamp() -> u32 {
     static NEXT: AtomicU32 = AtomicU32::new(1);
     NEXT.fetch_add(1, Ordering::Relaxed)
 }

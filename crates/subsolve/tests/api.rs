@@ -490,3 +490,16 @@ fn shapes_pass_the_occurs_check_again_after_a_rollback() {
     assert_eq!(shapes.equate(&solver, many, text), None);
     assert_eq!(shapes.terms(&solver, x), [int.into()]);
 }
+
+#[test]
+fn a_snapshot_that_was_passed_over_or_is_anothers_is_misuse() {
+    let signature = Signature::builder().build().unwrap();
+    let [mut solver, mut other] = [(); 2].map(|()| Solver::<()>::new(&signature));
+    let (outer, inner, foreign) = (solver.snapshot(), solver.snapshot(), solver.snapshot());
+    solver.rollback(outer);
+    for (solver, snapshot) in [(&mut solver, inner), (&mut other, foreign)] {
+        assert!(solver.solve(&Budget::default()).is_sat());
+        solver.rollback(snapshot);
+        assert!(matches!(solver.solve(&Budget::default()), Answer::Unknown(Unknown::Misuse(_))));
+    }
+}

@@ -12,7 +12,7 @@ use crate::closure::{Closure, ClosureMark, Purpose};
 use crate::decide::History;
 use crate::engine::Wish;
 use crate::groups::Groups;
-use crate::handle::{Id, Stamps, Type};
+use crate::handle::{Id, Stamps, Type, unused_stamp};
 use crate::head::{Feature, Features, Head, Way};
 use crate::instance;
 use crate::signature::Signature;
@@ -37,6 +37,8 @@ pub struct Solver<O = ()> {
     pub(crate) preferences: Vec<Wish>,
     /// The first node of each level that may still be open.
     pub(crate) levels: Vec<(u32, Weak<()>)>,
+    /// The stamps of the snapshots that can still be gone back to.
+    snapshots: Vec<u32>,
     misuse: Option<String>,
     /// Built on first use, and from then on kept up at each snapshot.
     pub(crate) closure: Option<Box<Closure>>,
@@ -58,6 +60,7 @@ pub enum Preference {
 #[derive(Debug)]
 #[must_use = "a snapshot is ended by `commit` or `rollback`"]
 pub struct Snapshot {
+    pub(crate) stamp: u32,
     pub(crate) terms: usize,
     pub(crate) pairs: usize,
     pub(crate) rigids: usize,
@@ -81,6 +84,7 @@ impl<O> Solver<O> {
             rules: Rules::default(),
             preferences: Vec::new(),
             levels: Vec::new(),
+            snapshots: Vec::new(),
             misuse: None,
             closure: None,
             epoch: 0,
@@ -303,7 +307,10 @@ impl<O> Solver<O> {
     pub fn snapshot(&mut self) -> Snapshot {
         // Work on earlier constraints is done before the mark, or every rollback would throw it away.
         let closure = if self.closure.is_some() { self.closed().mark() } else { ClosureMark::default() };
+        let stamp = unused_stamp();
+        self.snapshots.push(stamp);
         Snapshot {
+            stamp,
             terms: self.terms.len(),
             pairs: self.pairs.len(),
             rigids: self.signature.rigid_count(),
@@ -316,14 +323,17 @@ impl<O> Solver<O> {
     }
 
     /// Keeps all that was done since the snapshot.
-    pub fn commit(&mut self, _snapshot: Snapshot) {}
+    pub fn commit(&mut self, snapshot: Snapshot) {
+        self.snapshots.pop_if(|stamp| *stamp == snapshot.stamp);
+    }
 
     /// Undoes all that was done since the snapshot, at the cost of what changed. Types and rigid variables that were
     /// made since are void.
     pub fn rollback(&mut self, snapshot: Snapshot) {
-        if snapshot.terms > self.terms.len() || snapshot.pairs > self.pairs.len() {
-            return self.misuse("snapshots were ended out of order".to_owned());
-        }
+        let Some(at) = self.snapshots.iter().rposition(|&stamp| stamp == snapshot.stamp) else {
+            return self.misuse("a snapshot is of another solver, or snapshots were ended out of order".to_owned());
+        };
+        self.snapshots.truncate(at);
         let (epoch, mark) = snapshot.closure;
         if let Some(closure) = &mut self.closure {
             closure.rollback(if epoch == self.epoch { mark } else { ClosureMark::default() });
@@ -362,6 +372,7 @@ impl<O: Clone> Clone for Solver<O> {
             origins: self.origins.clone(),
             preferences: self.preferences.clone(),
             levels: self.levels.clone(),
+            snapshots: self.snapshots.clone(),
             misuse: self.misuse.clone(),
             closure: self.closure.clone(),
             history: History::default(),
