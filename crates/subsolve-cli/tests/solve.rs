@@ -146,6 +146,12 @@ fn least_and_greatest_say_what_they_proved() {
 }
 
 #[test]
+fn a_value_that_could_be_bettered_for_ever_stays_short() {
+    let out = solve(&[], "type _ <: top\n'v <: 'v -> top\nprefer high 'v").out;
+    assert!(out.contains("may not be the best") && out.matches("->").count() < 10, "{out}");
+}
+
+#[test]
 fn independent_choices_are_listed_as_a_product() {
     let choices: String = (0..30).map(|at| format!("a <: 'v{at}\nb <: 'v{at}\n")).collect();
     let answer =

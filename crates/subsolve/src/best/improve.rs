@@ -77,7 +77,7 @@ impl<'a, 'b> Improver<'a, 'b> {
     /// Betters one variable as far as it goes, while no other gets worse.
     fn better(&mut self, best: &mut Best, at: usize) -> Metered<()> {
         let variable = self.wishes[at].0;
-        let mut growth = 0;
+        let (mut growth, mut short) = (0, None);
         let mut ideal = self.ideal(at);
         loop {
             let present = best.model.graph.excerpt([variable.through(&best.model.values)]);
@@ -94,11 +94,14 @@ impl<'a, 'b> Improver<'a, 'b> {
                 best.optimal &= escapes.complete && !unbounded;
                 return Ok(());
             };
-            growth +=
-                usize::from(model.graph.excerpt([variable.through(&model.values)]).graph.len() > present.graph.len());
-            if growth > MOST_GROWTH + self.system.terms.len() {
-                best.optimal = false;
-                return Ok(());
+            if model.graph.excerpt([variable.through(&model.values)]).graph.len() > present.graph.len() {
+                let short = short.get_or_insert_with(|| best.model.clone());
+                growth += 1;
+                if growth > MOST_GROWTH + self.system.terms.len() {
+                    // No value on the way is best, and the first reads best.
+                    (best.model, best.optimal) = (std::mem::take(short), false);
+                    return Ok(());
+                }
             }
             best.model = model;
         }
