@@ -168,7 +168,8 @@ impl Search<'_> {
         let (key, made) = self.key(variable, (head, side), &near);
         let repeats = made
             .filter(|made| made.shallowest < self.trail.depth(variable))
-            .map_or(0, |made| self.repeats(variable, key, made));
+            .map_or(0, |made| self.repeats(variable, key, made))
+            .max(key.hidden_repeats(self.trail.depth(variable)));
         let may_tie = if self.rules.recursive { may_guess || repeats > 0 } else { may_guess && repeats == 0 };
         if may_tie && self.guess_alike(variable, (head, key), &near) {
             return;

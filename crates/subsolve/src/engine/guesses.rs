@@ -1,14 +1,16 @@
 //! Guesses at values that are more than a constructor with arguments: unions, intersections, wildcards and records with
 //! marks. No complete split over those exists, so each is only tried.
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::decisions::{EXISTING, Near};
 use super::heads::{Attempt, Facts};
 use super::search::Search;
 use crate::check::Comparison;
+use crate::closure::Choice;
 use crate::closure::domains::{constructor, length_of};
-use crate::closure::facts::{FactId, OPEN, flag, mark};
+use crate::closure::facts::{DOUBT, FactId, OPEN, flag, mark};
 use crate::decompose::{argument_as, flattened};
 use crate::graph::NONE;
 use crate::handle::Id;
@@ -27,6 +29,9 @@ impl Search<'_> {
     /// True if it has made a guess or found a conflict.
     pub fn guess_rich(&mut self, variable: Id, side: Way, cycle: &[Id]) -> bool {
         let mut near = self.near(variable, side, cycle);
+        if self.split_operator(variable, side, &mut near) {
+            return true;
+        }
         let extreme = self.signature.extreme(side).map(Id::from);
         if near.len() > 1 {
             near.retain(|(term, _)| Some(*term) != extreme);
@@ -81,7 +86,7 @@ impl Search<'_> {
         let opposite = self.signature.extreme(side.opposite()).filter(|_| far.is_empty());
         if self.guess_operator(variable, any, &far)
             || opposite.is_some_and(|end| self.guess(variable, end.into(), [NONE; 2]))
-            || self.guess_members(variable, all, side)
+            || self.guess_members(variable, (all, side), cycle)
         {
             return true;
         }
@@ -90,6 +95,36 @@ impl Search<'_> {
             self.report_no_head(variable);
         }
         gives_up
+    }
+
+    /// Where values may be unions and not intersections, a value is above an intersection just if it is above a member;
+    /// and dually. Makes that a choice, and leaves such bounds out of `near`. True if a choice is new.
+    fn split_operator(&mut self, variable: Id, side: Way, near: &mut Near) -> bool {
+        let (all, any) = side.ordered(Head::INTERSECTION, Head::UNION);
+        let (signature, before, is_lone) = (self.signature, self.choices.len(), near.len() == 1);
+        if !self.allows(all) {
+            return false;
+        }
+        near.retain(|&mut (term, [edge, value])| {
+            if !self.is_operator(term, any) {
+                return true;
+            }
+            let members = flattened(signature, &mut self.terms, term, any);
+            self.take_in_nodes();
+            if members.contains(&variable) {
+                return false;
+            } else if self.allows(any) || is_lone && !self.trail.has_mark(term, mark::EXPOSED) {
+                return true;
+            } else if self.split_edges.insert(edge) {
+                // A rigid variable may have such a bound as a whole.
+                let doubt = if signature.rigid_count() > 0 { DOUBT } else { NONE };
+                let pair = self.trail.all_of([edge, value, doubt]);
+                let ways = members.into_iter().map(|member| side.ordered(variable, member)).collect();
+                self.choices.push(Choice { pair, ways, chosen: NONE });
+            }
+            false
+        });
+        self.choices.len() > before
     }
 
     /// Of the members that are left to guess, the first; or a later one that lies nearer on this side.
@@ -152,19 +187,22 @@ impl Search<'_> {
     }
 
     /// Guesses a union or an intersection with a member for each neighbour on this side, which is decided in its turn.
-    fn guess_members(&mut self, variable: Id, operator: Head, side: Way) -> bool {
+    fn guess_members(&mut self, variable: Id, (operator, side): (Head, Way), cycle: &[Id]) -> bool {
         let attempt = Attempt { what: operator.into(), kind: FIRST_FORM + 1 };
         if !self.allows(operator) || self.trail.depth(variable) > 1 || self.has_lost(variable, attempt) {
             return false;
         }
         let (signature, mut near) = (self.signature, Near::new());
-        for edge in self.trail.edges(variable, side).iter(&self.trail).collect::<Facts>() {
+        let own = if cycle.first() == Some(&variable) { cycle } else { &[variable] };
+        for edge in own.iter().flat_map(|&member| self.trail.edges(member, side).iter(&self.trail)).collect::<Facts>() {
             let end = self.trail[edge].end(side);
             near.extend(
                 flattened(signature, &mut self.terms, end, operator).into_iter().map(|end| (end, [edge, NONE])),
             );
         }
         self.take_in_nodes();
+        let own: FxHashSet<Id> = own.iter().copied().collect();
+        near.retain(|(end, _)| !own.contains(end));
         near.sort_unstable();
         near.dedup_by_key(|(end, _)| *end);
         let is_due = match near.len() {

@@ -18,6 +18,7 @@ use crate::unifier::{Labels, Unifier};
 
 /// A term that was made for more bounds than this counts only as itself.
 const LARGEST_BASE: usize = 32;
+const LEVELS_IN_A_REPEAT: u32 = 64;
 
 #[derive(Default)]
 pub(super) struct Keys {
@@ -50,6 +51,13 @@ pub(super) struct Key {
     /// Where the base has none of the problem's own terms, which could join unrelated variables: the variable of the
     /// problem that this one is a part of.
     root: Id,
+}
+
+impl Key {
+    /// Terms that the search has made are always new, so a descent through those alone shows only in its depth.
+    pub fn hidden_repeats(self, depth: u32) -> u32 {
+        if self.root == OPEN { 0 } else { depth / LEVELS_IN_A_REPEAT }
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::agenda::Agenda;
@@ -54,6 +54,8 @@ pub(super) struct Search<'a> {
     pub complete_rows: IndexMap<Id, Id, FxBuildHasher>,
     /// For each of the problem's variables, how often its parts may repeat themselves.
     pub limits: FxHashMap<Id, FactId>,
+    /// The edges that have been made a choice among the members at one end.
+    pub split_edges: FxHashSet<FactId>,
     pub residues: Residues,
     /// The last number that a walk has left in a node.
     pub visits: u32,
@@ -103,6 +105,7 @@ impl Search<'_> {
             conflicts_of: FxHashMap::default(),
             complete_rows: IndexMap::default(),
             limits: FxHashMap::default(),
+            split_edges: FxHashSet::default(),
             residues: Residues::default(),
             visits: 0,
         };
