@@ -316,3 +316,20 @@ fn a_general_type_may_hold_what_no_variable_can_be() {
         answer(&format!("{lines}\n'z <: int"));
     }
 }
+
+#[test]
+fn rich_values_are_found_where_the_first_guesses_fail() {
+    for lines in [
+        "types unions\nint <: 'a\ntext <: 'a\n'a <: 'b\n'b & 'b <: 'b",
+        "types intersections\n'a <: int\n'a <: text\n'b <: 'a | 'a",
+        "types intersections\n'a <: 'b | 'c\n'a <: 'b\n'a <: int\n'b <: text",
+        "types unions\ntype pair(+l, =r) <: any\n'a <: 'b\nint <: 'a\npair('a, 'c) <: 'a\n'b <: 'c",
+        "types unions\n{y: 'a} <: 'a\n'a <: 'b\n'b <: 'a\nint <: 'a",
+        "types unions\ntypes wildcards\ncell('a) <: 'b\ncell(cell('b)) <: 'b",
+        "types intersections\ntype sub <: cell, pet\ntype bot <: _\nsub <: 'a\npet & cell('a) <: 'a",
+        "'a <: 'b\n'b <: 'a\n'b <: {next?: 'b}",
+    ] {
+        let done = solve(&[], format!("{CLASSES}{lines}\n"));
+        assert_eq!(done.code, 0, "{lines}: {}{}", done.out, done.err);
+    }
+}

@@ -13,7 +13,7 @@ use crate::closure::domains::constructor;
 use crate::closure::facts::{Cursor, FactId, OPEN, mark};
 use crate::graph::NONE;
 use crate::handle::Id;
-use crate::head::{Label, Way};
+use crate::head::{Features, Label, Way};
 
 /// What the variables this far ahead in a queue will need is fetched now.
 const LOOK_AHEAD: usize = 4;
@@ -102,11 +102,16 @@ impl Search<'_> {
         } else if !self.agenda.wishes.is_empty() {
             self.next_preferred().into_iter().for_each(|variable| self.decide(variable, &[]));
         } else if let Some(&(time, variable)) = self.agenda.failing.peek() {
-            if self.is_open(variable) && self.agenda.last_conflicts[&variable] == time && self.rank(variable).is_some()
+            if !self.is_open(variable)
+                || self.agenda.last_conflicts.get(&variable) != Some(&time)
+                || self.rank(variable).is_none()
             {
-                self.decide(variable, &[]);
-            } else {
                 self.agenda.failing.pop();
+            } else if self.waits_for_members(variable) {
+                self.agenda.last_conflicts.remove(&variable);
+                self.start_plan(variable);
+            } else {
+                self.decide(variable, &[]);
             }
         } else if let Some(Planned { variable, cycle, .. }) = self.next_planned() {
             let members = std::mem::take(&mut self.agenda.members);
@@ -218,15 +223,31 @@ impl Search<'_> {
                         Some(now) if now > rank => self.schedule(variable),
                         Some(now) => {
                             self.trail[variable].flags |= if now == 0 { mark::EARLY } else { 0 };
-                            self.agenda.members.clear();
-                            self.agenda.planned = self.new_visit(self.trail.nodes.len());
-                            self.plan(variable);
+                            self.start_plan(variable);
                         }
                         None => {}
                     }
                 }
             }
         }
+    }
+
+    /// Whether it can only be a union or an intersection, and a neighbour that is still open may give it members.
+    fn waits_for_members(&mut self, variable: Id) -> bool {
+        let side = self.side(variable);
+        let is_open = |edge: FactId| self.trail.resolve(self.trail[edge].end(side)).0 == OPEN;
+        self.rules.values.has_any(Features::UNIONS | Features::INTERSECTIONS)
+            && self.trail.edges(variable, side).iter(&self.trail).take(MOST_EDGES_READ).any(is_open)
+            && self.nearest_head(variable, side).is_none()
+    }
+
+    #[inline]
+    fn start_plan(&mut self, variable: Id) {
+        if self.agenda.plan.is_empty() {
+            self.agenda.members.clear();
+        }
+        self.agenda.planned = self.new_visit(self.trail.nodes.len());
+        self.plan(variable);
     }
 
     /// Plans `start` after the open variables on its side that are not in the plan, depth first, and finds their cycles

@@ -14,6 +14,7 @@ use crate::terms::{Args, field_among};
 /// A variable guesses this many terms at most, before it takes a head with new variables.
 pub(super) const MOST_GUESSES: usize = 3;
 const BLIND_REPEATS: u32 = 2;
+const EDGES_SCANNED: usize = 8;
 /// The kind of an [`Attempt`] that is a term which exists.
 pub(super) const EXISTING: u32 = 1;
 
@@ -117,6 +118,11 @@ impl Search<'_> {
         let is_barred = self.has_lost(variable, attempt)
             || self.no_goods(variable).filter(|(_, lost)| lost.kind == EXISTING).count() >= most;
         if is_barred || !self.is_value(term) {
+            return false;
+        } else if !self.rules.values.is_empty()
+            && let Some(why) = self.short_cycle(variable, term)
+        {
+            self.add_no_good(variable, attempt, why);
             return false;
         }
         let support = self.support(variable, term, first);
@@ -285,7 +291,16 @@ impl Search<'_> {
         }
     }
 
-    /// Takes the first way that is left. One without variables costs nothing, and a bare variable is the last resort.
+    /// Whether this is among the newest edges of a variable.
+    fn has_edge(&self, low: Id, high: Id) -> bool {
+        let (variable, side, far) =
+            if self.terms.is_variable(high) { (high, Way::Down, low) } else { (low, Way::Up, high) };
+        let mut newest = self.trail.edges(variable, side).iter(&self.trail).take(EDGES_SCANNED);
+        newest.any(|edge| self.trail[edge].end(side) == far)
+    }
+
+    /// Takes the first way that is left. One that is known or has no variables costs nothing, and a bare variable is the
+    /// last resort.
     pub fn decide_way(&mut self, number: u32) {
         let (choice, subject) = (&self.choices[number as usize], subject_of(number));
         if !self.trail.is_alive(choice.pair) || (choice.chosen != NONE && self.trail.is_alive(choice.chosen)) {
@@ -295,7 +310,9 @@ impl Search<'_> {
             let (low, high) = choice.ways[at];
             let is_open = (self.features(low) | self.features(high)).has_any(Features::VARIABLES);
             let is_bare = self.terms.is_variable(low) || self.terms.is_variable(high);
-            (is_bare, is_bare || is_open && self.trail.pair(low, high).is_none())
+            let is_known =
+                if is_bare { self.has_edge(low, high) } else { !is_open || self.trail.pair(low, high).is_some() };
+            (is_bare && !is_known, !is_known)
         };
         let mut is_lost = vec![false; choice.ways.len()];
         self.no_goods(subject).for_each(|(_, lost)| is_lost[lost.what.0 as usize] = true);

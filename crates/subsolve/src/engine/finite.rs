@@ -14,6 +14,7 @@ use crate::terms::Arg;
 const MOST_REPEATS: u32 = 3;
 /// How often a preferred value may from the start, since it proves nothing once it meets a limit.
 const REPEATS_IN_A_PROOF: u32 = 2;
+const NODES_NEAR_THE_TOP: usize = 16;
 
 impl Search<'_> {
     /// A term's arguments, each with the reason for which it has that one.
@@ -40,6 +41,46 @@ impl Search<'_> {
     }
 
     /// Among recursive types, only a cycle outside any constructor counts.
+    #[inline]
+    fn may_close_a_cycle(&self, term: Id) -> bool {
+        if self.rules.recursive {
+            self.trail.has_mark(term, mark::EXPOSED)
+        } else {
+            self.features(term).has_any(Features::VARIABLES)
+        }
+    }
+
+    /// Whether such a cycle may go on by this argument.
+    #[inline]
+    fn leads_on(&self, term: Id, at: usize) -> bool {
+        let alias = self.terms.head(term).filter(|head| head.is_alias() && self.rules.recursive);
+        alias.is_none_or(|alias| self.signature.layer.alias(alias).uses[at].exposed)
+    }
+
+    /// The reason for which the variable is found near the top of this term. Rich guesses often close a cycle, and all
+    /// that is built on one until the end is wasted.
+    pub fn short_cycle(&mut self, variable: Id, term: Id) -> Option<FactId> {
+        // Each with the place of the term that it is an argument of, and the reasons for that step.
+        let mut found: SmallVec<[(Id, usize, [FactId; 2]); 16]> = smallvec::smallvec![(term, usize::MAX, [NONE; 2])];
+        for next in 0..NODES_NEAR_THE_TOP {
+            let &(term, ..) = found.get(next)?;
+            for (at, (arg, field)) in
+                self.may_close_a_cycle(term).then(|| self.arguments(term)).into_iter().flatten().enumerate()
+            {
+                self.steps += 1;
+                let (part, value) = self.trail.resolve(arg.ty);
+                if !self.leads_on(term, at) {
+                } else if arg.ty == variable {
+                    let path = std::iter::successors(found.get(next), |step| found.get(step.1)).flat_map(|step| step.2);
+                    return Some(self.trail.all_of(path.chain([field])));
+                } else if part.slot().is_some() && part != OPEN {
+                    found.push((part, next, [field, value]));
+                }
+            }
+        }
+        None
+    }
+
     fn find_cycles(&mut self) {
         let (on_path, done) = (self.new_visit(1), self.new_visit(0));
         // A field's argument is a new variable, so every new cycle runs through a new value.
@@ -55,12 +96,7 @@ impl Search<'_> {
                     path.pop().into_iter().for_each(|(term, _)| self.trail[term].visit = done);
                     continue;
                 }
-                let is_relevant = if self.rules.recursive {
-                    self.trail.has_mark(term, mark::EXPOSED)
-                } else {
-                    self.features(term).has_any(Features::VARIABLES)
-                };
-                if !is_relevant || self.trail[term].visit == done {
+                if !self.may_close_a_cycle(term) || self.trail[term].visit == done {
                 } else if self.trail[term].visit == on_path {
                     let around = path.iter().rev().take_while(|step| step.0 != term).flat_map(|step| step.1);
                     let conflict = self.trail.all_of(around.chain(why));
@@ -73,9 +109,9 @@ impl Search<'_> {
                     todo.push((OPEN, [NONE; 2]));
                     for (at, (arg, field)) in self.arguments(term).into_iter().enumerate() {
                         let (part, value) = self.trail.resolve(arg.ty);
-                        let alias = self.terms.head(term).filter(|head| head.is_alias() && self.rules.recursive);
-                        let counts = alias.is_none_or(|alias| self.signature.layer.alias(alias).uses[at].exposed);
-                        todo.extend((counts && part.slot().is_some()).then_some((part, [field, value])));
+                        todo.extend(
+                            (self.leads_on(term, at) && part.slot().is_some()).then_some((part, [field, value])),
+                        );
                     }
                 }
             }

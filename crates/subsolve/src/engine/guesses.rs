@@ -24,6 +24,9 @@ const FORMS: u32 = 4;
 /// Where a value need not be a constructor, this many heads may fail before an older decision is blamed.
 const MOST_HEADS_TRIED: usize = 12;
 const MOST_BOUNDS_TRIED: usize = 8;
+/// How many intersections of common supertypes may lie within one another, among this many levels.
+const MOST_NESTED: usize = 3;
+const MOST_OWNERS_READ: usize = 32;
 
 impl Search<'_> {
     /// True if it has made a guess or found a conflict.
@@ -119,7 +122,8 @@ impl Search<'_> {
                 // A rigid variable may have such a bound as a whole.
                 let doubt = if signature.rigid_count() > 0 { DOUBT } else { NONE };
                 let pair = self.trail.all_of([edge, value, doubt]);
-                let ways = members.into_iter().map(|member| side.ordered(variable, member)).collect();
+                let own = self.trail[edge].end(side.opposite());
+                let ways = members.into_iter().map(|member| side.ordered(own, member)).collect();
                 self.choices.push(Choice { pair, ways, chosen: NONE });
             }
             false
@@ -236,6 +240,12 @@ impl Search<'_> {
         if self.lower_set(variable).is_none_or(|lower| self.domains.nearest(lower).len() < 2)
             || self.has_lost(variable, attempt)
         {
+            return false;
+        }
+        // The members' arguments may have the same supertypes again, without end.
+        let owners = std::iter::successors(self.trail.owner(variable), |&owner| self.trail.owner(owner));
+        let values = owners.take(MOST_OWNERS_READ).map(|owner| self.trail[owner].state).filter(|&term| term != OPEN);
+        if values.filter(|&term| self.terms.head(term) == Some(Head::INTERSECTION)).count() >= MOST_NESTED {
             return false;
         }
         let mut heads = self.lower_set(variable).map(|lower| self.domains.nearest(lower)).unwrap_or_default();

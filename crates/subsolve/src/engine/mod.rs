@@ -87,6 +87,8 @@ fn decide_stopped(system: &System, stop: Stop, meter: &Meter) -> Metered<Verdict
         // The least solution may be exponential where another is small.
         if let Outcome::Decided(verdict, _) = Search::run(system, &[], Keys::by_shape(system, meter)?, meter)? {
             return Ok(verdict);
+        } else if let Some(verdict) = residue::with_plain_values(u64::MAX, system, meter)? {
+            return Ok(verdict);
         } else if !system.rules.is_plain() {
             let limit = Unknown::Limit("the search outgrew its limit, and no exact procedure is known for these types");
             let endless = exact::occurs::endless_variable(system, meter)?.ok_or(limit)?;

@@ -166,7 +166,11 @@ impl Search<'_> {
 
     /// The facts of a conflict that do not rest on its newest decision, as one; and the flags of its no-good.
     fn rest_of(&mut self, conflict: FactId, culprit: FactId) -> (FactId, u16) {
-        let (level, mut rest) = (self.trail[culprit].level, vec![self.trail[culprit].why[0]]);
+        let Fact { level, kind, why: [born, _, lost], .. } = self.trail[culprit];
+        // A head that is given up on a doubt comes back with any of its forms.
+        let is_doubted = self.trail[conflict].is(flag::ON_DOUBT) && self.learns_from_guesses();
+        let is_head = kind == Kind::Value && !self.trail[culprit].is(flag::GUESS);
+        let mut rest = vec![born, if is_doubted && is_head { lost } else { NONE }];
         let (mut todo, mut seen) = (vec![conflict], FxHashSet::from_iter([culprit, NONE]));
         while let Some(fact) = todo.pop() {
             self.steps += 1;

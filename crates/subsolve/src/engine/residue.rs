@@ -186,13 +186,20 @@ impl Search<'_> {
     }
 }
 
-/// `None` if the steps were not enough. No exact procedure is known for rich values, so there it looks only for a
-/// solution that needs none.
+/// `None` if the steps were not enough.
 fn decide_within(steps: u64, residue: &System, meter: &Meter) -> Metered<Option<Verdict>> {
     if residue.rules.values.is_empty() {
         return meter.within(steps, |meter| exact::decide(residue, meter));
     }
-    let mut restricted = residue.with_pairs(residue.pairs.to_vec());
+    with_plain_values(steps, residue, meter)
+}
+
+/// No exact procedure is known for rich values, but a solution may need none.
+pub(super) fn with_plain_values(steps: u64, system: &System, meter: &Meter) -> Metered<Option<Verdict>> {
+    if system.rules.values.is_empty() {
+        return Ok(None);
+    }
+    let mut restricted = system.with_pairs(system.pairs.to_vec());
     restricted.rules.values = Features::NONE;
     match meter.within(steps, |meter| super::decide(&restricted, &[], meter)) {
         Ok(Some((found @ Verdict::Sat(_), _))) => Ok(Some(found)),
