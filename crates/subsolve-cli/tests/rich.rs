@@ -297,6 +297,9 @@ fn all_best_solutions_may_have_fields_that_only_supertypes_name() {
     let classes = "type a <: {x: int, y: int}\ntype b <: {z: int, x: int}";
     let done = solve(&["--all"], format!("{CLASSES}{classes}\na <: 'v\nb <: 'v\n"));
     assert!(done.code == 0 && done.out.contains("'v = {x: int}"), "{}{}", done.out, done.err);
+    let done =
+        solve(&["--all"], "type k0, k1, k2(=d), k3(+b)\ntype k0, k1 <: k3\nrigid T <: {y: T}\n'u <: 'v\nprefer low 'v");
+    assert!(done.code == 0 && done.out.contains("one of these"), "{}{}", done.out, done.err);
 }
 
 #[test]

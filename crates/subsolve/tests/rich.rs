@@ -248,3 +248,16 @@ fn verdicts_and_solutions_follow_the_rules() {
     let [sat, unsat, unknown] = counts;
     assert!(sat > unsat / 4 && unsat > sat / 4 && unknown * 30 < sat + unsat, "{counts:?}");
 }
+
+#[test]
+fn a_preferred_variable_beneath_a_choice_costs_little() {
+    let mut builder = Signature::builder();
+    let [int, real] = ["int", "real"].map(|name| builder.constant(name));
+    builder.order(int, real);
+    let mut solver = Solver::<()>::new(&builder.build().unwrap());
+    let [a, b] = [(); 2].map(|()| solver.fresh());
+    let either = solver.union([a, b]);
+    solver.subtype(int, either, ());
+    solver.prefer(a, subsolve::Preference::Low);
+    assert!(solver.solve(&Budget::steps(5_000)).is_sat());
+}

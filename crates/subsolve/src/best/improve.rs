@@ -13,6 +13,7 @@ use crate::handle::Id;
 use crate::head::Label;
 use crate::solution::Optimality;
 use crate::system::{Model, System, Verdict};
+use crate::terms::Terms;
 
 /// A value that has grown this often is taken to be on an endless descent: `top`, `list(top)`, `list(list(top))`.
 const MOST_GROWTH: usize = 12;
@@ -165,6 +166,11 @@ impl<'a, 'b> Improver<'a, 'b> {
     pub fn agree(&self, a: &Model, b: &Model) -> bool {
         let value = |model: &Model, variable: Id| model.graph.excerpt([variable.through(&model.values)]);
         self.wishes.iter().all(|&(variable, _)| self.is_same(&value(a, variable), &value(b, variable)))
+    }
+
+    /// An arena with the fields that its conditions name.
+    pub fn fields(&self) -> Terms {
+        self.states.terms.sibling()
     }
 
     pub fn is_undecided(&self) -> bool {

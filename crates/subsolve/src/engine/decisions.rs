@@ -88,7 +88,9 @@ impl Search<'_> {
         }
         let newest = why.into_iter().map(|reason| self.trail.level(reason)).max().unwrap_or(0);
         if node.is(mark::PREFERRED) && newest & UNPREFERRED != 0 {
-            self.retract(vec![newest & !UNPREFERRED]);
+            if !self.retract_for_preference(newest) {
+                self.agenda.waived.insert(variable);
+            }
             // Otherwise a preferred variable that has tied a knot would tie it again first.
             self.woken.push(variable);
             return None;

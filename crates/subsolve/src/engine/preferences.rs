@@ -54,10 +54,9 @@ impl Search<'_> {
                 if term == OPEN {
                     return Some(ty);
                 } else if level & UNPREFERRED != 0
-                    && self.rules.values.is_empty()
                     && !self.trail[value].is(flag::INHERITED)
+                    && self.retract_for_preference(level)
                 {
-                    self.retract(vec![level & !UNPREFERRED]);
                     return None;
                 }
             }
@@ -69,6 +68,17 @@ impl Search<'_> {
                     .extend(parts.filter_map(|(arg, _)| Some((arg.ty, within(way, arg.label.variance())?))));
             }
         }
+    }
+
+    /// Retracts the decision at this level. False if it would come back before the preferred variable is decided: a way
+    /// would, and among rich values so would the guess of another preferred variable.
+    pub fn retract_for_preference(&mut self, level: u32) -> bool {
+        let decision = level & !UNPREFERRED;
+        let can_wait = self.rules.values.is_empty() && self.trail[decision].kind != Kind::Way;
+        if can_wait {
+            self.retract(vec![decision]);
+        }
+        can_wait
     }
 
     /// Whether a part of a preferred value is decided like any other variable. That goes for one that is there only by

@@ -29,6 +29,8 @@ pub struct Alternatives {
     wishes: Vec<Wish>,
     /// Every best solution that has not been given satisfies the conditions of one of these.
     regions: Vec<Vec<Condition>>,
+    /// The fields that those name, which may be more than the constraints do.
+    fields: Terms,
     given: Vec<Model>,
     complete: bool,
 }
@@ -52,6 +54,7 @@ impl<O> Solver<O> {
         let alternatives = wishing_parts(&system, &wishes).into_iter().map(|(part, wishes)| Alternatives {
             variables: part.system.terms.variables().map(|ty| self.handle(ty.through(&part.outer))).collect(),
             blank: self.solution(Arc::default(), Some(part.inner), &meter),
+            fields: part.system.terms.sibling(),
             terms: part.system.terms.into_owned(),
             pairs: part.system.pairs.into_owned(),
             rules: part.system.rules,
@@ -72,6 +75,7 @@ impl Alternatives {
 
     /// The next best solution, which covers this part alone. It differs from all before it at a preferred variable.
     pub fn next(&mut self, budget: &Budget) -> Result<Option<Solution>, Unknown> {
+        self.terms.share_fields(&self.fields);
         let (meter, blank) = (Meter::new(budget), &self.blank);
         let (terms, pairs) = (Cow::Borrowed(&self.terms), Cow::Borrowed(&self.pairs[..]));
         let system = System { signature: &blank.signature, terms, pairs, rules: self.rules };
@@ -108,6 +112,7 @@ impl Alternatives {
             check(&system, &mut model, &meter)?.map_err(|_| Unknown::Rejected)?;
             let region = self.regions.pop().unwrap_or_default();
             self.regions.extend(beside.into_iter().rev().map(|more| [region.clone(), more].concat()));
+            self.fields = improver.fields();
             self.complete &= complete;
             if !self.given.iter().any(|earlier| improver.agree(earlier, &best.model)) {
                 self.given.push(best.model);
