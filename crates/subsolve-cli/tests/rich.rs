@@ -336,3 +336,17 @@ fn rich_values_are_found_where_the_first_guesses_fail() {
         assert_eq!(done.code, 0, "{lines}: {}{}", done.out, done.err);
     }
 }
+
+#[test]
+fn a_class_is_not_called_extreme_where_a_subclass_narrows_its_view() {
+    for (lines, is_extreme) in [
+        ("type a, b <: both <: list(pet)\na <: 'v\nb <: 'v\nprefer low 'v", true),
+        ("type a, b <: both <: list(pet)\ntype a, b <: list(cat)\na <: 'v\nb <: 'v\nprefer low 'v", false),
+        ("type a, b <: both <: {x: int}\ntype a, b <: {y: int}\na <: 'v\nb <: 'v\nprefer low 'v", false),
+        ("type a <: bag(pet)\ntype bag(+t) <: list\n'v <: bag(pet)\n'v <: list(cat)\nprefer high 'v", true),
+        ("type a <: bag(pet), list(cat)\ntype bag(+t) <: list\n'v <: bag(pet)\n'v <: list(cat)\nprefer high 'v", false),
+    ] {
+        let answer = &solve(&["--json"], format!("{CLASSES}{lines}\n")).json()[0];
+        assert_eq!(answer["optimality"] == "extreme", is_extreme, "{lines}: {answer}");
+    }
+}

@@ -11,8 +11,9 @@ use crate::exact::inhabit::Inhabitants;
 use crate::exact::states::{Shape, State, States};
 use crate::handle::Id;
 use crate::head::{Head, Variance, Way};
+use crate::signature::Signature;
 use crate::system::Model;
-use crate::terms::Arg;
+use crate::terms::{Arg, Args, Terms};
 
 /// The direction in which a type is to be extreme. `None` asks for the only type that fits.
 type Aim = Option<Way>;
@@ -28,7 +29,12 @@ pub(crate) fn extremal(
     let mut layers: Vec<(Head, Vec<Arg>)> = Vec::new();
     while let Some(&(state, aim)) = nodes.get_index(layers.len()) {
         let Some(Shape { head, labels }) = extreme_shape(states, inhabitants, state, aim)? else { return Ok(None) };
-        if aim == Some(Way::Down) && has_unforced_view(states, state, head)? {
+        let has_rival = match aim.filter(|_| states.signature.component(head).generic) {
+            Some(Way::Down) => has_rival_above(states, state, head)?,
+            Some(Way::Up) => has_rival_below(states, state, head)?,
+            None => false,
+        };
+        if has_rival {
             return Ok(None);
         }
         let mut args = Vec::new();
@@ -47,15 +53,56 @@ pub(crate) fn extremal(
     Ok(Some(Model::new(vec![Id::at(0)], graph).minimised()))
 }
 
-/// Whether a higher head fits, at which this one has arguments that no lower bound brings. A type with that head may
-/// then have others, and not be above it.
-fn has_unforced_view(states: &mut States, state: State, head: Head) -> Metered<bool> {
-    let (layer, domain) = (&states.signature.layer, states.domain(state)?);
-    let lows = states.terms_around(state)?[0].to_vec();
-    let has_view = |low: Head, high| layer.view(low, high).is_some_and(|view| !view.is_hole());
-    let is_forced = |high| lows.iter().any(|&low| states.terms.head(low).is_some_and(|low| has_view(low, high)));
-    let mut highs = layer.views_of(head).into_iter().flatten().map(|view| view.0);
-    Ok(highs.any(|high| has_view(head, high) && states.sets.contains(domain, high) && !is_forced(high)))
+/// Whether a higher head fits, at which a type may be above the lower bounds and not above one with this head: they have
+/// narrower arguments there than this head passes on, or none.
+fn has_rival_above(states: &mut States, state: State, head: Head) -> Metered<bool> {
+    let (signature, domain, lows) = (states.signature, states.domain(state)?, heads_around(states, state, Way::Down)?);
+    let views = lows.iter().chain([&head]).flat_map(|&low| signature.layer.views_of(low).into_iter().flatten());
+    let mut highs: Vec<Head> = views.map(|view| view.0).collect();
+    highs.sort_unstable();
+    highs.dedup();
+    highs.retain(|&high| high != head && signature.is_below(head, high) && states.sets.contains(domain, high));
+    states.meter.tick(8 * highs.len() * lows.len())?;
+    let has_rival = |&high: &Head| {
+        let Some(own) = inherited_view(signature, [head, head, high]) else { return true };
+        let theirs: Option<Vec<_>> = lows.iter().map(|&low| inherited_view(signature, [low, head, high])).collect();
+        let is_forced = |at| theirs.iter().flatten().any(|view| view.get(at) == Some(&true));
+        theirs.is_none() || (0..own.len()).any(|at| own[at] && !is_forced(at))
+    };
+    Ok(!(signature.is_constant(head) && lows.contains(&head)) && highs.iter().any(has_rival))
+}
+
+/// Whether a lower head fits that may be below an upper bound by narrower arguments than it has at this head.
+fn has_rival_below(states: &mut States, state: State, head: Head) -> Metered<bool> {
+    let (signature, domain) = (states.signature, states.domain(state)?);
+    let mut highs = heads_around(states, state, Way::Up)?;
+    highs.retain(|&high| high != head && !signature.is_constant(high));
+    if highs.is_empty() || signature.is_constant(head) {
+        return Ok(false);
+    }
+    let lows: Vec<Head> = states.sets.heads(domain).filter(|&low| signature.layer.views_of(low).is_some()).collect();
+    states.meter.tick(8 * highs.len() * lows.len())?;
+    let narrows = |&low: &Head| highs.iter().any(|&high| inherited_view(signature, [low, head, high]).is_none());
+    Ok(lows.iter().filter(|&&low| signature.is_below(low, head)).any(narrows))
+}
+
+fn heads_around(states: &mut States, state: State, side: Way) -> Metered<Vec<Head>> {
+    let terms = states.terms_around(state)?[usize::from(side == Way::Up)].to_vec();
+    let mut heads: Vec<Head> = terms.into_iter().filter_map(|term| states.terms.head(term)).collect();
+    heads.sort_unstable();
+    heads.dedup();
+    Ok(heads)
+}
+
+/// Which arguments `low` has at `high`. `None` if it narrows what it inherits through `middle`.
+fn inherited_view(signature: &Signature, [low, middle, high]: [Head; 3]) -> Option<Vec<bool>> {
+    let mut terms = Terms::default();
+    let own: Args = signature.label_ids(low).iter().map(|&label| Arg { label, ty: terms.variable() }).collect();
+    let direct = signature.args_as(&mut terms, (low, &own), high);
+    let between = if low == middle { Some(own) } else { signature.args_as(&mut terms, (low, &own), middle) };
+    let holes = || signature.label_ids(middle).iter().map(|&label| Arg { label, ty: Id::HOLE }).collect();
+    let inherited = signature.args_as(&mut terms, (middle, &between.unwrap_or_else(holes)), high);
+    (direct == inherited).then(|| direct.into_iter().flatten().map(|arg| arg.ty != Id::HOLE).collect())
 }
 
 fn extreme_shape(states: &mut States, inhabitants: &mut Inhabitants, state: State, aim: Aim) -> Metered<Option<Shape>> {
