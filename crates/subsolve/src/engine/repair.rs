@@ -8,7 +8,7 @@ use super::preferences::Proof;
 use super::search::{Outcome, Search};
 use crate::budget::Metered;
 use crate::closure::domains::head_of;
-use crate::closure::facts::{Fact, FactId, Kind, LIMIT_LEVEL, OPEN, UNPREFERRED, flag, mark};
+use crate::closure::facts::{DOUBT, Fact, FactId, Kind, LIMIT_LEVEL, OPEN, UNPREFERRED, flag, mark};
 use crate::graph::NONE;
 use crate::handle::Id;
 use crate::head::{Features, Head, Label, Way};
@@ -81,6 +81,24 @@ impl Search<'_> {
             self.rule_out(culprit, rest, flags);
         }
         Ok(None)
+    }
+
+    /// Retracts all beneath a conflict that will not go. Among rich values the same steps would follow, so the oldest
+    /// head with new arguments is given up, on a doubt.
+    pub fn restart(&mut self, conflict: FactId) {
+        let decisions = self.decisions_beneath(conflict);
+        let has_new_arguments = |&decision: &FactId| {
+            let Fact { kind, b: term, next, .. } = self.trail[decision];
+            kind == Kind::Value && next[0] != EXISTING && term.slot().is_some() && head_of(&self.terms, term).is_some()
+        };
+        let oldest =
+            decisions.iter().copied().filter(has_new_arguments).min().filter(|_| !self.rules.values.is_empty());
+        let Some(oldest) = oldest else { return self.retract(decisions) };
+        let (gone, older): (Vec<FactId>, Vec<FactId>) = decisions.into_iter().partition(|&decision| decision >= oldest);
+        let why =
+            self.core.closure.trail.all_of(older.into_iter().chain([self.core.closure.trail[oldest].why[0], DOUBT]));
+        self.retract(gone);
+        self.rule_out(oldest, why, 0);
     }
 
     /// Takes back the early constants beneath a head with arguments, or a field, whose subject has failed before, and lets

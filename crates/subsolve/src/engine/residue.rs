@@ -87,7 +87,7 @@ impl Search<'_> {
             // A larger residue would be no easier.
             self.residues.all.last_mut().into_iter().for_each(Vec::clear);
             self.residues.whole.remove(&constraints.iter().copied().min().unwrap_or(NONE));
-            self.retract(self.decisions_beneath(conflict));
+            self.restart(conflict);
             return Ok(None);
         };
         match verdict {
