@@ -154,7 +154,8 @@ impl Terms {
         Id::at(self.entries.len() - 1)
     }
 
-    /// A variable that stands for an instance of a part of a whole type. Those are its arguments, and so are copied with it.
+    /// A variable that stands for an instance of a part of a whole type. Those are its arguments, and so are copied
+    /// with it.
     pub fn image_of(&mut self, part: Id, whole: Id) -> Id {
         self.push(VARIABLE, positioned([part, whole]))
     }

@@ -53,8 +53,8 @@ pub(crate) fn extremal(
     Ok(Some(Model::new(vec![Id::at(0)], graph).minimised()))
 }
 
-/// Whether a higher head fits, at which a type may be above the lower bounds and not above one with this head: they have
-/// narrower arguments there than this head passes on, or none.
+/// Whether a higher head fits, at which a type may be above the lower bounds and not above one with this head: they
+/// have narrower arguments there than this head passes on, or none.
 fn has_rival_above(states: &mut States, state: State, head: Head) -> Metered<bool> {
     let (signature, domain, lows) = (states.signature, states.domain(state)?, heads_around(states, state, Way::Down)?);
     let views = lows.iter().chain([&head]).flat_map(|&low| signature.layer.views_of(low).into_iter().flatten());

@@ -70,7 +70,8 @@ impl Propagator<'_> {
         }
     }
 
-    /// A growing record's field must suit an optional one above it, equal a mutable one, and be one of an exact record's.
+    /// A growing record's field must suit an optional one above it, equal a mutable one, and be one of an exact
+    /// record's.
     fn meet_marks(&mut self, pair: FactId, field: FactId) {
         let (low, high, why) = (self.trail[pair].a, self.trail[pair].b, [pair, field, NONE]);
         match field_among(self.terms.args(high), self.trail[field].label()) {
@@ -83,8 +84,8 @@ impl Propagator<'_> {
         }
     }
 
-    /// Two pairs of one growing record. It has each `=x?` of the first's upper record as it stands, so the second's meets
-    /// that field too.
+    /// Two pairs of one growing record. It has each `=x?` of the first's upper record as it stands, so the second's
+    /// meets that field too.
     fn pass_on_mutable_options(&mut self, first: FactId, second: FactId) {
         let (own, other, why) = (self.trail[first].b, self.trail[second].b, [first, second, NONE]);
         let fields = Args::from_slice(self.terms.args(own));

@@ -11,8 +11,8 @@ const MOST_UNFOLDINGS: usize = 200;
 const MOST_PIECES: usize = 1000;
 
 impl Signature {
-    /// Unfolds aliases, erases marks, forgets scopes, and leaves a hole for any other rich argument of a supertype. With
-    /// `erases_invariants`, each invariant argument is `{}`. `None` if what is left cannot be declared.
+    /// Unfolds aliases, erases marks, forgets scopes, and leaves a hole for any other rich argument of a supertype.
+    /// With `erases_invariants`, each invariant argument is `{}`. `None` if what is left cannot be declared.
     pub(crate) fn erased(&self, erases_invariants: bool) -> Option<Signature> {
         let mut erased = Signature { layer: self.layer.clone(), rigids: self.rigids.clone() };
         let erase = |pattern: &Pattern| self.erased_pattern(pattern, erases_invariants, &mut { MOST_UNFOLDINGS });

@@ -301,8 +301,8 @@ impl Search<'_> {
         newest.any(|edge| self.trail[edge].end(side) == far)
     }
 
-    /// Takes the first way that is left. One that is known or has no variables costs nothing, and a bare variable is the
-    /// last resort.
+    /// Takes the first way that is left. One that is known or has no variables costs nothing, and a bare variable is
+    /// the last resort.
     pub fn decide_way(&mut self, number: u32) {
         let (choice, subject) = (&self.choices[number as usize], subject_of(number));
         if !self.trail.is_alive(choice.pair) || (choice.chosen != NONE && self.trail.is_alive(choice.chosen)) {

@@ -221,7 +221,8 @@ impl Search<'_> {
         (unions != intersections).then_some(if unions { Way::Up } else { Way::Down })
     }
 
-    /// The facts by which no constructor or rigid variable could be a member of the variable's value, if there are such.
+    /// The facts by which no constructor or rigid variable could be a member of the variable's value, if there are
+    /// such.
     fn against_members(&mut self, variable: Id) -> Option<Facts> {
         let (side, signature) = (self.side_of_members()?, self.signature);
         let no_goods =

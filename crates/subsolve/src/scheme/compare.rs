@@ -38,8 +38,8 @@ impl<O: Clone> Solver<O> {
     /// Whether `special` is an instance of `general`, with the constraints of `special` as hypotheses.
     ///
     /// `false` means that this is not derivable; `general` may still have all the ground instances of `special`.
-    /// With a hypothesis that is not between variables and constants, or a `_` beside more than a top and a bottom, this is
-    /// [entailment](Solver::entails), which may be unknown.
+    /// With a hypothesis that is not between variables and constants, or a `_` beside more than a top and a bottom,
+    /// this is [entailment](Solver::entails), which may be unknown.
     pub fn is_more_general(
         &self,
         general: &Scheme<O>,

@@ -82,8 +82,8 @@ pub enum Quantify {
     Nothing,
 }
 
-/// How far a scheme is simplified. Every choice keeps the set of its ground instances, among the types that are declared
-/// by then. So `'a <: int` may make `'a` an `int`, if nothing is below that yet.
+/// How far a scheme is simplified. Every choice keeps the set of its ground instances, among the types that are
+/// declared by then. So `'a <: int` may make `'a` an `int`, if nothing is below that yet.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Simplify {
