@@ -26,6 +26,11 @@ pub(super) fn subject_of(choice: u32) -> Id {
     Head(choice).into()
 }
 
+/// The first variable of a cycle is decided for all of it, and any other for itself.
+pub(super) fn decided_together<'a>(variable: &'a Id, cycle: &'a [Id]) -> &'a [Id] {
+    if cycle.first() == Some(variable) { cycle } else { std::slice::from_ref(variable) }
+}
+
 impl Search<'_> {
     /// Gives a variable a value, or rules one out. `cycle` has the variables that are equal to it, if there are any.
     #[inline]
@@ -148,7 +153,7 @@ impl Search<'_> {
 
     /// The terms on one side of a variable, or of the cycle that it is decided for, oldest first.
     pub fn near(&mut self, variable: Id, side: Way, cycle: &[Id]) -> Near {
-        let own = if cycle.first() == Some(&variable) { cycle } else { &[variable] };
+        let own = decided_together(&variable, cycle);
         let mut near: Near = own.iter().flat_map(|&member| self.terms_beside(member, side)).collect();
         self.steps += near.len();
         near.sort_unstable();

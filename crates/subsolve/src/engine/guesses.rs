@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::decisions::{EXISTING, Near};
+use super::decisions::{EXISTING, Near, decided_together};
 use super::heads::{Attempt, Facts};
 use super::search::Search;
 use crate::check::Comparison;
@@ -197,7 +197,7 @@ impl Search<'_> {
             return false;
         }
         let (signature, mut near) = (self.signature, Near::new());
-        let own = if cycle.first() == Some(&variable) { cycle } else { &[variable] };
+        let own = decided_together(&variable, cycle);
         for edge in own.iter().flat_map(|&member| self.trail.edges(member, side).iter(&self.trail)).collect::<Facts>() {
             let end = self.trail[edge].end(side);
             near.extend(
@@ -243,7 +243,7 @@ impl Search<'_> {
             return false;
         }
         // The members' arguments may have the same supertypes again, without end.
-        let owners = std::iter::successors(self.trail.owner(variable), |&owner| self.trail.owner(owner));
+        let owners = self.owners(variable);
         let values = owners.take(MOST_OWNERS_READ).map(|owner| self.trail[owner].state).filter(|&term| term != OPEN);
         if values.filter(|&term| self.terms.head(term) == Some(Head::INTERSECTION)).count() >= MOST_NESTED {
             return false;

@@ -118,10 +118,15 @@ impl Search<'_> {
         options.into_iter().any(|(term, why)| self.guess(variable, term, why))
     }
 
+    /// The variables that this one is a part of, the innermost first.
+    pub fn owners(&self, variable: Id) -> impl Iterator<Item = Id> {
+        std::iter::successors(self.trail.owner(variable), |&owner| self.trail.owner(owner))
+    }
+
     /// How many of the types that the variable is a part of were made for its key.
     pub fn repeats(&mut self, variable: Id, key: Key, made: Made) -> u32 {
         let key = self.keys.made.get_index_of(&key).map_or(NONE, |at| at as u32);
-        let owners = std::iter::successors(self.trail.owner(variable), |&owner| self.trail.owner(owner));
+        let owners = self.owners(variable);
         let levels = (self.trail.depth(variable) - made.shallowest) as usize;
         let keys =
             owners.take(levels).filter_map(|owner| Some(self.trail.nodes.get(self.trail[owner].state.0 as usize)?.cut));
